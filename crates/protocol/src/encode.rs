@@ -1,0 +1,100 @@
+//! Writes requests for the wire.
+
+use serde::Serialize;
+
+use crate::namespace::{NOTICES, POSITIONS, SUBSCRIPTIONS};
+use crate::{Id, Mode, Namespace, Notice, Place, Request};
+
+impl Namespace {
+    /// The topic and payload of `request`. The backend echoes `reference` in its receipt or refusal.
+    pub fn encode_request(&self, request: &Request, reference: Option<&Id>) -> (String, Vec<u8>) {
+        let laned = |root: &str, mc: &Id| {
+            (self.topic(&[root, mc.as_str(), &mc.lane().to_string()]), Object::new().with("mc", mc))
+        };
+        let (topic, object) = match request {
+            Request::Report(report) => {
+                let (topic, object) = laned(POSITIONS, &report.mc);
+                let object = match &report.place {
+                    // Always 6 decimals (11 cm), so that the length of a number says nothing about its origin.
+                    Place::Point(p) => {
+                        object.raw("position", &format!(r#"{{"lat":{:.6},"lon":{:.6}}}"#, p.lat(), p.lon()))
+                    }
+                    Place::Area(area) => object.with("area", area),
+                };
+                (topic, object.maybe("time", report.time.map(|time| time.millis() as f64 / 1000.0)))
+            }
+            Request::Subscribe(sub) => {
+                let (topic, object) = laned(SUBSCRIPTIONS, &sub.mc);
+                let object = object.with("topic", &sub.filter).flag("local", sub.mode != Mode::Plain);
+                (topic, object.flag("lean", sub.mode == Mode::Lean).flag("fresh", sub.fresh))
+            }
+            Request::Unsubscribe(mc, filter) => {
+                let (topic, object) = laned(SUBSCRIPTIONS, mc);
+                (topic, object.with("topic", filter).flag("unsubscribe", true))
+            }
+            Request::Forget(mc) => {
+                let (topic, object) = laned(POSITIONS, mc);
+                (topic, object.flag("forget", true))
+            }
+            Request::Publish(source, notice) => {
+                (self.topic(&[NOTICES, source.as_str()]), Object::summary(notice).details(notice))
+            }
+            Request::Withdraw(name) => (
+                self.topic(&[NOTICES, name.source.as_str()]),
+                Object::new().with("id", &name.id).flag("withdraw", true),
+            ),
+        };
+        (topic, object.maybe("ref", reference).finish())
+    }
+}
+
+/// A JSON object written field by field. Names are literals that need no escaping.
+pub(crate) struct Object(Vec<u8>);
+
+impl Object {
+    pub fn new() -> Self {
+        Self(b"{".to_vec())
+    }
+
+    /// The fields of a notice that every client gets.
+    pub fn summary(notice: &Notice) -> Self {
+        let object = Self::new().with("content", &notice.content).with("topic", &notice.topic);
+        object.maybe("id", notice.id.as_ref()).with("event", notice.event.as_str())
+    }
+
+    /// The remaining fields of a notice.
+    pub fn details(self, notice: &Notice) -> Self {
+        let object = self.maybe("title", notice.title.as_ref()).with("priority", notice.priority);
+        object.maybe("ttl", notice.ttl.map(|ttl| ttl.as_secs_f64())).with("region", &notice.region)
+    }
+
+    pub fn with(self, name: &'static str, value: impl Serialize) -> Self {
+        let mut object = self.raw(name, "");
+        serde_json::to_writer(&mut object.0, &value).expect("wire values are plain JSON");
+        object
+    }
+
+    pub fn maybe(self, name: &'static str, value: Option<impl Serialize>) -> Self {
+        match value {
+            Some(value) => self.with(name, value),
+            None => self,
+        }
+    }
+
+    pub fn flag(self, name: &'static str, set: bool) -> Self {
+        self.maybe(name, set.then_some(true))
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        self.0.push(b'}');
+        self.0
+    }
+
+    fn raw(mut self, name: &'static str, json: &str) -> Self {
+        let comma = if self.0.len() > 1 { "," } else { "" };
+        for piece in [comma, "\"", name, "\":", json] {
+            self.0.extend_from_slice(piece.as_bytes());
+        }
+        self
+    }
+}

@@ -1,0 +1,150 @@
+//! Ids, topics and filters: text that is safe to put in an MQTT topic.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Code, Error, limits};
+
+macro_rules! checked_text {
+    ($(#[$doc:meta])* $name:ident, $check:ident) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[serde(try_from = "String")]
+        pub struct $name(Arc<str>);
+
+        impl $name {
+            /// The text itself.
+            pub fn as_str(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self, Error> {
+                $check(text).map(|()| Self(text.into()))
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = Error;
+
+            fn try_from(text: String) -> Result<Self, Error> {
+                text.parse()
+            }
+        }
+
+        impl std::borrow::Borrow<str> for $name {
+            fn borrow(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(&self.0)
+            }
+        }
+    };
+}
+
+checked_text! {
+    /// Names a client, source or notice: 1 to 128 bytes with no `/`, `+`, `#` or control character.
+    Id, check_id
+}
+checked_text! {
+    /// What a notice is about, such as `parking/street`: an MQTT topic name, without wildcards.
+    Topic, check_topic
+}
+checked_text! {
+    /// An MQTT topic filter: `+` stands for one level, and a final `#` for any number.
+    Filter, check_filter
+}
+
+impl Id {
+    /// `_`, which stands for a sender that gave no id.
+    pub fn anonymous() -> Self {
+        Self("_".into())
+    }
+
+    /// Which of the 64 lanes carries this client's messages.
+    pub fn lane(&self) -> u32 {
+        crc32fast::hash(self.0.as_bytes()) % 64
+    }
+
+    pub(crate) fn from_hash(hash: u64) -> Self {
+        Self(format!("{hash:016x}").into())
+    }
+}
+
+impl Filter {
+    /// Whether a notice on `topic` falls under this filter.
+    pub fn matches(&self, topic: &Topic) -> bool {
+        if self.0 == topic.0 {
+            return true;
+        }
+        let mut levels = topic.0.split('/');
+        for wanted in self.0.split('/') {
+            if wanted == "#" {
+                return true;
+            }
+            if !levels.next().is_some_and(|level| wanted == "+" || wanted == level) {
+                return false;
+            }
+        }
+        levels.next().is_none()
+    }
+}
+
+/// Brokers drop a connection that publishes on a topic with a control character or a Unicode noncharacter.
+fn is_unsendable(c: char) -> bool {
+    c.is_control() || ('\u{fdd0}'..='\u{fdef}').contains(&c) || u32::from(c) & 0xfffe == 0xfffe
+}
+
+fn check_id(text: &str) -> Result<(), Error> {
+    let refuse = |why: String| Err(Error::new(Code::InvalidId, why));
+    if text.is_empty() || text.len() > limits::ID_BYTES {
+        return refuse(format!("an id must be 1 to {} bytes long, not {}", limits::ID_BYTES, text.len()));
+    }
+    if text.chars().any(|c| matches!(c, '/' | '+' | '#') || is_unsendable(c)) {
+        return refuse("an id must not contain /, +, # or a control character".into());
+    }
+    Ok(())
+}
+
+fn check_levels(text: &str) -> Result<(), Error> {
+    if text.is_empty() || text.chars().any(is_unsendable) {
+        return Err(Error::new(Code::InvalidTopic, "a topic must not be empty or contain a control character"));
+    }
+    if text.len() > limits::TOPIC_BYTES || text.split('/').count() > limits::TOPIC_LEVELS {
+        let (bytes, levels) = (limits::TOPIC_BYTES, limits::TOPIC_LEVELS);
+        return Err(Error::new(
+            Code::LimitExceeded,
+            format!("a topic is limited to {bytes} bytes and {levels} levels"),
+        ));
+    }
+    Ok(())
+}
+
+fn check_topic(text: &str) -> Result<(), Error> {
+    if text.contains(['+', '#']) {
+        return Err(Error::new(Code::InvalidTopic, "the wildcards + and # belong in subscriptions only"));
+    }
+    check_levels(text)
+}
+
+fn check_filter(text: &str) -> Result<(), Error> {
+    let mut levels = text.split('/').peekable();
+    while let Some(level) = levels.next() {
+        let is_wildcard = level == "+" || (level == "#" && levels.peek().is_none());
+        if !is_wildcard && level.contains(['+', '#']) {
+            let why = "a wildcard must fill a whole level, and # must come last, as in parking/+/free or parking/#";
+            return Err(Error::new(Code::InvalidTopic, why));
+        }
+    }
+    check_levels(text)
+}

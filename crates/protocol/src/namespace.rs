@@ -1,0 +1,78 @@
+use crate::{Error, Id, Topic};
+
+pub(crate) const POSITIONS: &str = "GPS_DATA";
+pub(crate) const SUBSCRIPTIONS: &str = "MC_SUB";
+pub(crate) const NOTICES: &str = "GEOFENCE_DATA";
+pub(crate) const NOTIFY: &str = "MC_NOTIFY";
+pub(crate) const STATUS: &str = "LAMQTT/status";
+pub(crate) const TOPICS: &str = "LAMQTT/topics";
+pub(crate) const ERRORS: &str = "LAMQTT/errors";
+pub(crate) const RECEIPTS: &str = "LAMQTT/receipts";
+
+/// The MQTT topics of one deployment. Parse a prefix such as `campus` to share a broker; the default has none.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Namespace {
+    /// Empty, or ends in `/`.
+    prefix: String,
+}
+
+impl Namespace {
+    /// What a backend subscribes to.
+    pub fn backend_filters(&self) -> Vec<String> {
+        [POSITIONS, SUBSCRIPTIONS, NOTICES].map(|root| self.topic(&[root, "#"])).into()
+    }
+
+    /// What the client `mc` subscribes to.
+    pub fn client_filters(&self, mc: &Id) -> Vec<String> {
+        vec![self.topic(&[NOTIFY, mc.as_str(), "#"]), self.errors(mc), self.topics(), self.status()]
+    }
+
+    /// What a source subscribes to.
+    pub fn source_filters(&self, source: &Id) -> Vec<String> {
+        vec![self.receipts(source), self.errors(source), self.status()]
+    }
+
+    /// Where the backend says whether it is online.
+    pub fn status(&self) -> String {
+        self.topic(&[STATUS])
+    }
+
+    /// Where the backend lists the topics that have live notices.
+    pub fn topics(&self) -> String {
+        self.topic(&[TOPICS])
+    }
+
+    /// Where `sender` hears of its refused messages.
+    pub fn errors(&self, sender: &Id) -> String {
+        self.topic(&[ERRORS, sender.as_str()])
+    }
+
+    /// Where `source` hears that a message with a `ref` was accepted.
+    pub fn receipts(&self, source: &Id) -> String {
+        self.topic(&[RECEIPTS, source.as_str()])
+    }
+
+    /// Where the client `mc` receives notices on `topic`.
+    pub fn notifications(&self, mc: &Id, topic: &Topic) -> String {
+        self.topic(&[NOTIFY, mc.as_str(), topic.as_str()])
+    }
+
+    pub(crate) fn topic(&self, levels: &[&str]) -> String {
+        self.prefix.clone() + &levels.join("/")
+    }
+
+    pub(crate) fn strip<'a>(&self, topic: &'a str) -> Option<&'a str> {
+        topic.strip_prefix(&self.prefix)
+    }
+}
+
+impl std::str::FromStr for Namespace {
+    type Err = Error;
+
+    fn from_str(prefix: &str) -> Result<Self, Error> {
+        match prefix.trim().trim_end_matches('/') {
+            "" => Ok(Self::default()),
+            prefix => Ok(Self { prefix: format!("{}/", prefix.parse::<Topic>()?) }),
+        }
+    }
+}

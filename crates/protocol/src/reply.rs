@@ -1,0 +1,170 @@
+//! What the backend sends, and its form on the wire.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::encode::Object;
+use crate::fields::{Fields, required};
+use crate::namespace::{ERRORS, NOTIFY, RECEIPTS, STATUS, TOPICS};
+use crate::{Code, Error, Id, Name, Namespace, Time, Topic, Version, decode};
+
+/// A message from the backend, as a client with `local` subscriptions or a source reads it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Reply {
+    /// The backend is ready, and a position counts for this long, if it says.
+    Online(Option<Duration>),
+    /// The backend has stopped or lost its connection.
+    Offline,
+    /// The topics that have live notices.
+    Topics(Vec<Topic>),
+    /// A notice, or news of one.
+    Notification(Notification),
+    /// A message was refused.
+    Refusal(Refusal),
+    /// A source's message was accepted and stored.
+    Receipt(Receipt),
+}
+
+/// What a client with a `local` subscription hears about a notice.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Notification {
+    /// A version, in full.
+    Notice(Arc<Version>),
+    /// The notice is gone, or no longer on the client's topics.
+    Withdrawn(Name),
+    /// The notice has a new version that does not touch the client's report.
+    Outdated(Name),
+}
+
+/// The backend's reason for refusing a message.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Refusal {
+    /// The name of a [`Code`], kept as text because a newer backend may have more.
+    pub code: String,
+    /// The cause and the fix.
+    pub message: String,
+    /// The `ref` of the refused message.
+    pub reference: Option<Id>,
+}
+
+/// The backend's word that it accepted a publish or withdrawal.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Receipt {
+    /// The `ref` of the accepted message.
+    pub reference: Id,
+    /// The id of the notice.
+    pub id: Id,
+    /// The version that was published or withdrawn.
+    pub seq: u64,
+}
+
+impl Namespace {
+    /// Reads a message from the backend.
+    pub fn decode_reply(&self, topic: &str, payload: &[u8]) -> Result<Reply, Error> {
+        let topic = self.strip(topic).unwrap_or_default();
+        let fields = Fields::parse(payload)?;
+        let under = |root: &str| topic.strip_prefix(root).is_some_and(|rest| rest.starts_with('/'));
+        Ok(match topic {
+            STATUS if fields.flag("online")? => Reply::Online(fields.seconds("position_ttl")?),
+            STATUS => Reply::Offline,
+            TOPICS => Reply::Topics(required(fields.get("topics", "a list of topics")?, "topics")?),
+            _ if under(NOTIFY) => Reply::Notification(match (fields.flag("withdrawn")?, fields.flag("outdated")?) {
+                (false, _) => Notification::Notice(Arc::new(version(&fields)?)),
+                (true, false) => Notification::Withdrawn(name(&fields)?),
+                (true, true) => Notification::Outdated(name(&fields)?),
+            }),
+            _ if under(ERRORS) => Reply::Refusal(Refusal {
+                code: required(fields.get("error", "a string")?, "error")?,
+                message: required(fields.get("message", "a string")?, "message")?,
+                reference: fields.parsed("ref")?,
+            }),
+            _ if under(RECEIPTS) => Reply::Receipt(Receipt {
+                reference: required(fields.parsed("ref")?, "ref")?,
+                id: required(fields.parsed("id")?, "id")?,
+                seq: seq(&fields)?,
+            }),
+            _ => return Err(Error::new(Code::InvalidTopic, "the backend does not publish on this topic")),
+        })
+    }
+}
+
+impl Reply {
+    /// The status of a backend that is ready.
+    pub fn online_payload(position_ttl: Duration) -> Vec<u8> {
+        let object = Object::new().with("online", true).with("version", env!("CARGO_PKG_VERSION"));
+        object.with("position_ttl", position_ttl.as_secs_f64()).finish()
+    }
+
+    /// The status of a backend that is gone.
+    pub fn offline_payload() -> Vec<u8> {
+        Object::new().with("online", false).finish()
+    }
+
+    /// The payload of the list of topics.
+    pub fn topics_payload(topics: &[Topic]) -> Vec<u8> {
+        Object::new().with("topics", topics).finish()
+    }
+
+    /// The payload that refuses a message.
+    pub fn refusal_payload(error: &Error, reference: Option<&Id>) -> Vec<u8> {
+        Object::new().with("error", error.code()).with("message", error.to_string()).maybe("ref", reference).finish()
+    }
+
+    /// The payload that acknowledges the publish or withdrawal of `version`.
+    pub fn receipt_payload(reference: &Id, version: &Version) -> Vec<u8> {
+        Object::new().with("ref", reference).with("id", &version.name.id).with("seq", version.seq).finish()
+    }
+}
+
+impl Notification {
+    /// The payload for a client with a `local` subscription.
+    pub fn payload(&self) -> Vec<u8> {
+        let (name, outdated) = match self {
+            Self::Notice(version) => return version.full_payload(),
+            Self::Withdrawn(name) => (name, false),
+            Self::Outdated(name) => (name, true),
+        };
+        let object = Object::new().with("id", &name.id).with("source", &name.source);
+        object.flag("withdrawn", true).flag("outdated", outdated).finish()
+    }
+}
+
+impl Version {
+    /// The payload for a client that leaves relevance to the backend.
+    pub fn plain_payload(&self) -> Vec<u8> {
+        self.summary().finish()
+    }
+
+    /// The payload for a client that judges relevance itself. `expires` is rounded up to whole seconds.
+    pub fn full_payload(&self) -> Vec<u8> {
+        let expires = self.expires.map(|time| time.millis().div_ceil(1000));
+        self.summary().maybe("expires", expires).details(&self.notice).finish()
+    }
+
+    /// Reads what [`full_payload`](Self::full_payload) wrote.
+    pub fn from_payload(payload: &[u8]) -> Result<Self, Error> {
+        version(&Fields::parse(payload)?)
+    }
+
+    fn summary(&self) -> Object {
+        Object::summary(&self.notice).with("source", &self.name.source).with("seq", self.seq)
+    }
+}
+
+fn name(fields: &Fields) -> Result<Name, Error> {
+    Ok(Name { source: required(fields.parsed("source")?, "source")?, id: required(fields.parsed("id")?, "id")? })
+}
+
+fn seq(fields: &Fields) -> Result<u64, Error> {
+    required(fields.get("seq", "a whole number")?, "seq")
+}
+
+fn version(fields: &Fields) -> Result<Version, Error> {
+    let expires = fields.amount("expires", "Unix seconds")?.map(Time::from_seconds);
+    Ok(Version { name: name(fields)?, seq: seq(fields)?, expires, notice: decode::notice(fields)? })
+}

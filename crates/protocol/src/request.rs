@@ -1,0 +1,95 @@
+//! What clients and sources ask of the backend.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Filter, Id, Name, Notice, Point, Region, Time};
+
+/// One message to the backend.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Request {
+    /// A client says where it is.
+    Report(Report),
+    /// A client asks for notices on a topic.
+    Subscribe(Subscription),
+    /// A client ends its subscription with this filter.
+    Unsubscribe(Id, Filter),
+    /// A client asks that everything about it be erased.
+    Forget(Id),
+    /// A source publishes a notice.
+    Publish(Id, Notice),
+    /// A source removes a notice.
+    Withdraw(Name),
+}
+
+/// Where a client says it is.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The client.
+    pub mc: Id,
+    /// The place it reports.
+    pub place: Place,
+    /// When it was there. A report older than the client's newest is ignored.
+    pub time: Option<Time>,
+}
+
+impl Report {
+    /// A report without a time.
+    pub fn new(mc: Id, place: Place) -> Self {
+        Self { mc, place, time: None }
+    }
+}
+
+/// A reported location.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Place {
+    /// "I am here."
+    Point(Point),
+    /// "I am somewhere in here."
+    Area(Region),
+}
+
+impl Place {
+    /// Whether the place shares a point with `region`.
+    pub fn touches(&self, region: &Region) -> bool {
+        match self {
+            Self::Point(point) => region.contains(*point),
+            Self::Area(area) => region.touches(area),
+        }
+    }
+}
+
+/// A client's interest in the topics under a filter.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Subscription {
+    /// The client.
+    pub mc: Id,
+    /// The topics.
+    pub filter: Filter,
+    /// Who judges relevance.
+    pub mode: Mode,
+    /// Drop the client's other subscriptions and delivery marks first, so that what is current comes again.
+    pub fresh: bool,
+}
+
+impl Subscription {
+    /// A subscription beside the client's others.
+    pub fn new(mc: Id, filter: Filter, mode: Mode) -> Self {
+        Self { mc, filter, mode, fresh: false }
+    }
+}
+
+/// Who judges whether a notice is relevant. Where a client's filters overlap, the later mode here wins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    /// The backend does, and sends the content alone.
+    Plain,
+    /// As [`Local`](Self::Local), but a new version that does not touch the client's report is not sent: the
+    /// client is told to drop the old one.
+    Lean,
+    /// The client does. It gets regions too, and every change to a notice that it holds.
+    Local,
+}
