@@ -1,0 +1,112 @@
+//! Reports, subscriptions and the end of a client.
+
+use std::time::Duration;
+
+use lamqtt_protocol::{Code, Error, Event, Filter, Id, Report, Subscription, Time, limits};
+
+use super::Engine;
+use crate::{Change, Slot};
+
+/// Subscriptions end after this long without a message.
+const IDLE_LIMIT: Duration = Duration::from_secs(30 * 24 * 3600);
+/// A client's record is rewritten this often for its `seen` alone.
+pub(super) const RECORD_INTERVAL: Duration = Duration::from_secs(24 * 3600);
+
+impl Engine {
+    pub(super) fn report(&mut self, report: Report, now: Time) {
+        let slot = self.heard_from(report.mc, now);
+        let client = &mut self.clients[slot];
+        if report.time.is_some() && report.time < client.newest {
+            return;
+        }
+        client.newest = client.newest.max(report.time);
+        client.place_until = now + self.position_ttl;
+        self.clients.wake_by(slot, now + self.position_ttl);
+        self.notices.near(Event::In, &report.place, &mut self.candidates);
+        match self.clients.set_place(slot, Some(report.place)) {
+            // Every other OUT notice was delivered while the client stood there.
+            Some(previous) => self.notices.near(Event::Out, &previous, &mut self.candidates),
+            None => {
+                self.clients[slot].filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates))
+            }
+        }
+        self.offer_candidates(slot);
+    }
+
+    pub(super) fn subscribe(&mut self, subscription: Subscription, now: Time) -> Result<(), Error> {
+        let Subscription { mc, filter, mode, fresh, .. } = subscription;
+        let others = |slot| self.clients[slot].filters().filter(|known| **known != filter).count();
+        if !fresh && self.clients.find(&mc).map_or(0, others) >= limits::SUBSCRIPTIONS {
+            let why =
+                format!("a client is limited to {} subscriptions; end one or use a wildcard", limits::SUBSCRIPTIONS);
+            return Err(Error::new(Code::LimitExceeded, why));
+        }
+        let slot = self.heard_from(mc, now);
+        if fresh {
+            self.clients.unsubscribe(slot, |_| true);
+            self.clear_marks(slot);
+        }
+        self.notices.out_under(&filter, &mut self.candidates);
+        if let Some(place) = self.clients[slot].place() {
+            self.notices.near(Event::In, place, &mut self.candidates);
+        }
+        self.clients.subscribe(slot, filter, mode);
+        self.clients.wake_by(slot, now + IDLE_LIMIT);
+        self.changes.push_back(Change::PutClient(self.clients[slot].record()));
+        self.offer_candidates(slot);
+        Ok(())
+    }
+
+    pub(super) fn unsubscribe(&mut self, mc: &Id, filter: &Filter, now: Time) {
+        if let Some(slot) = self.clients.find(mc).filter(|slot| self.clients[*slot].recorded.is_some()) {
+            self.clients[slot].seen = now;
+            self.clients.unsubscribe(slot, |known| known == filter);
+            self.changes.push_back(Change::PutClient(self.clients[slot].record()));
+        }
+    }
+
+    pub(super) fn erase(&mut self, slot: Slot) {
+        self.clear_marks(slot);
+        let client = self.clients.remove(slot);
+        self.changes.extend(client.recorded.map(|_| Change::RemoveClient(client.mc)));
+    }
+
+    /// Drops what has run out for a client whose deadline has come, and sets the next deadline.
+    pub(super) fn expire_client(&mut self, slot: Slot, now: Time) {
+        let client = &mut self.clients[slot];
+        let (idle_at, place_until) = (client.seen + IDLE_LIMIT, client.place_until);
+        let placed = client.place().is_some() && now < place_until;
+        if idle_at <= now || (!placed && client.recorded.is_none()) {
+            return self.erase(slot);
+        }
+        if !placed {
+            client.newest = None;
+            self.clients.set_place(slot, None);
+        }
+        self.clients.wake_by(slot, if placed { place_until.min(idle_at) } else { idle_at });
+    }
+
+    fn heard_from(&mut self, mc: Id, now: Time) -> Slot {
+        let slot = self.clients.find(&mc).unwrap_or_else(|| self.clients.insert(mc, now));
+        let client = &mut self.clients[slot];
+        client.seen = now;
+        if client.recorded.is_some_and(|recorded| now.since(recorded) >= RECORD_INTERVAL) {
+            self.changes.push_back(Change::PutClient(client.record()));
+        }
+        slot
+    }
+
+    fn offer_candidates(&mut self, client: Slot) {
+        while let Some(notice) = self.candidates.pop() {
+            self.offer(client, notice);
+        }
+    }
+
+    fn clear_marks(&mut self, slot: Slot) {
+        for notice in std::mem::take(&mut self.clients[slot].marks) {
+            let live = &mut self.notices[notice];
+            live.reached.swap_remove(&slot);
+            self.changes.push_back(Change::RemoveMark(self.clients[slot].mc.clone(), live.version.name.clone()));
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The live notices, and the indexes that find them by name, place, topic and expiry.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use lamqtt_protocol::{Event, Filter, Name, Place, Time, Topic, Version};
+use slab::Slab;
+
+use crate::grid::{Grid, Patch};
+use crate::{Slot, SlotSet};
+
+pub(crate) struct Live {
+    pub version: Arc<Version>,
+    /// The clients that were sent this version.
+    pub reached: SlotSet,
+}
+
+#[derive(Default)]
+pub(crate) struct Notices {
+    slots: Slab<Live>,
+    by_name: HashMap<Name, Slot>,
+    in_regions: Grid,
+    out_regions: Grid,
+    by_topic: BTreeMap<Topic, OfTopic>,
+    by_expiry: BTreeSet<(Time, Slot)>,
+    /// Goes up whenever a topic gains its first notice or loses its last.
+    pub topics_revision: u64,
+}
+
+#[derive(Default)]
+struct OfTopic {
+    count: usize,
+    out: SlotSet,
+}
+
+impl Notices {
+    pub fn insert(&mut self, version: Arc<Version>) -> Slot {
+        let slot = self.slots.insert(Live { version: version.clone(), reached: SlotSet::default() }) as Slot;
+        let notice = &version.notice;
+        self.by_name.insert(version.name.clone(), slot);
+        self.regions(notice.event).insert(slot, Patch::covering(&notice.region));
+        self.by_expiry.extend(version.expires.map(|time| (time, slot)));
+        let topic = self.by_topic.entry(notice.topic.clone()).or_default();
+        self.topics_revision += u64::from(topic.count == 0);
+        topic.count += 1;
+        topic.out.extend((notice.event == Event::Out).then_some(slot));
+        slot
+    }
+
+    pub fn remove(&mut self, slot: Slot) -> Live {
+        let live = self.slots.remove(slot as usize);
+        let notice = &live.version.notice;
+        self.by_name.remove(&live.version.name);
+        self.regions(notice.event).remove(slot, Patch::covering(&notice.region));
+        if let Some(time) = live.version.expires {
+            self.by_expiry.remove(&(time, slot));
+        }
+        let topic = self.by_topic.get_mut(&notice.topic).expect("a live notice is filed under its topic");
+        topic.count -= 1;
+        topic.out.swap_remove(&slot);
+        if topic.count == 0 {
+            self.by_topic.remove(&notice.topic);
+            self.topics_revision += 1;
+        }
+        live
+    }
+
+    pub fn find(&self, name: &Name) -> Option<Slot> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn topics(&self) -> impl Iterator<Item = &Topic> {
+        self.by_topic.keys()
+    }
+
+    pub fn first_expired(&self, now: Time) -> Option<Slot> {
+        self.by_expiry.first().filter(|(time, _)| *time <= now).map(|(_, slot)| *slot)
+    }
+
+    /// Adds the notices of this event whose regions may touch `place`.
+    pub fn near(&self, event: Event, place: &Place, found: &mut Vec<Slot>) {
+        let grid = if event == Event::Out { &self.out_regions } else { &self.in_regions };
+        if !grid.is_empty() {
+            Patch::of_place(place, Patch::at).for_each(|patch| grid.search(patch, found));
+        }
+    }
+
+    /// Adds the OUT notices on the topics under `filter`.
+    pub fn out_under(&self, filter: &Filter, found: &mut Vec<Slot>) {
+        if self.out_regions.is_empty() {
+            return;
+        }
+        let stem = filter.as_str().split(['+', '#']).next().unwrap_or_default().trim_end_matches('/');
+        let topics = self.by_topic.range::<str, _>((Bound::Included(stem), Bound::Unbounded));
+        let topics = topics.take_while(|(topic, _)| topic.as_str().starts_with(stem));
+        found.extend(topics.filter(|(topic, _)| filter.matches(topic)).flat_map(|(_, notices)| &notices.out));
+    }
+
+    fn regions(&mut self, event: Event) -> &mut Grid {
+        if event == Event::Out { &mut self.out_regions } else { &mut self.in_regions }
+    }
+}
+
+impl std::ops::Index<Slot> for Notices {
+    type Output = Live;
+
+    fn index(&self, slot: Slot) -> &Live {
+        &self.slots[slot as usize]
+    }
+}
+
+impl std::ops::IndexMut<Slot> for Notices {
+    fn index_mut(&mut self, slot: Slot) -> &mut Live {
+        &mut self.slots[slot as usize]
+    }
+}

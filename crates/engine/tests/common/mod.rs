@@ -1,0 +1,51 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use lamqtt_engine::{Change, ClientRecord, Delivery, Engine, Mark, Snapshot};
+use lamqtt_protocol::{Id, Name, Version};
+
+pub fn id(text: &str) -> Id {
+    text.parse().unwrap()
+}
+
+/// A store in memory.
+#[derive(Default)]
+pub struct Store {
+    pub notices: BTreeMap<Name, Arc<Version>>,
+    pub clients: BTreeMap<Id, ClientRecord>,
+    pub marks: BTreeMap<(Id, Name), Mark>,
+    pub seq_floor: u64,
+}
+
+impl Store {
+    /// Confirms and returns every delivery, and stores every change.
+    pub fn settle(&mut self, engine: &mut Engine) -> Vec<Delivery> {
+        let sent: Vec<_> = std::iter::from_fn(|| engine.poll_delivery()).collect();
+        sent.iter().for_each(|delivery| engine.confirm(delivery.clone()));
+        self.commit(engine);
+        sent
+    }
+
+    pub fn commit(&mut self, engine: &mut Engine) {
+        while let Some(change) = engine.poll_change() {
+            match change {
+                Change::PutNotice(version) => drop(self.notices.insert(version.name.clone(), version)),
+                Change::RemoveNotice(name) => drop(self.notices.remove(&name)),
+                Change::PutClient(record) => drop(self.clients.insert(record.mc.clone(), record)),
+                Change::RemoveClient(mc) => drop(self.clients.remove(&mc)),
+                Change::PutMark(mark) => drop(self.marks.insert((mark.mc.clone(), mark.name.clone()), mark)),
+                Change::RemoveMark(mc, name) => drop(self.marks.remove(&(mc, name))),
+                Change::SeqFloor(seq) => self.seq_floor = seq,
+            }
+        }
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            notices: self.notices.values().cloned().collect(),
+            clients: self.clients.values().cloned().collect(),
+            marks: self.marks.values().cloned().collect(),
+            seq_floor: self.seq_floor,
+        }
+    }
+}
