@@ -1,0 +1,217 @@
+//! The task behind a link: opens one session after another, and carries unacknowledged messages across.
+
+#![allow(clippy::disallowed_methods, reason = "client ids and back-off need real randomness")]
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep_until};
+
+use crate::session::{self, Happening, Sender, Version};
+use crate::{Event, Failure, Message, Options, Ticket};
+
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(10);
+/// A connection that lasted this long resets the back-off.
+const STABLE: Duration = Duration::from_secs(5);
+/// A 3.1.1 broker refuses a message by hanging up. After this many times the message is given up, so that it
+/// cannot block the others for ever.
+const HANG_UPS: u8 = 5;
+
+pub(crate) enum Command<T> {
+    Publish(Message, T),
+    Acknowledge(Ticket),
+    Close,
+}
+
+struct Pending<T> {
+    message: Message,
+    tag: T,
+    hang_ups: u8,
+}
+
+/// The link was closed or dropped.
+struct Stop;
+
+pub(crate) struct Supervisor<T> {
+    options: Options,
+    commands: mpsc::UnboundedReceiver<Command<T>>,
+    events: mpsc::Sender<Event<T>>,
+    /// Not yet written. While `online` is set, rumqttc holds copies of these in the same order.
+    unwritten: VecDeque<Pending<T>>,
+    unacknowledged: VecDeque<(u16, Pending<T>)>,
+    online: Option<Online>,
+    connection: u64,
+    closing: bool,
+}
+
+struct Online {
+    since: Instant,
+    max_packet: usize,
+}
+
+impl<T> Supervisor<T> {
+    pub fn new(
+        options: Options,
+        commands: mpsc::UnboundedReceiver<Command<T>>,
+        events: mpsc::Sender<Event<T>>,
+    ) -> Self {
+        let (unwritten, unacknowledged) = Default::default();
+        Self { options, commands, events, unwritten, unacknowledged, online: None, connection: 0, closing: false }
+    }
+
+    pub async fn run(mut self) {
+        let (mut version, mut pause) = (Version::V5, FIRST_PAUSE);
+        while let Ok(failure) = self.session(version).await {
+            let lasted = self.online.take().map(|online| online.since.elapsed());
+            if lasted.is_none() && version == Version::V5 && failure.may_be_version() {
+                version = Version::V3;
+                continue;
+            }
+            version = Version::V5;
+            if lasted.is_some_and(|lasted| lasted >= STABLE) {
+                pause = FIRST_PAUSE;
+            }
+            if self.closing || self.rest(failure, pause.mul_f64(rand::random_range(0.5..1.0))).await.is_err() {
+                return;
+            }
+            pause = (pause * 2).min(LONGEST_PAUSE);
+        }
+    }
+
+    /// Runs one connection until it fails.
+    async fn session(&mut self, version: Version) -> Result<Failure, Stop> {
+        self.connection += 1;
+        let random_id = || format!("lamqtt{:016x}", rand::random::<u64>());
+        let client_id = self.options.persistent_id.clone().unwrap_or_else(random_id);
+        let (sender, mut poller) = session::open(&self.options, &client_id, version);
+        let mut said_goodbye = false;
+        loop {
+            let mut polling = std::pin::pin!(poller.poll());
+            let polled = loop {
+                if self.closing && !said_goodbye && self.unwritten.is_empty() && self.unacknowledged.is_empty() {
+                    said_goodbye = sender.disconnect();
+                }
+                tokio::select! {
+                    polled = &mut polling => break polled,
+                    command = self.commands.recv() => self.obey(command, Some(&sender)).await?,
+                }
+            };
+            let failure = match polled {
+                Ok(happening) => self.note(happening, &sender).await?,
+                Err(failure) => Some(failure),
+            };
+            if let Some(failure) = failure {
+                return Ok(failure);
+            }
+        }
+    }
+
+    async fn note(&mut self, happening: Happening, sender: &Sender) -> Result<Option<Failure>, Stop> {
+        match happening {
+            Happening::Greeted { max_packet } => {
+                let max_packet = max_packet.map_or(usize::MAX, |bytes| bytes as usize);
+                self.online = Some(Online { since: Instant::now(), max_packet });
+                if self.options.filters.is_empty() {
+                    self.emit(Event::Up).await?;
+                } else if !sender.subscribe(&self.options.filters) {
+                    return Ok(Some(Failure::Refused("a malformed subscription".into())));
+                }
+                for pending in std::mem::take(&mut self.unwritten) {
+                    self.submit(pending, Some(sender)).await?;
+                }
+            }
+            Happening::Subscribed { granted } => {
+                if let Some((filter, _)) = self.options.filters.iter().zip(granted).find(|(_, granted)| !granted) {
+                    return Ok(Some(Failure::Refused(format!("the subscription to {filter}; check its access rules"))));
+                }
+                self.emit(Event::Up).await?;
+            }
+            Happening::Received { message, packet, redelivered } => {
+                self.emit(Event::Received(message, Ticket { connection: self.connection, packet, redelivered }))
+                    .await?;
+            }
+            Happening::Written(packet) => match self.unwritten.pop_front() {
+                Some(pending) if pending.message.reliable => self.unacknowledged.push_back((packet, pending)),
+                Some(pending) => self.emit(Event::Accepted(pending.tag)).await?,
+                None => {}
+            },
+            Happening::Acknowledged { packet, refusal } => {
+                let index = self.unacknowledged.iter().position(|(known, _)| *known == packet);
+                if let Some((_, Pending { tag, .. })) = index.and_then(|index| self.unacknowledged.remove(index)) {
+                    self.emit(match refusal {
+                        Some(reason) => Event::Dropped(tag, format!("the broker refused the message: {reason}")),
+                        None => Event::Accepted(tag),
+                    })
+                    .await?;
+                }
+            }
+            Happening::SaidGoodbye => return Err(Stop),
+            Happening::Other => {}
+        }
+        Ok(None)
+    }
+
+    /// Reports a failure, requeues what it left unacknowledged, and waits.
+    async fn rest(&mut self, failure: Failure, pause: Duration) -> Result<(), Stop> {
+        let hung_up = matches!(failure, Failure::Lost(_));
+        self.emit(Event::Down(failure)).await?;
+        if let Some((_, oldest)) = self.unacknowledged.front_mut() {
+            oldest.hang_ups += u8::from(hung_up);
+        }
+        let unacknowledged = std::mem::take(&mut self.unacknowledged).into_iter().map(|(_, pending)| pending);
+        for pending in unacknowledged.chain(std::mem::take(&mut self.unwritten)) {
+            self.submit(pending, None).await?;
+        }
+        let until = Instant::now() + pause;
+        loop {
+            tokio::select! {
+                () = sleep_until(until) => return Ok(()),
+                command = self.commands.recv() => self.obey(command, None).await?,
+            }
+        }
+    }
+
+    async fn obey(&mut self, command: Option<Command<T>>, sender: Option<&Sender>) -> Result<(), Stop> {
+        let sender = sender.filter(|_| self.online.is_some());
+        match (command, sender) {
+            (None, _) | (Some(Command::Close), None) => return Err(Stop),
+            (Some(Command::Close), Some(_)) => self.closing = true,
+            (Some(Command::Publish(message, tag)), _) => {
+                self.submit(Pending { message, tag, hang_ups: 0 }, sender).await?
+            }
+            // Packet ids mean nothing on a later connection, where the broker sends the message again.
+            (Some(Command::Acknowledge(ticket)), Some(sender))
+                if ticket.connection == self.connection && ticket.packet != 0 =>
+            {
+                sender.acknowledge(ticket.packet);
+            }
+            (Some(Command::Acknowledge(_)), _) => {}
+        }
+        Ok(())
+    }
+
+    async fn submit(&mut self, pending: Pending<T>, sender: Option<&Sender>) -> Result<(), Stop> {
+        const HEADER: usize = 10;
+        let message = &pending.message;
+        let max_packet = self.online.as_ref().map_or(usize::MAX, |online| online.max_packet);
+        let reason = if pending.hang_ups >= HANG_UPS {
+            "the broker hangs up on this message; check its size limit and access rules".into()
+        } else if HEADER + message.topic.len() + message.payload.len() > max_packet {
+            format!("the message is past the broker's limit of {max_packet} bytes")
+        } else if sender.is_none() && !message.reliable {
+            "there is no connection".into()
+        } else if sender.is_some_and(|sender| !sender.publish(message)) {
+            "the topic is malformed".into()
+        } else {
+            self.unwritten.push_back(pending);
+            return Ok(());
+        };
+        self.emit(Event::Dropped(pending.tag, reason)).await
+    }
+
+    async fn emit(&mut self, event: Event<T>) -> Result<(), Stop> {
+        self.events.send(event).await.map_err(|_| Stop)
+    }
+}

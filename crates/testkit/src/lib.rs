@@ -1,0 +1,45 @@
+//! Real servers and windows for the project's tests. Everything listens on loopback and stops when dropped.
+//!
+//! A missing tool panics: `cargo xtask test` installs them all.
+
+#![allow(clippy::disallowed_methods, reason = "tests wait in real time")]
+
+mod certificates;
+mod mosquitto;
+mod process;
+mod proxy;
+
+use std::net::TcpListener;
+use std::sync::atomic::{AtomicU16, Ordering};
+use std::time::{Duration, Instant};
+
+pub use certificates::Certificates;
+pub use mosquitto::{Mosquitto, Tools, Watcher};
+pub use process::Process;
+pub use proxy::Proxy;
+
+/// How long a test waits before it gives up. Generous, since only a failing test waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// A loopback port that nothing listens on, and that this process has not been given before.
+///
+/// It lies below the range for outgoing connections, so it stays free while a server restarts.
+pub fn free_port() -> u16 {
+    static NEXT: AtomicU16 = AtomicU16::new(0);
+    let start = (std::process::id() % 100) as u16 * 200;
+    let ports = std::iter::repeat_with(|| 10_000 + (start + NEXT.fetch_add(1, Ordering::Relaxed)) % 20_000);
+    ports.take(20_000).find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).expect("no free port")
+}
+
+/// Calls `probe` until it returns a value.
+#[track_caller]
+pub fn wait_for<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        if let Some(value) = probe() {
+            return value;
+        }
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(25));
+    }
+}

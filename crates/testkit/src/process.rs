@@ -1,0 +1,93 @@
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::{Arc, Mutex};
+
+use crate::wait_for;
+
+type Lines = Arc<Mutex<Vec<String>>>;
+
+/// A child process whose output is collected. It is killed when dropped, and shows its log if the test failed.
+pub struct Process {
+    child: Child,
+    name: String,
+    out: Lines,
+    log: Lines,
+    taken: usize,
+}
+
+impl Process {
+    /// Starts `command`.
+    pub fn start(command: &mut Command) -> Self {
+        let name = command.get_program().to_string_lossy().into_owned();
+        let child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+        let mut child = child.unwrap_or_else(|e| panic!("cannot run {name} ({e}); `cargo xtask test` installs it"));
+        let (out, log) = (collect(child.stdout.take()), collect(child.stderr.take()));
+        Self { child, name, out, log, taken: 0 }
+    }
+
+    /// Waits for the next line of standard output.
+    #[track_caller]
+    pub fn line(&mut self) -> String {
+        let line =
+            wait_for(&format!("a line from {}", self.name), || self.out.lock().unwrap().get(self.taken).cloned());
+        self.taken += 1;
+        line
+    }
+
+    /// All of standard output so far.
+    pub fn lines(&self) -> Vec<String> {
+        self.out.lock().unwrap().clone()
+    }
+
+    /// All of standard error so far.
+    pub fn log(&self) -> String {
+        self.log.lock().unwrap().join("\n")
+    }
+
+    /// Waits until standard error holds `text`.
+    #[track_caller]
+    pub fn wait_for_log(&self, text: &str) {
+        wait_for(&format!("{} to log {text:?}", self.name), || self.log().contains(text).then_some(()));
+    }
+
+    /// The process id.
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// Sends SIGTERM and waits for the end.
+    pub fn terminate(&mut self) -> ExitStatus {
+        run(Command::new("sh").args(["-c", "kill \"$0\"", &self.id().to_string()]));
+        self.wait()
+    }
+
+    /// Waits for the process to end by itself.
+    #[track_caller]
+    pub fn wait(&mut self) -> ExitStatus {
+        wait_for(&format!("{} to end", self.name), || self.child.try_wait().unwrap())
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+        if std::thread::panicking() {
+            eprintln!("--- log of {} ---\n{}", self.name, self.log());
+        }
+    }
+}
+
+/// Runs a command that must succeed.
+#[track_caller]
+pub(crate) fn run(command: &mut Command) {
+    let output = command.output().unwrap_or_else(|e| panic!("cannot run {command:?}: {e}"));
+    assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
+}
+
+fn collect(stream: Option<impl Read + Send + 'static>) -> Lines {
+    let (lines, reader) = (Lines::default(), BufReader::new(stream.expect("the stream is piped")));
+    let sink = lines.clone();
+    std::thread::spawn(move || reader.lines().map_while(Result::ok).for_each(|line| sink.lock().unwrap().push(line)));
+    lines
+}
