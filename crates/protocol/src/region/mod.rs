@@ -92,11 +92,16 @@ impl Region {
 
     /// Where to put a marker: the middle of the first part.
     pub fn anchor(&self) -> Point {
-        match &self.0.parts[0] {
+        self.anchors().next().expect("a region is never empty")
+    }
+
+    /// The middle of each part.
+    pub fn anchors(&self) -> impl Iterator<Item = Point> {
+        self.0.parts.iter().map(|part| match part {
             (_, Shape::Circle { centre, .. }) => *centre,
             (_, Shape::Corridor { line, .. }) => edge::to_point(line.vertices()[line.vertices().len() / 2]),
             (b, Shape::Polygon(_)) => Point::wrapping((b.south + b.north) / 2.0, (b.west + b.east) / 2.0),
-        }
+        })
     }
 
     /// The parts, for drawing.
