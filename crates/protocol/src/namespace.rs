@@ -17,6 +17,11 @@ pub struct Namespace {
 }
 
 impl Namespace {
+    /// The prefix, without its final `/`.
+    pub fn prefix(&self) -> &str {
+        self.prefix.trim_end_matches('/')
+    }
+
     /// What a backend subscribes to.
     pub fn backend_filters(&self) -> Vec<String> {
         [POSITIONS, SUBSCRIPTIONS, NOTICES].map(|root| self.topic(&[root, "#"])).into()

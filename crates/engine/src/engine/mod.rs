@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use lamqtt_protocol::{Code, Error, Mode, Notification, Request, Time, Topic, Version};
+use lamqtt_protocol::{Code, Error, Mode, Name, Notification, Request, Time, Topic, Version};
 
 use crate::clients::Clients;
 use crate::notices::Notices;
@@ -80,6 +80,11 @@ impl Engine {
     /// The next change to store. A caller without a store must still drain these.
     pub fn poll_change(&mut self) -> Option<Change> {
         self.changes.pop_front()
+    }
+
+    /// The live version of a notice.
+    pub fn notice(&self, name: &Name) -> Option<&Arc<Version>> {
+        self.notices.find(name).map(|slot| &self.notices[slot].version)
     }
 
     /// The topics that have live notices, in order.
