@@ -1,0 +1,128 @@
+//! What goes into a client and what comes out.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use lamqtt_link::Failure;
+use lamqtt_privacy::{Score, Settings, Tuning};
+use lamqtt_protocol::{Filter, Id, Place, Reply, Topic, Version};
+use serde::{Deserialize, Serialize};
+
+/// Who a client is and what it wants.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Config {
+    /// Its id.
+    pub mc: Id,
+    /// The topics to hear about.
+    pub topics: Vec<Filter>,
+    /// How to hide its position. The default is area mode.
+    pub privacy: Settings,
+    /// Where a [`Client`](crate::Client) keeps its [`Memory`]. Without it, each launch draws new decoys, and an
+    /// observer of two launches can tell the user from them.
+    pub state_file: Option<PathBuf>,
+}
+
+impl Config {
+    /// A client in area mode that stores nothing.
+    pub fn new(mc: Id, topics: Vec<Filter>) -> Self {
+        Self { mc, topics, privacy: Settings::default(), state_file: None }
+    }
+}
+
+/// What a client carries from one launch to the next.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Memory {
+    pub(crate) privacy: lamqtt_privacy::Memory,
+    /// Hashes of the name and version of each notice that was raised, oldest first.
+    pub(crate) raised: VecDeque<(u64, u64)>,
+}
+
+/// News from the network.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Input {
+    /// The broker is connected.
+    Connected,
+    /// The broker is not.
+    Disconnected(Failure),
+    /// The broker did not take one of our messages, for this reason.
+    Dropped(String),
+    /// The backend sent this just now.
+    Reply(Reply),
+    /// The broker replayed this retained message.
+    Replayed(Reply),
+}
+
+/// Something that the application should know of.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// This version applies where the user really is. Each version is raised once.
+    Alert(Arc<Version>),
+    /// The connection's state changed.
+    Connection(Connection),
+    /// The broker or the backend refused one of our messages, for this reason.
+    Refused(String),
+    /// The state file could not be read or written. The client goes on without it.
+    Storage(String),
+}
+
+/// How far messages get.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Connection {
+    /// Waiting for the broker, or for the backend's status.
+    Connecting,
+    /// Broker and backend are both there.
+    Online,
+    /// The broker is there but the backend is not.
+    BackendOffline,
+    /// There is no broker connection. The client keeps trying.
+    Down(Failure),
+}
+
+impl std::fmt::Display for Connection {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Connecting => f.write_str("connecting"),
+            Self::Online => f.write_str("connected"),
+            Self::BackendOffline => f.write_str(BACKEND_OFFLINE),
+            Self::Down(failure) => failure.fmt(f),
+        }
+    }
+}
+
+pub(crate) const BACKEND_OFFLINE: &str =
+    "the backend is offline: the broker answers, but `lamqtt serve` is not running on it with this prefix";
+
+/// A client's state at one moment.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Status {
+    /// How far messages get.
+    pub connection: Connection,
+    /// Positions sent, notices received, SP and PP.
+    pub score: Score,
+    /// What self-tuning is doing, if it is on.
+    pub tuning: Option<Tuning>,
+    /// Whether the user is staying put, so that fixes are needed less often.
+    pub at_rest: bool,
+    /// The notices on the device, by name.
+    pub held: Vec<Held>,
+    /// The latest step of reports: what the server sees.
+    pub reports: Vec<Place>,
+    /// The topics on which the backend has live notices.
+    pub server_topics: Vec<Topic>,
+}
+
+/// A notice kept on the device.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Held {
+    /// The notice.
+    pub version: Arc<Version>,
+    /// Whether it applies where the user is.
+    pub applies: bool,
+}
