@@ -1,12 +1,20 @@
 //! Carries a client's messages over MQTT.
 
+use std::sync::Arc;
+use std::time::Duration;
+
 use lamqtt_link::{Event, Link, Message, Options};
 use lamqtt_protocol::{Namespace, Request};
+use tokio::sync::Notify;
 
 use crate::{Input, Wire};
 
+/// Each ping wakes a phone's radio. Mobile networks commonly drop a connection after 5 idle minutes.
+const KEEP_ALIVE: Duration = Duration::from_secs(240);
+
 /// Runs until the client is gone. Returns whether the broker accepted a `forget`.
-pub(crate) async fn run(options: Options, namespace: Namespace, mut wire: Wire) -> bool {
+pub(crate) async fn run(mut options: Options, namespace: Namespace, mut wire: Wire, reconnect: Arc<Notify>) -> bool {
+    options.keep_alive = KEEP_ALIVE;
     let mut link = Link::<bool>::start(options);
     let (mut open, mut forgotten) = (true, false);
     loop {
@@ -22,6 +30,7 @@ pub(crate) async fn run(options: Options, namespace: Namespace, mut wire: Wire) 
                     link.close();
                 }
             },
+            () = reconnect.notified() => link.reconnect(),
             event = link.next() => {
                 let input = match event {
                     None => return forgotten,

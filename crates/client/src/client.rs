@@ -14,7 +14,8 @@ use tokio::task::JoinHandle;
 use crate::{Config, Core, Event, Input, Memory, StateFile, Status, bridge};
 
 const STATE_VERSION: u32 = 1;
-const CLOSE_WAIT: Duration = Duration::from_secs(5);
+const CLOSE_WAIT: Duration = Duration::from_secs(1);
+const FORGET_WAIT: Duration = Duration::from_secs(8);
 
 /// The phone's side of lamqtt.
 ///
@@ -26,6 +27,7 @@ pub struct Client {
     requests: mpsc::UnboundedSender<Request>,
     driver: AbortOnDrop,
     bridge: Option<JoinHandle<bool>>,
+    reconnect: Arc<Notify>,
 }
 
 /// The far end of a [`Client::detached`], where a backend in the same process plugs in.
@@ -42,14 +44,19 @@ struct Shared {
     poked: Notify,
 }
 
-struct AbortOnDrop(JoinHandle<()>);
+struct AbortOnDrop<T = ()>(JoinHandle<T>);
 
 impl Client {
     /// Starts connecting, and keeps trying. Must be called within a Tokio runtime.
     pub fn connect(broker: Broker, namespace: Namespace, config: Config) -> Self {
         let filters = namespace.client_filters(&config.mc);
         let (mut client, wire) = Self::detached(config);
-        client.bridge = Some(tokio::spawn(bridge::run(lamqtt_link::Options::new(broker, filters), namespace, wire)));
+        client.bridge = Some(tokio::spawn(bridge::run(
+            lamqtt_link::Options::new(broker, filters),
+            namespace,
+            wire,
+            client.reconnect.clone(),
+        )));
         client
     }
 
@@ -69,7 +76,10 @@ impl Client {
         let driver =
             Driver { shared: shared.clone(), requests: requests.clone(), events: event_sender, file, stored: memory };
         let driver = AbortOnDrop(tokio::spawn(driver.run(input_queue)));
-        (Self { shared, events, requests, driver, bridge: None }, Wire { requests: request_queue, inputs })
+        (
+            Self { shared, events, requests, driver, bridge: None, reconnect: Arc::default() },
+            Wire { requests: request_queue, inputs },
+        )
     }
 
     /// The user is here, until further notice.
@@ -92,6 +102,12 @@ impl Client {
         self.poke(|core| core.set_privacy(settings, now()));
     }
 
+    /// Connects anew at once. Call it when the device changes network, since a dead connection can take minutes
+    /// to notice.
+    pub fn reconnect(&self) {
+        self.reconnect.notify_one();
+    }
+
     /// The state right now.
     pub fn status(&self) -> Status {
         self.shared.core().status(now())
@@ -100,6 +116,11 @@ impl Client {
     /// The next event. Events queue until they are taken. Safe to cancel.
     pub async fn next_event(&mut self) -> Option<Event> {
         self.events.recv().await
+    }
+
+    /// The next event, if one is waiting.
+    pub fn try_next_event(&mut self) -> Option<Event> {
+        self.events.try_recv().ok()
     }
 
     /// Disconnects cleanly. Once this returns, the state file is no longer written.
@@ -117,10 +138,11 @@ impl Client {
         let Self { requests, mut driver, bridge, .. } = self;
         driver.0.abort();
         let _ = (&mut driver.0).await;
+        let wait = if last.is_some() { FORGET_WAIT } else { CLOSE_WAIT };
         let queued = last.is_some_and(|request| requests.send(request).is_ok());
         drop(requests);
-        match bridge {
-            Some(bridge) => matches!(tokio::time::timeout(CLOSE_WAIT, bridge).await, Ok(Ok(true))),
+        match bridge.map(AbortOnDrop) {
+            Some(mut bridge) => matches!(tokio::time::timeout(wait, &mut bridge.0).await, Ok(Ok(true))),
             None => queued,
         }
     }
@@ -182,7 +204,7 @@ impl Shared {
     }
 }
 
-impl Drop for AbortOnDrop {
+impl<T> Drop for AbortOnDrop<T> {
     fn drop(&mut self) {
         self.0.abort();
     }

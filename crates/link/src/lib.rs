@@ -9,6 +9,8 @@ mod session;
 mod supervisor;
 mod tls;
 
+use std::time::Duration;
+
 use bytes::Bytes;
 use tokio::sync::mpsc;
 
@@ -29,12 +31,14 @@ pub struct Options {
     pub persistent_id: Option<String>,
     /// What the broker publishes if the link vanishes.
     pub will: Option<Message>,
+    /// The time between pings, of at least 5 seconds. The default is 30.
+    pub keep_alive: Duration,
 }
 
 impl Options {
     /// A clean session with these subscriptions.
     pub fn new(broker: Broker, filters: Vec<String>) -> Self {
-        Self { broker, filters, persistent_id: None, will: None }
+        Self { broker, filters, persistent_id: None, will: None, keep_alive: Duration::from_secs(30) }
     }
 }
 
@@ -128,7 +132,12 @@ impl<T: Send + 'static> Link<T> {
         self.command(Command::Acknowledge(ticket));
     }
 
-    /// Disconnects once the broker has what is queued, or at once if there is no connection.
+    /// Drops the connection, or ends the pause between attempts, and connects again at once.
+    pub fn reconnect(&self) {
+        self.command(Command::Reconnect);
+    }
+
+    /// Disconnects once the broker has what is queued. If there is no connection, one more attempt is made for it.
     /// [`next`](Self::next) then returns `None`.
     pub fn close(&self) {
         self.command(Command::Close);

@@ -11,7 +11,6 @@ use crate::{Failure, Message, Options};
 
 /// MQTT's own maximum. With any lower limit, an oversized message would end the connection and then come again.
 const MAX_PACKET: u32 = 268_435_455;
-const KEEP_ALIVE: Duration = Duration::from_secs(30);
 const CONNECT_SECONDS: u64 = 5;
 const SESSION_SECONDS: u32 = 7 * 24 * 3600;
 const IN_FLIGHT: u16 = 1024;
@@ -68,11 +67,12 @@ pub(crate) fn open(options: &Options, client_id: &str, version: Version) -> (Sen
     let mut network = NetworkOptions::new();
     network.set_tcp_nodelay(true);
     network.set_connection_timeout(CONNECT_SECONDS);
+    let keep_alive = options.keep_alive.max(Duration::from_secs(5));
     let persistent = options.persistent_id.is_some();
     match version {
         Version::V5 => {
             let mut mqtt = v5::MqttOptions::new(client_id, host, broker.port);
-            mqtt.set_transport(transport).set_keep_alive(KEEP_ALIVE).set_network_options(network);
+            mqtt.set_transport(transport).set_keep_alive(keep_alive).set_network_options(network);
             mqtt.set_connection_timeout(CONNECT_SECONDS).set_max_packet_size(Some(MAX_PACKET));
             mqtt.set_receive_maximum(Some(IN_FLIGHT)).set_outgoing_inflight_upper_limit(IN_FLIGHT);
             mqtt.set_clean_start(!persistent).set_manual_acks(persistent);
@@ -94,7 +94,7 @@ pub(crate) fn open(options: &Options, client_id: &str, version: Version) -> (Sen
         }
         Version::V3 => {
             let mut mqtt = rumqttc::MqttOptions::new(client_id, host, broker.port);
-            mqtt.set_transport(transport).set_keep_alive(KEEP_ALIVE);
+            mqtt.set_transport(transport).set_keep_alive(keep_alive);
             mqtt.set_max_packet_size(MAX_PACKET as usize, MAX_PACKET as usize);
             mqtt.set_clean_session(!persistent).set_manual_acks(persistent);
             if let Some((username, password)) = broker.login() {

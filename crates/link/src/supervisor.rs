@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use tokio::sync::mpsc;
-use tokio::time::{Instant, sleep_until};
+use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::session::{self, Happening, Sender, Version};
 use crate::{Event, Failure, Message, Options, Ticket};
@@ -18,10 +18,13 @@ const STABLE: Duration = Duration::from_secs(5);
 /// A 3.1.1 broker refuses a message by hanging up. After this many times the message is given up, so that it
 /// cannot block the others for ever.
 const HANG_UPS: u8 = 5;
+/// A broker that owes an acknowledgement and is silent this long is gone, however rare the pings are.
+const ACKNOWLEDGEMENT_WAIT: Duration = Duration::from_secs(30);
 
 pub(crate) enum Command<T> {
     Publish(Message, T),
     Acknowledge(Ticket),
+    Reconnect,
     Close,
 }
 
@@ -44,6 +47,8 @@ pub(crate) struct Supervisor<T> {
     online: Option<Online>,
     connection: u64,
     closing: bool,
+    /// Whether the next attempt should come at once.
+    hurried: bool,
 }
 
 struct Online {
@@ -58,19 +63,29 @@ impl<T> Supervisor<T> {
         events: mpsc::Sender<Event<T>>,
     ) -> Self {
         let (unwritten, unacknowledged) = Default::default();
-        Self { options, commands, events, unwritten, unacknowledged, online: None, connection: 0, closing: false }
+        Self {
+            options,
+            commands,
+            events,
+            unwritten,
+            unacknowledged,
+            online: None,
+            connection: 0,
+            closing: false,
+            hurried: false,
+        }
     }
 
     pub async fn run(mut self) {
         let (mut version, mut pause) = (Version::V5, FIRST_PAUSE);
         while let Ok(failure) = self.session(version).await {
             let lasted = self.online.take().map(|online| online.since.elapsed());
-            if lasted.is_none() && version == Version::V5 && failure.may_be_version() {
+            if lasted.is_none() && version == Version::V5 && failure.may_be_version() && !self.hurried {
                 version = Version::V3;
                 continue;
             }
             version = Version::V5;
-            if lasted.is_some_and(|lasted| lasted >= STABLE) {
+            if self.hurried || lasted.is_some_and(|lasted| lasted >= STABLE) {
                 pause = FIRST_PAUSE;
             }
             if self.closing || self.rest(failure, pause.mul_f64(rand::random_range(0.5..1.0))).await.is_err() {
@@ -82,7 +97,7 @@ impl<T> Supervisor<T> {
 
     /// Runs one connection until it fails.
     async fn session(&mut self, version: Version) -> Result<Failure, Stop> {
-        self.connection += 1;
+        (self.connection, self.hurried) = (self.connection + 1, false);
         let random_id = || format!("lamqtt{:016x}", rand::random::<u64>());
         let client_id = self.options.persistent_id.clone().unwrap_or_else(random_id);
         let (sender, mut poller) = session::open(&self.options, &client_id, version);
@@ -90,12 +105,15 @@ impl<T> Supervisor<T> {
         loop {
             let mut polling = std::pin::pin!(poller.poll());
             let polled = loop {
-                if self.closing && !said_goodbye && self.unwritten.is_empty() && self.unacknowledged.is_empty() {
+                if self.closing && !said_goodbye && self.is_drained() {
                     said_goodbye = sender.disconnect();
+                } else if self.hurried && !self.closing {
+                    return Ok(Failure::Unreachable("the network changed".into()));
                 }
                 tokio::select! {
                     polled = &mut polling => break polled,
                     command = self.commands.recv() => self.obey(command, Some(&sender)).await?,
+                    () = sleep(ACKNOWLEDGEMENT_WAIT), if !self.unacknowledged.is_empty() => return Ok(Failure::silent()),
                 }
             };
             let failure = match polled {
@@ -165,19 +183,22 @@ impl<T> Supervisor<T> {
             self.submit(pending, None).await?;
         }
         let until = Instant::now() + pause;
-        loop {
+        while !self.hurried && !self.closing {
             tokio::select! {
-                () = sleep_until(until) => return Ok(()),
+                () = sleep_until(until) => break,
                 command = self.commands.recv() => self.obey(command, None).await?,
             }
         }
+        Ok(())
     }
 
     async fn obey(&mut self, command: Option<Command<T>>, sender: Option<&Sender>) -> Result<(), Stop> {
         let sender = sender.filter(|_| self.online.is_some());
         match (command, sender) {
-            (None, _) | (Some(Command::Close), None) => return Err(Stop),
-            (Some(Command::Close), Some(_)) => self.closing = true,
+            (None, _) => return Err(Stop),
+            (Some(Command::Close), None) if self.is_drained() => return Err(Stop),
+            (Some(Command::Close), _) => self.closing = true,
+            (Some(Command::Reconnect), _) => self.hurried = true,
             (Some(Command::Publish(message, tag)), _) => {
                 self.submit(Pending { message, tag, hang_ups: 0 }, sender).await?
             }
@@ -209,6 +230,10 @@ impl<T> Supervisor<T> {
             return Ok(());
         };
         self.emit(Event::Dropped(pending.tag, reason)).await
+    }
+
+    fn is_drained(&self) -> bool {
+        self.unwritten.is_empty() && self.unacknowledged.is_empty()
     }
 
     async fn emit(&mut self, event: Event<T>) -> Result<(), Stop> {

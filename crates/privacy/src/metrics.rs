@@ -68,9 +68,13 @@ impl std::iter::Sum for Score {
 /// The entropy in bits (Eq. 7) of a belief with these weights, which need not sum to 1.
 ///
 /// ```
-/// assert_eq!(lamqtt_privacy::entropy(&[3.0, 3.0, 3.0, 3.0, 0.0]), 2.0);
+/// assert_eq!(lamqtt_privacy::entropy(&[3.0, 3.0, 3.0, 3.0, 0.0, 1e-310]), 2.0);
 /// ```
 pub fn entropy(weights: &[f64]) -> f64 {
     let total: f64 = weights.iter().sum();
-    weights.iter().filter(|weight| **weight > 0.0).map(|weight| weight / total * (total / weight).log2()).sum()
+    weights
+        .iter()
+        .map(|weight| weight / total)
+        .filter(|share| *share > 0.0)
+        .fold(0.0, |sum, share| sum - share * share.log2())
 }

@@ -93,9 +93,9 @@ fn decoys_move_exactly_as_far_as_the_user_in_the_same_step() {
             at = at.moved(metres * (step as f64).sin(), metres * (step as f64).cos());
             let now = points(&mut veil, at, step as u64 * 10);
             assert_eq!(set(&now).len(), 8);
+            let stride = |point: &Point| now.iter().map(|next| next.distance(*point)).fold(f64::MAX, f64::min);
             for point in &before {
-                let moved = now.iter().map(|next| next.distance(*point)).fold(f64::MAX, f64::min);
-                assert!((moved - metres).abs() < 0.3, "{moved} against {metres}");
+                assert!((stride(point) - metres).abs() < 1.6 && (stride(point) - stride(&before[0])).abs() < 0.3);
             }
             before = now;
         }
@@ -112,9 +112,17 @@ fn decoys_come_home_too_after_a_relaunch() {
 }
 
 #[test]
-fn decoys_are_as_round_as_the_receiver() {
-    let sent = points(&mut veil(settings(Method::Routes, 7, 1), 4), Point::new(44.49381, 11.34306).unwrap(), 0);
-    assert!(sent.iter().all(|point| key(point).ends_with('0') && key(point).contains("0,")));
+fn a_receiver_with_five_decimals_does_not_leave_the_user_alone_with_round_numbers() {
+    let mut veil = veil(settings(Method::Routes, 7, 1), 4);
+    let mut round = |step: u32| {
+        let fix = Point::new(f64::from(4_449_381 + 7 * step) / 1e5, 11.34306).unwrap();
+        points(&mut veil, fix, u64::from(step) * 10)
+            .iter()
+            .filter(|point| key(point).ends_with('0') && key(point).contains("0,"))
+            .count()
+    };
+    assert_eq!(round(0), 8);
+    assert!((1..=100).map(round).sum::<usize>() < 20);
 }
 
 #[test]

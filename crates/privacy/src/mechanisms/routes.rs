@@ -6,7 +6,8 @@
 //! tells which is real.
 
 use lamqtt_protocol::{Place, Point};
-use rand::RngExt;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Mechanism, rounded};
@@ -45,9 +46,6 @@ impl Mechanism for Routes {
 
     fn report(&mut self, route: usize, context: &mut Context) -> Place {
         let truth = context.fix.reveal();
-        if route == 0 {
-            return Place::Point(truth);
-        }
         let rng = &mut context.rng;
         let plan = context.memory.routes.get_or_insert_with(|| RoutePlan {
             origin: truth,
@@ -55,14 +53,31 @@ impl Mechanism for Routes {
             symmetries: rng.random(),
             pivot: rng.random(),
         });
+        let truth = plan.dithered(truth);
+        if route == 0 {
+            return Place::Point(truth);
+        }
         let (east, north) = plan.origin.offset_to(truth);
         let bit = |index: u8| plan.symmetries[route] >> index & 1 == 1;
         let (east, north) = if bit(0) { (north, east) } else { (east, north) };
-        let decoy =
-            self.start(route, plan).moved(if bit(1) { -east } else { east }, if bit(2) { -north } else { north });
-        // Some receivers give only 4 or 5 decimals, and the user must not be the only one with round numbers.
-        let decimals = (4..6).find(|decimals| rounded(truth, *decimals) == rounded(truth, 6)).unwrap_or(6);
-        Place::Point(rounded(decoy, decimals))
+        let (east, north) = (if bit(1) { -east } else { east }, if bit(2) { -north } else { north });
+        Place::Point(self.start(route, plan).moved(east, north))
+    }
+}
+
+impl RoutePlan {
+    /// Moves a fix by under a metre, the same way each time.
+    ///
+    /// Many receivers give only 5 or 6 decimals. The user would then be the one route with round numbers, or the
+    /// one with no rounding error. The origin needs no help, because the decoys start on its grid.
+    fn dithered(&self, fix: Point) -> Point {
+        if fix == self.origin {
+            return fix;
+        }
+        let seed = fix.lat().to_bits() ^ fix.lon().to_bits().rotate_left(32) ^ u64::from(self.pivot);
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let [lat, lon] = [fix.lat(), fix.lon()].map(|degrees| degrees + rng.random_range(-0.5e-5..0.5e-5));
+        Point::wrapping(lat, lon)
     }
 }
 
@@ -76,6 +91,9 @@ impl Routes {
         };
         let [east, north] =
             [0, 1].map(|axis| between(0, pivot, FLOOR_DIGITS, axis) + between(pivot, route, self.digits, axis));
-        plan.origin.moved(east, north)
+        let start = plan.origin.moved(east, north);
+        (4..=6)
+            .find(|decimals| rounded(plan.origin, *decimals) == plan.origin)
+            .map_or(start, |decimals| rounded(start, decimals))
     }
 }

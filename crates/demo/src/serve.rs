@@ -1,0 +1,43 @@
+#![allow(clippy::disallowed_methods, reason = "this gives the engine the real clock")]
+
+use std::time::SystemTime;
+
+use lamqtt_client::{Input, Wire};
+use lamqtt_engine::Engine;
+use lamqtt_protocol::{Reply, Request};
+
+use crate::Scene;
+
+/// Plays broker, backend and sensors for one client, with the real engine and no network. Ends with the client.
+pub async fn serve(scene: Scene, mut wire: Wire) {
+    let (mut engine, mut rounds, mut round) = (Engine::default(), tokio::time::interval(Scene::ROUND), 0);
+    rounds.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+    let mut inputs = vec![Input::Connected, Input::Replayed(Reply::Online(Some(Engine::POSITION_TTL)))];
+    loop {
+        for input in inputs.drain(..) {
+            let _ = wire.inputs.send(input).await;
+        }
+        let requests = tokio::select! {
+            request = wire.requests.recv() => match request {
+                Some(request) => vec![request],
+                None => return,
+            },
+            _ = rounds.tick() => {
+                round += 1;
+                scene.readings(round - 1).into_iter().map(|notice| Request::Publish(Scene::source(), notice)).collect()
+            }
+        };
+        let listed = engine.topics_revision();
+        let refusals =
+            requests.into_iter().filter_map(|request| engine.handle(request, SystemTime::now().into()).err());
+        inputs.extend(refusals.map(|error| Input::Dropped(error.to_string())));
+        if engine.topics_revision() != listed {
+            inputs.push(Input::Reply(Reply::Topics(engine.topics().cloned().collect())));
+        }
+        inputs.extend(
+            std::iter::from_fn(|| engine.poll_delivery())
+                .map(|sent| Input::Reply(Reply::Notification(sent.notification))),
+        );
+        while engine.poll_change().is_some() {}
+    }
+}

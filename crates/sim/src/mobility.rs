@@ -1,0 +1,84 @@
+//! How simulated people move.
+
+use std::sync::Arc;
+
+use lamqtt_files::Replay;
+use lamqtt_protocol::{Bounds, Point};
+use rand::{RngExt, SeedableRng};
+
+use crate::Rng;
+
+/// The paper's 8.12 km² of central Bologna.
+const BOLOGNA: Bounds = Bounds { west: 11.325_02, south: 44.482_79, east: 11.362_78, north: 44.507_16 };
+/// The area in which `somewhere_around_bologna` draws is this many times as large.
+pub(crate) const SURROUNDINGS: usize = 102;
+const SPEEDS: std::ops::Range<f64> = 2.0..5.0;
+const LONGEST_PAUSE: f64 = 10.0;
+
+#[derive(Clone)]
+pub(crate) enum Mover {
+    /// The random waypoint model: a pause, then a straight leg from `leaves` until `arrives`.
+    Wandering { rng: Rng, from: Point, to: Point, leaves: f64, arrives: f64 },
+    /// Back and forth along a recording, starting `offset` seconds into it.
+    Recorded { track: Arc<Replay>, offset: f64 },
+}
+
+impl Mover {
+    pub fn new(tracks: &[Arc<Replay>], index: usize, rng: &mut Rng) -> Self {
+        match tracks.get(index % tracks.len().max(1)) {
+            Some(track) => Self::Recorded { track: track.clone(), offset: 2.0 * track.seconds() * rng.random::<f64>() },
+            None => Self::wandering(somewhere_in_bologna(rng), rng),
+        }
+    }
+
+    /// Another outing from the same start: new waypoints, or the same recording again.
+    pub fn outing(&self, rng: &mut Rng) -> Self {
+        match self {
+            Self::Wandering { from, .. } => Self::wandering(*from, rng),
+            Self::Recorded { .. } => self.clone(),
+        }
+    }
+
+    /// The position so many seconds after the start. `seconds` must not go back.
+    pub fn at(&mut self, seconds: f64) -> Point {
+        match self {
+            Self::Recorded { track, offset } => {
+                let length = track.seconds().max(f64::MIN_POSITIVE);
+                track.at(length - ((*offset + seconds) % (2.0 * length) - length).abs())
+            }
+            Self::Wandering { rng, from, to, leaves, arrives } => {
+                while seconds >= *arrives {
+                    (*from, *to) = (*to, somewhere_in_bologna(rng));
+                    *leaves = *arrives + LONGEST_PAUSE * rng.random::<f64>();
+                    *arrives = *leaves + from.distance(*to) / rng.random_range(SPEEDS);
+                }
+                let share = ((seconds - *leaves) / (*arrives - *leaves)).max(0.0);
+                Point::wrapping(
+                    from.lat() + (to.lat() - from.lat()) * share,
+                    from.lon() + (to.lon() - from.lon()) * share,
+                )
+            }
+        }
+    }
+
+    fn wandering(start: Point, rng: &mut Rng) -> Self {
+        Self::Wandering { rng: Rng::from_rng(rng), from: start, to: start, leaves: 0.0, arrives: 0.0 }
+    }
+}
+
+pub(crate) fn somewhere_in_bologna(rng: &mut Rng) -> Point {
+    Point::wrapping(rng.random_range(BOLOGNA.south..BOLOGNA.north), rng.random_range(BOLOGNA.west..BOLOGNA.east))
+}
+
+/// Outside the scenario, but within the reach of a decoy with d = 1.
+pub(crate) fn somewhere_around_bologna(rng: &mut Rng) -> Point {
+    let Bounds { west, south, east, north } = BOLOGNA.grown(13_000.0);
+    let mut points =
+        std::iter::repeat_with(|| Point::wrapping(rng.random_range(south..north), rng.random_range(west..east)));
+    points.find(|point| metres_from_bologna(*point) > 0.0).expect("the points do not end")
+}
+
+pub(crate) fn metres_from_bologna(point: Point) -> f64 {
+    let Bounds { west, south, east, north } = BOLOGNA;
+    point.distance(Point::wrapping(point.lat().clamp(south, north), point.lon().clamp(west, east)))
+}

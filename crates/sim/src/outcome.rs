@@ -1,0 +1,78 @@
+use lamqtt_privacy::Score;
+use serde::Serialize;
+
+use crate::Mean;
+use crate::audit::Audit;
+
+/// What a run measured, over all its clients. A share is `None` where nothing was there to count.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Reports sent, true and false.
+    pub sent: u64,
+    /// Notices that crossed the wire: the paper's RN.
+    pub received: u64,
+    /// Versions that were current while a client stood in their region.
+    pub owed: u64,
+    /// Spatial precision: the share of received notices that applied on arrival.
+    pub sp: Option<f64>,
+    /// Spatial recall: the share of owed versions that were raised.
+    pub sr: Option<f64>,
+    /// Privacy preservation from 0 to 1 (Eq. 3), as the mean over clients.
+    pub pp: Option<f64>,
+    /// Privacy preservation in metres (Eq. 1).
+    pub pp_metres: Option<f64>,
+    /// Mean seconds from walking into a region until the alert: the paper's ND.
+    pub delay_s: Option<f64>,
+    /// Mean seconds from a publish until the alert, for those already inside.
+    pub publish_delay_s: Option<f64>,
+    /// Alerts raised outside their region. The client should never do that.
+    pub false_alerts: u64,
+    /// The broker's share of one CPU core, in a hybrid run that was given its process id.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub broker_cpu: Option<f64>,
+}
+
+/// One client's part of an outcome.
+#[derive(Default)]
+pub(crate) struct Tally {
+    pub audit: Audit,
+    pub score: Score,
+    /// Versions passed on to the person, and how many of them applied.
+    pub told: u64,
+    pub applied: u64,
+}
+
+impl Tally {
+    pub fn tell(&mut self, sensor: usize, seq: u64, now: lamqtt_protocol::Time) {
+        self.told += 1;
+        self.applied += u64::from(self.audit.tell(sensor, seq, now));
+    }
+}
+
+impl Outcome {
+    /// Under `plain` MQTT nothing filters on the device, so every message counts as told.
+    pub(crate) fn new(tallies: &[Tally], plain: bool) -> Self {
+        let sum = |count: fn(&Tally) -> u64| tallies.iter().map(count).sum::<u64>();
+        let mean = |mean: fn(&Audit) -> Mean| {
+            tallies.iter().map(|tally| mean(&tally.audit)).fold(Mean::default(), Mean::merge).get()
+        };
+        let share = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
+        let score: Score = tallies.iter().map(|tally| tally.score).sum();
+        let (told, applied, owed) =
+            (sum(|tally| tally.told), sum(|tally| tally.applied), sum(|tally| tally.audit.owed));
+        Self {
+            sent: score.sent,
+            received: if plain { told } else { score.received },
+            owed,
+            sp: if plain { share(applied, told) } else { score.sp() },
+            sr: share(sum(|tally| tally.audit.met), owed),
+            pp: tallies.iter().filter_map(|tally| tally.score.pp()).collect::<Mean>().get(),
+            pp_metres: score.pp_metres(),
+            delay_s: mean(|audit| audit.entry_delay),
+            publish_delay_s: mean(|audit| audit.publish_delay),
+            false_alerts: if plain { 0 } else { told - applied },
+            broker_cpu: None,
+        }
+    }
+}

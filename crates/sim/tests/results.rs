@@ -1,0 +1,106 @@
+//! The figures that the project promises, at sizes that run quickly.
+
+use std::sync::Arc;
+
+use lamqtt_files::{Pace, Track};
+use lamqtt_privacy::{Method, Settings};
+use lamqtt_protocol::Point;
+use lamqtt_sim::attack::{Flaw, Target};
+use lamqtt_sim::paper::Report;
+use lamqtt_sim::{Outcome, Scenario, simulate};
+
+fn settings(method: Method, dummies: u8, burst: bool) -> Settings {
+    let mut settings = Scenario::default().privacy;
+    (settings.method, settings.dummies, settings.burst) = (method, dummies.try_into().unwrap(), burst);
+    settings
+}
+
+fn run(change: impl FnOnce(&mut Scenario)) -> Outcome {
+    let mut scenario = Scenario::default();
+    change(&mut scenario);
+    simulate(&scenario, |_| {})
+}
+
+/// A stroll that turns at every corner of a skewed street grid.
+fn recorded() -> Scenario {
+    let start = Point::new(45.27, 13.72).unwrap();
+    let corners = (0..40).map(|i| start.moved(f64::from(i / 2 * 90 + i * 7), f64::from((i + 1) / 2 % 5 * 110)));
+    let mut scenario = Scenario::default();
+    scenario.tracks.push(Arc::new(Track::new(corners.collect()).unwrap().replay(Pace::Speed(1.4))));
+    scenario
+}
+
+fn hit_rate(target: Target, attacker: &str) -> f64 {
+    target
+        .attack(&Scenario::default(), 200)
+        .attackers
+        .iter()
+        .find(|success| success.attacker == attacker)
+        .unwrap()
+        .hit_rate
+}
+
+#[test]
+fn plain_mqtt_sends_every_version_to_every_subscriber() {
+    let outcome = run(|scenario| (scenario.plain, scenario.topics) = (true, 1));
+    assert!((29_900..=50 * 20 * 30).contains(&outcome.received) && outcome.sp < Some(0.06), "{outcome:?}");
+}
+
+#[test]
+fn no_mechanism_raises_a_notice_outside_its_region() {
+    for method in
+        [Method::Off, Method::Perturb, Method::Dummies, Method::Routes, Method::Auto, Method::Area, Method::Laplace]
+    {
+        let outcome = run(|scenario| scenario.privacy = settings(method, 3, false));
+        assert!(outcome.false_alerts == 0 && outcome.sr > Some(0.2), "{method:?}: {outcome:?}");
+    }
+}
+
+#[test]
+fn recorded_tracks_meet_the_sources_placed_along_them() {
+    let outcome = simulate(&recorded(), |_| {});
+    assert!(outcome.owed > 500 && outcome.sr > Some(0.95), "{outcome:?}");
+}
+
+#[test]
+fn each_attacker_finds_the_flaw_that_it_is_made_for() {
+    let flawed = |method, flaw| Target::new(settings(method, 3, true), Some(flaw));
+    assert!(hit_rate(flawed(Method::Routes, Flaw::Lagging), "first mover") > 0.8);
+    assert!(hit_rate(flawed(Method::Routes, Flaw::Lagging), "shape") > 0.8);
+    assert!(hit_rate(flawed(Method::Routes, Flaw::Forgetful), "intersection") > 0.8);
+    let averaged = |flaw| {
+        Target::new(settings(Method::Laplace, 0, false), flaw).attack(&Scenario::default(), 200).attackers[3]
+            .error_metres
+    };
+    assert!(averaged(Some(Flaw::FreshNoise)) < 50.0 && averaged(None) > 250.0);
+}
+
+#[test]
+fn a_floor_of_one_decoy_holds_against_intersection() {
+    let mut auto = settings(Method::Auto, 0, true);
+    assert!(hit_rate(Target::new(auto.clone(), None), "intersection") > 0.8);
+    auto.floor = 1.try_into().unwrap();
+    assert!(hit_rate(Target::new(auto, None), "intersection") < 0.6);
+}
+
+#[test]
+fn on_recorded_tracks_the_wire_does_not_give_the_real_route_away() {
+    let verdict = Target::new(settings(Method::Routes, 3, true), None).attack(&recorded(), 1_000);
+    assert!(verdict.attackers.iter().all(|success| (success.hit_rate <= 0.30) == success.wire_only), "{verdict:?}");
+}
+
+#[test]
+fn the_report_bears_out_the_findings() {
+    let report = Report::run(2, 1, |_| {});
+    // docs/privacy.md explains these four.
+    let known = |claim: &str| {
+        claim.starts_with("The same for") || claim.starts_with("The same with") || claim.starts_with("Δ = 0.5")
+    };
+    let (doubtful, firm): (Vec<_>, Vec<_>) = report.findings().into_iter().partition(|finding| known(finding.claim));
+    assert!(doubtful.len() == 4 && firm.iter().all(|finding| finding.holds), "{firm:#?}");
+    let page = report.html();
+    assert_eq!((page.matches("<svg").count(), page.matches("No plot").count()), (21, 0));
+    assert!(
+        report.tables().all(|(name, table)| page.contains(&format!("{name}.csv")) && table.csv().lines().count() > 3)
+    );
+}
