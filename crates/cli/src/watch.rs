@@ -1,0 +1,121 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Context;
+use lamqtt_client::privacy::{Fix, Method, Settings};
+use lamqtt_client::{Client, Config, Connection as State, Event, Failure};
+use lamqtt_files::{Document, Pace};
+use lamqtt_protocol::{Filter, Id, Point, Version};
+use serde_json::value::RawValue;
+use tokio::time::Instant;
+
+use crate::connection::Connection;
+use crate::output::{Output, printable};
+use crate::privacy::Privacy;
+use crate::values;
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("gps").args(["at", "track"]).required(true), after_help = "Examples:
+  lamqtt watch --mc anna --topic parking --at 44.4938,11.3430
+  lamqtt watch --mc anna --topic 'city/#' --track commute.gpx --privacy auto --gamma 0.8 --burst --data anna")]
+pub struct Watch {
+    /// The client's id
+    #[arg(long, value_name = "ID")]
+    mc: Id,
+    /// Topics to hear about, with + and # as in MQTT
+    #[arg(long, value_name = "T", required = true, num_args = 1..)]
+    topic: Vec<Filter>,
+    /// Stand here
+    #[arg(long, value_name = "LAT,LON", value_parser = values::point, allow_hyphen_values = true)]
+    at: Option<Point>,
+    /// Follow a GPX file at its recorded pace, or one point an interval if it has no times, and stay at its end
+    #[arg(long, value_name = "FILE")]
+    track: Option<PathBuf>,
+    /// Replay the track this many times faster
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = values::positive)]
+    speed: f64,
+    /// Folder for decoy routes, learned state and the notices already printed [default: keep nothing]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    #[command(flatten)]
+    privacy: Privacy,
+    #[command(flatten)]
+    connection: Connection,
+}
+
+impl Watch {
+    pub async fn run(self, output: Output) -> anyhow::Result<()> {
+        let stop = crate::interrupted()?;
+        let mut config = Config::new(self.mc, self.topic);
+        config.privacy = self.privacy.over(Settings::default());
+        config.state_file = self.data.map(|folder| folder.join(format!("client-{}.json", file_name(&config.mc))));
+        if config.state_file.is_none()
+            && matches!(config.privacy.method, Method::Routes | Method::Auto | Method::Laplace)
+        {
+            tracing::warn!("without --data each run hides differently, and comparing two runs gives the position away");
+        }
+        let track = match (self.at, self.track) {
+            (Some(point), _) => lamqtt_files::Track::new(vec![point]).context("give a position")?,
+            (None, file) => Document::open(&file.context("give --at or --track")?)?.track()?,
+        };
+        let replay = track.replay(Pace::Step(config.privacy.interval));
+        let tick = config.privacy.interval.min(Duration::from_secs_f64((1.0 / self.speed).clamp(0.01, 1.0)));
+        let client = Client::connect(self.connection.broker()?, self.connection.prefix, config);
+        follow(client, |seconds| replay.at(seconds * self.speed), tick, output, stop).await
+    }
+}
+
+/// Moves `client` along `gps` and prints its alerts until `stop`. The journey starts once the client is connected.
+pub async fn follow(
+    mut client: Client,
+    gps: impl Fn(f64) -> Point,
+    tick: Duration,
+    output: Output,
+    stop: impl Future<Output = ()>,
+) -> anyhow::Result<()> {
+    let (mut ticks, mut stop, mut started) = (tokio::time::interval(tick), std::pin::pin!(stop), None::<Instant>);
+    loop {
+        tokio::select! {
+            _ = ticks.tick() => client.set_position(Fix::new(gps(started.map_or(0.0, |start| start.elapsed().as_secs_f64())))),
+            Some(event) = client.next_event() => match event {
+                Event::Alert(version) => print(&version, output)?,
+                Event::Connection(State::Down(failure @ (Failure::Login | Failure::Tls(_)))) if started.is_none() => Err(failure)?,
+                Event::Connection(State::Down(failure)) => tracing::warn!("{failure}; trying again"),
+                Event::Connection(state @ (State::Online | State::BackendOffline)) => {
+                    started.get_or_insert_with(Instant::now);
+                    if state == State::Online { tracing::info!("{state}") } else { tracing::warn!("{state}") }
+                }
+                Event::Refused(problem) | Event::Storage(problem) => tracing::warn!("{}", printable(&problem)),
+                _ => {}
+            },
+            () = &mut stop => break,
+        }
+    }
+    let score = client.status().score;
+    let percent = |share: Option<f64>| share.map_or("undefined".into(), |share| format!("{:.0}%", 100.0 * share));
+    tracing::info!(
+        "{} reports sent, {} notices received, SP {}, PP {}",
+        score.sent,
+        score.received,
+        percent(score.sp()),
+        percent(score.pp())
+    );
+    client.close().await;
+    Ok(())
+}
+
+fn print(version: &Version, output: Output) -> anyhow::Result<()> {
+    let (notice, payload) = (&version.notice, version.full_payload());
+    let title = notice.title.as_ref().map_or(String::new(), |title| format!("{title}: "));
+    output.print(serde_json::from_slice::<&RawValue>(&payload)?, || {
+        printable(&format!("[{}] {title}{}", notice.topic, notice.content.text()))
+    })
+}
+
+/// An id as part of a file name on any system, cut to a length that all of them allow.
+fn file_name(mc: &Id) -> String {
+    let safe = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || byte == b'-' { char::from(byte).into() } else { format!("_{byte:02x}") }
+    };
+    mc.as_str().bytes().map(safe).collect::<String>().chars().take(200).collect()
+}
