@@ -5,18 +5,24 @@
 #![allow(clippy::disallowed_methods, reason = "tests wait in real time")]
 
 mod certificates;
+mod desktop;
 mod mosquitto;
 mod process;
 mod proxy;
+mod tile_server;
+mod window;
 
 use std::net::TcpListener;
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
 
 pub use certificates::Certificates;
+pub use desktop::Desktop;
 pub use mosquitto::{Mosquitto, Tools, Watcher};
 pub use process::Process;
 pub use proxy::Proxy;
+pub use tile_server::TileServer;
+pub use window::Window;
 
 /// How long a test waits before it gives up. Generous, since only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);

@@ -1,0 +1,172 @@
+//! What the app keeps on the device: settings, secrets, history and maps.
+
+mod common;
+
+use std::fs;
+
+use base64::Engine;
+use common::Phone;
+use lamqtt_testkit::TileServer;
+use nearcast_view::{Command, Display, FileKind, Login, Method, Mode, Server, Theme};
+use pmtiles::{PmTilesWriter, TileCoord, TileType};
+
+fn login(broker: &str, password: Option<&str>) -> Command {
+    let server = Server { broker: broker.into(), username: "anna".into(), ..Server::default() };
+    Command::Connect(Login { server, password: password.map(String::from), ..Login::default() })
+}
+
+fn files_with(phone: &Phone, text: &str) -> Vec<String> {
+    let files = phone.file("").read_dir().unwrap().flatten();
+    let holding = files.filter(|file| fs::read_to_string(file.path()).is_ok_and(|all| all.contains(text)));
+    holding.map(|file| file.file_name().into_string().unwrap()).collect()
+}
+
+#[test]
+fn a_password_goes_to_the_secure_store_or_else_a_private_file_and_never_to_another_broker() {
+    let mut phone = Phone::new();
+    phone.launch();
+    phone.send(login(&phone.network.url().replace("://", "://anna:hunter2@"), None));
+    assert_eq!(files_with(&phone, "hunter2"), ["secrets.json"]);
+    phone.device().has_vault = true;
+    phone.launch();
+    phone.send(login(&phone.network.url(), None));
+    assert!(phone.view().has_password && files_with(&phone, "hunter2").is_empty());
+    assert!(phone.device().secret.as_ref().unwrap().contains("hunter2"));
+    phone.send(login(&phone.broker.url(), None));
+    assert!(!phone.view().has_password && phone.device().secret.is_none());
+}
+
+#[test]
+fn a_refused_command_changes_nothing() {
+    let phone = Phone::joined();
+    let (before, mut profile) = (fs::read(phone.file("settings.json")).unwrap(), phone.view().profile);
+    profile.privacy.gamma = 1.5;
+    let tiles = |tiles: &str| Command::SetDisplay(Display { tiles: tiles.into(), ..Display::default() });
+    for (command, cause) in [
+        (login("broker.invalid", Some("p")), Login::CLEARTEXT),
+        (login("ftp://h", None), "mqtt, mqtts, ws or wss"),
+        (Command::SetProfile(profile), "from 0 to 1"),
+        (tiles("https://tiles.invalid/map.png"), "{z}, {x} and {y}"),
+        (tiles("missing.pmtiles"), "no map file"),
+        (tiles("settings.json"), "not a PMTiles"),
+    ] {
+        let error = phone.attempt(command).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+    assert_eq!(fs::read(phone.file("settings.json")).unwrap(), before);
+}
+
+#[test]
+fn erasing_sends_forget_and_leaves_only_other_peoples_files() {
+    let mut phone = Phone::new();
+    phone.device().has_vault = true;
+    phone.launch();
+    phone.join("&user=anna&password=hunter2");
+    phone.grant_and_locate();
+    phone.publish("n", "here", 10.0);
+    phone.alerts_until("here");
+    fs::write(phone.file("notes.txt"), "mine").unwrap();
+    let mut spy = phone.broker.tools().watch(&["GPS_DATA/anna/+"]);
+    phone.send(Command::Erase);
+    assert_eq!(spy.message().1, serde_json::json!({"mc": "anna", "forget": true}));
+    assert_eq!((files_with(&phone, ""), phone.view().mode), (vec!["notes.txt".to_owned()], Mode::Welcome));
+    let device = phone.device();
+    assert!(device.secret.is_none() && device.alerts.is_empty() && device.sampling.is_none());
+    drop(device);
+
+    phone.join("");
+    phone.network.set_cut(true);
+    phone.wait("the loss", |view| view.link.label == "Reconnecting");
+    phone.send(Command::Erase);
+    assert!(phone.view().message.unwrap().contains("could not be reached"));
+}
+
+#[test]
+fn damaged_files_are_set_aside_with_a_message_and_the_app_starts() {
+    let mut phone = Phone::new();
+    let names = ["settings.json", "history.json", "client.json"];
+    names.iter().for_each(|name| fs::write(phone.file(name), format!("{{broken {name}")).unwrap());
+    phone.launch();
+    phone.join("");
+    phone.grant_and_locate();
+    for name in names {
+        phone.wait(name, |view| {
+            view.message.as_ref().is_some_and(|message| message.contains(&format!("{name} is damaged")))
+        });
+        phone.send(Command::Dismiss);
+        assert_eq!(files_with(&phone, &format!("broken {name}")), [format!("{name}.unreadable-1")]);
+    }
+}
+
+/// The fixtures are in format 1, and must open in every later release.
+#[test]
+fn files_of_format_1_open_whole() {
+    let mut phone = Phone::new();
+    for name in ["settings.json", "secrets.json", "history.json"] {
+        let text = fs::read_to_string(format!("tests/format-1/{name}")).unwrap();
+        fs::write(phone.file(name), text.replace("mqtt://broker.invalid:1883", &phone.network.url())).unwrap();
+    }
+    phone.launch();
+    let (view, history) = (phone.view(), phone.state().history.unwrap());
+    assert_eq!(
+        (view.message, view.has_password, view.server.prefix.as_str(), view.display.theme),
+        (None, true, "campus", Theme::Dark)
+    );
+    assert_eq!(
+        (view.profile.topics[0].muted, view.profile.privacy.method, view.profile.privacy.gamma),
+        (true, Method::Decoys, 0.8)
+    );
+    assert_eq!(
+        (history[0].body.summary(), phone.app().shapes(&[history[0].region.clone()])[0].len()),
+        ("Free spaces: 12".into(), 1)
+    );
+}
+
+#[test]
+fn tiles_are_fetched_once_under_the_apps_name_and_outlast_their_server() {
+    let (phone, server) = (Phone::joined(), TileServer::start());
+    let tile = |path: &str| phone.runtime.block_on(phone.app().tile(path)).map(|tile| tile.bytes);
+    phone.send(Command::SetDisplay(Display { tiles: server.template(), ..Display::default() }));
+    assert_eq!([tile("/key/3/4/5"), tile("/key/3/4/5")], [Some(TileServer::tile()), Some(TileServer::tile())]);
+    assert_eq!([tile("/key/3/9/5"), tile("/3/../5")], [None, None]);
+    let [request] = &server.requests()[..] else { panic!("{:?}", server.requests()) };
+    assert!(request.starts_with("GET /3/4/5.png") && request.contains("user-agent: Nearcast/"), "{request}");
+
+    drop(server);
+    let cached = phone.file("cache").read_dir().unwrap().flatten().next().unwrap().path().join("3-4-5");
+    fs::File::options().write(true).open(cached).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    assert_eq!([tile("/key/3/4/5"), tile("/key/3/4/6")], [Some(TileServer::tile()), None]);
+}
+
+#[test]
+fn a_raster_pmtiles_file_is_an_offline_map_and_a_vector_one_does_not_replace_it() {
+    let mut phone = Phone::joined();
+    let upload = |phone: &Phone, kind: TileType| {
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        let mut writer = PmTilesWriter::new(kind)
+            .max_zoom(3)
+            .metadata(r#"{"attribution":"<a href='x'>&copy; Town</a>"}"#)
+            .create(&mut bytes)
+            .unwrap();
+        writer.add_tile(TileCoord::new(3, 4, 5).unwrap(), &TileServer::tile()).unwrap();
+        writer.finalize().unwrap();
+        let bytes = bytes.into_inner();
+        [(0, &bytes[..100]), (100, &bytes[100..])].into_iter().try_for_each(|(offset, piece)| {
+            let base64 = base64::prelude::BASE64_STANDARD.encode(piece);
+            phone.attempt(Command::Upload {
+                kind: FileKind::Map,
+                name: "town.pmtiles".into(),
+                offset,
+                base64,
+                last: offset > 0,
+            })
+        })
+    };
+    upload(&phone, TileType::Png).unwrap();
+    assert!(upload(&phone, TileType::Mvt).unwrap_err().contains("vector"));
+    phone.launch();
+    let tiles = phone.view().tiles.unwrap();
+    assert_eq!((tiles.max_level, tiles.attribution.as_str()), (3, "© Town"));
+    let mime = |path: &str| phone.runtime.block_on(phone.app().tile(path)).map(|tile| tile.mime);
+    assert_eq!([mime("/key/3/4/5"), mime("/key/3/4/4")], [Some("image/png"), None]);
+}

@@ -1,0 +1,79 @@
+use serde::{Deserialize, Serialize};
+
+use crate::map::LatLon;
+use crate::{Display, Gps, Permission, Profile, Server};
+
+/// Something that the user did. The app answers with an error in words, and then nothing has changed.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub enum Command {
+    /// Run the demo.
+    StartDemo,
+    /// Go back to the server, or to the first screen if there is none.
+    LeaveDemo,
+    /// Store these and connect.
+    Connect(Login),
+    /// Show what a `nearcast://join` link would change.
+    OpenInvitation(String),
+    /// The same for a link that the system passed on. No form is waiting, so a problem shows as a message.
+    FollowLink(String),
+    /// Apply that link, or drop it.
+    AnswerInvitation(bool),
+    /// Change topics, interval or privacy.
+    SetProfile(Profile),
+    /// Change tiles, theme or background alerts.
+    SetDisplay(Display),
+    /// Choose where positions come from.
+    SetGps(Gps),
+    /// Put the mock GPS here.
+    Jump(LatLon),
+    /// One piece of a file that the user picked. The file takes effect with its last piece.
+    Upload {
+        /// What it is for.
+        kind: FileKind,
+        /// Its name.
+        name: String,
+        /// How many bytes came before this piece.
+        offset: u64,
+        /// The piece.
+        base64: String,
+        /// Whether it is the last.
+        last: bool,
+    },
+    /// Answer our explanation of a permission. Yes leads to the system's question, or to its settings.
+    Permit(Permission, bool),
+    /// The window came into view or left it.
+    Visible(bool),
+    /// Close the oldest message.
+    Dismiss,
+    /// Empty the history.
+    ClearHistory,
+    /// Clear the device, and ask the backend to forget it.
+    Erase,
+}
+
+/// The connection form.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Login {
+    /// All that is not secret.
+    pub server: Server,
+    /// `None` keeps the stored password, if the broker is the same.
+    pub password: Option<String>,
+    /// A client certificate and its key as PEM. `None` keeps the stored one, if the broker is the same.
+    pub identity: Option<String>,
+    /// The user has agreed to send the password unencrypted.
+    pub allow_cleartext: bool,
+}
+
+impl Login {
+    /// The error that asks for [`allow_cleartext`](Self::allow_cleartext).
+    pub const CLEARTEXT: &str = "This address is not encrypted, so anyone on the network could read your password. Use mqtts:// or wss:// if you can.";
+}
+
+/// What a picked file is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum FileKind {
+    /// A GPX track for the mock GPS.
+    Track,
+    /// A raster PMTiles map.
+    Map,
+}

@@ -1,0 +1,251 @@
+//! What the UI shows.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::map::{LatLon, Shape};
+use crate::{Display, Mode, Profile, Server};
+
+/// The state at one revision. The long lists are left out if the UI already has them.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Update {
+    /// Pass this to get the next update.
+    pub revision: u32,
+    /// All but the lists.
+    pub view: Arc<View>,
+    /// The notices on the device.
+    pub notices: Option<Arc<Vec<Card>>>,
+    /// The notices that have applied, newest first.
+    pub history: Option<Arc<Vec<Card>>>,
+}
+
+/// Everything but the lists of notices.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct View {
+    /// Where notices come from.
+    pub mode: Mode,
+    /// The stored server.
+    pub server: Server,
+    /// Whether a password is stored.
+    pub has_password: bool,
+    /// Whether a client certificate is stored.
+    pub has_identity: bool,
+    /// The profile in use.
+    pub profile: Profile,
+    /// Choices about this device.
+    pub display: Display,
+    /// How far messages get.
+    pub link: Link,
+    /// Where the user is.
+    pub location: Location,
+    /// Where positions come from.
+    pub gps: Gps,
+    /// Whether this is a phone, with a GPS and a screen that turns off.
+    pub is_phone: bool,
+    /// The name of the GPX file that can be replayed.
+    pub track: Option<String>,
+    /// The permission to explain now.
+    pub asking: Option<Permission>,
+    /// Whether the system lets us show notifications.
+    pub notifications: Access,
+    /// A link that waits for the user's answer.
+    pub invitation: Option<Invitation>,
+    /// The oldest message that the user has not closed.
+    pub message: Option<String>,
+    /// The topics on which the server has live notices.
+    pub server_topics: Vec<String>,
+    /// What the server sees. A point is a circle of radius 0.
+    pub reports: Vec<Shape>,
+    /// The counts.
+    pub stats: Stats,
+    /// The background map, if there is one.
+    pub tiles: Option<Tiles>,
+    /// Unix seconds.
+    pub now: u64,
+}
+
+/// The connection, in words.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    /// How good that is.
+    pub health: Health,
+    /// A word or two.
+    pub label: String,
+    /// The cause and the fix, if something is wrong.
+    pub detail: Option<String>,
+}
+
+/// How good a state is.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Health {
+    /// All is well.
+    Good,
+    /// It should mend by itself.
+    #[default]
+    Waiting,
+    /// It needs the user.
+    Bad,
+}
+
+/// What is known of the user's position.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub enum Location {
+    /// No fix yet.
+    #[default]
+    Searching,
+    /// Location is off on the device, or not allowed for the app.
+    Off,
+    /// The last fix, and its Unix time.
+    At(LatLon, u64),
+}
+
+/// Where positions come from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Gps {
+    /// The phone's receiver.
+    #[default]
+    Device,
+    /// A mock that walks in a loop.
+    Walk,
+    /// A mock that stands where the map was tapped.
+    Stand,
+    /// A mock that replays a GPX file.
+    Replay,
+}
+
+/// Something that the system must allow.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Permission {
+    Location,
+    Notifications,
+}
+
+/// The state of a permission.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Access {
+    /// The system has not told us yet.
+    #[default]
+    Unknown,
+    /// The system will ask the user if we request it.
+    Ask,
+    /// Allowed.
+    Granted,
+    /// Only the system's settings can change it.
+    Denied,
+}
+
+/// What a link would change.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Invitation {
+    /// Each setting, its present value and its new one.
+    pub changes: Vec<(String, String, String)>,
+    /// Whether its password would travel unencrypted.
+    pub cleartext: bool,
+}
+
+/// A notice, ready to show. The history stores these, so a change here is a change of its format.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Card {
+    /// Tells it from the others in its list.
+    pub key: String,
+    /// Its title, or else its topic.
+    pub title: String,
+    /// Its topic.
+    pub topic: String,
+    /// Its source's id, unless that is anonymous.
+    pub source: Option<String>,
+    /// Its content.
+    pub body: Body,
+    /// From 1 to 5.
+    pub priority: u8,
+    /// Whether it applies where the user is now.
+    pub applies: bool,
+    /// Whether it is for those outside its region.
+    pub outside: bool,
+    /// When it reached the device, or in the history the user, in Unix seconds.
+    pub time: u64,
+    /// When it ends, in Unix seconds.
+    pub expires: Option<u64>,
+    /// The middle of its region.
+    pub at: LatLon,
+    /// The key with which to ask for its region's shapes.
+    pub region: String,
+}
+
+/// Content, made readable.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Body {
+    /// Plain text.
+    Text(String),
+    /// The names and values in a JSON object.
+    Fields(Vec<(String, String)>),
+}
+
+impl Body {
+    /// The content on one line.
+    pub fn summary(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            Self::Fields(fields) => {
+                fields.iter().map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join(" · ")
+            }
+        }
+    }
+}
+
+/// The counts since the app connected. Shares are from 0 to 1.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Stats {
+    /// Positions sent, true and false.
+    pub sent: u64,
+    /// Notices that crossed the wire.
+    pub received: u64,
+    /// Those that applied on arrival.
+    pub relevant: u64,
+    /// SP and PP.
+    pub overall: Sample,
+    /// PP in metres.
+    pub pp_metres: Option<f64>,
+    /// SP and PP over the three minutes before each sample, oldest first, one each [`Self::SAMPLE_SECONDS`].
+    pub history: Vec<Sample>,
+    /// What self-tuning is doing, if it is on.
+    pub tuning: Option<Tuning>,
+}
+
+impl Stats {
+    /// The time between samples.
+    pub const SAMPLE_SECONDS: u64 = 10;
+}
+
+/// The paper's two measures, where they are defined.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Sample {
+    /// Spatial precision.
+    pub sp: Option<f32>,
+    /// Privacy preservation.
+    pub pp: Option<f32>,
+}
+
+/// The tuner's state.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Tuning {
+    /// The paper's b.
+    pub dummies: u8,
+    /// The paper's d.
+    pub digits: u8,
+    /// Whether it is still trying things out.
+    pub exploring: bool,
+}
+
+/// Where the UI gets its tiles.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Tiles {
+    /// Followed by `/z/x/y`.
+    pub url: String,
+    /// Beyond this level, tiles are stretched.
+    pub max_level: u8,
+    /// Whom to credit.
+    pub attribution: String,
+}

@@ -1,0 +1,130 @@
+//! The user's choices. The app stores these types, so a change to one is a change of the settings format.
+
+use serde::{Deserialize, Serialize};
+
+/// Where notices come from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    /// Nowhere yet: the first screen shows.
+    #[default]
+    Welcome,
+    /// Simulated sensors.
+    Demo,
+    /// The server in the settings.
+    Server,
+}
+
+/// How to reach a deployment. The password and client key are kept apart.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Server {
+    /// The broker's address.
+    pub broker: String,
+    /// Empty for no login.
+    pub username: String,
+    /// The deployment's topic prefix, if any.
+    pub prefix: String,
+    /// Empty for the user name, or for a random id if there is no login.
+    pub client_id: String,
+    /// A private CA as PEM. Empty to trust the system's.
+    pub ca: String,
+}
+
+/// What to hear about and how to report. The demo has a profile of its own.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Profile {
+    /// The subscriptions.
+    pub topics: Vec<Topic>,
+    /// Seconds between reports.
+    pub interval: u32,
+    /// How to hide.
+    pub privacy: Privacy,
+}
+
+/// A subscription.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Topic {
+    /// An MQTT filter.
+    pub filter: String,
+    /// Whether its notices appear without a system notification.
+    pub muted: bool,
+}
+
+/// The privacy controls.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Privacy {
+    /// Off sends the exact position.
+    pub enabled: bool,
+    /// How to hide when on.
+    pub method: Method,
+    /// For decoys: learn `digits` and `dummies`.
+    pub self_tuning: bool,
+    /// What self-tuning favours, from 0 (relevant notices) to 1 (privacy).
+    pub gamma: f64,
+    /// The fewest decoys that self-tuning may use.
+    pub floor: u8,
+    /// The paper's d.
+    pub digits: u8,
+    /// The paper's b. With none, the position is only perturbed.
+    pub dummies: u8,
+    /// Send the user and the decoys at once.
+    pub burst: bool,
+}
+
+/// A way to hide.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Method {
+    /// Report a grid cell.
+    Area,
+    /// Report the user among decoys.
+    Decoys,
+}
+
+/// Choices about this device.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Display {
+    /// A URL with `{z}`, `{x}` and `{y}`, the path of a raster PMTiles file, or nothing.
+    pub tiles: String,
+    /// The colours.
+    pub theme: Theme,
+    /// Whether to go on with the screen off.
+    pub background: bool,
+}
+
+/// The colours.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Theme {
+    System,
+    Light,
+    Dark,
+}
+
+impl Display {
+    /// OpenStreetMap's tiles.
+    pub const DEFAULT_TILES: &str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
+}
+
+impl Default for Display {
+    fn default() -> Self {
+        Self { tiles: Self::DEFAULT_TILES.into(), theme: Theme::System, background: false }
+    }
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        let privacy = Privacy {
+            enabled: true,
+            method: Method::Area,
+            self_tuning: true,
+            gamma: 0.6,
+            floor: 1,
+            digits: 2,
+            dummies: 3,
+            burst: true,
+        };
+        Self { topics: Vec::new(), interval: 10, privacy }
+    }
+}

@@ -1,0 +1,100 @@
+//! The two ways to a server: an invitation link, or its address and login.
+
+use nearcast_view::{Command, Login, Server};
+use yew::prelude::*;
+
+use crate::shell::use_form;
+use crate::widgets::{Field, file_button, problem, submit};
+
+/// No certificate file comes near this size.
+const LARGEST_PEM: u64 = 256 << 10;
+
+#[component]
+pub fn InvitationForm() -> Html {
+    let link = use_state(String::new);
+    let (clear, setter, text) = (link.setter(), link.setter(), (*link).clone());
+    let (sender, error) = use_form(Callback::from(move |()| clear.set(String::new())));
+    html! {
+        <form onsubmit={submit(sender.always(Command::OpenInvitation(text.clone())))}>
+            <div class="inline">
+                <Field label="Invitation link" placeholder="nearcast://join?…" value={text} oninput={move |text| setter.set(text)} />
+                <button class="button" disabled={link.trim().is_empty()}>{"Open"}</button>
+            </div>
+            {problem(&error)}
+        </form>
+    }
+}
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub server: Server,
+    pub has_password: bool,
+    pub has_identity: bool,
+}
+
+#[component]
+pub fn ServerForm(Props { server, has_password, has_identity }: &Props) -> Html {
+    let blank = Login { server: server.clone(), ..Login::default() };
+    let (login, setter) = {
+        let state = use_state(|| blank.clone());
+        ((*state).clone(), state.setter())
+    };
+    let reset = setter.clone();
+    use_effect_with(blank, move |blank| reset.set(blank.clone()));
+    let (sender, error) = use_form(Callback::noop());
+    let edit = |change: fn(&mut Login, String)| {
+        let (login, setter) = (login.clone(), setter.clone());
+        Callback::from(move |text| {
+            let mut login = login.clone();
+            change(&mut login, text);
+            setter.set(login);
+        })
+    };
+    let certificate = |name: &'static str, action: &'static str, present: bool, change: Callback<String>| {
+        let (sender, remove) = (sender.clone(), change.reform(|_| String::new()));
+        let onpick = Callback::from(move |file: gloo::file::File| {
+            let change = change.clone();
+            sender.run(async move {
+                if file.size() > LARGEST_PEM {
+                    return Err(format!("{} is too large to be a certificate.", file.name()));
+                }
+                gloo::file::futures::read_as_text(&file)
+                    .await
+                    .map(|pem| change.emit(pem))
+                    .map_err(|error| error.to_string())
+            });
+        });
+        html! {
+            <div class="row">
+                <span><b>{name}</b><small>{if present { "Set" } else { "None. Takes a PEM file." }}</small></span>
+                if present { <button type="button" class="button" onclick={remove}>{"Remove"}</button> } else { {file_button(action, onpick)} }
+            </div>
+        }
+    };
+    let Server { broker, username, prefix, client_id, ca } = login.server.clone();
+    let identity = login.identity.as_ref().map_or(*has_identity, |pem| !pem.is_empty());
+    html! {
+        <form onsubmit={submit(sender.always(Command::Connect(login.clone())))}>
+            <Field label="Broker" placeholder="mqtts://broker.example" value={broker.clone()} oninput={edit(|l, text| l.server.broker = text)} />
+            <Field label="User name" placeholder="Optional" value={username} oninput={edit(|l, text| l.server.username = text)} />
+            <Field
+                label="Password" kind="password" placeholder={if *has_password && broker == server.broker { "Stored" } else { "Optional" }}
+                value={login.password.clone().unwrap_or_default()} oninput={edit(|l, text| l.password = Some(text))}
+            />
+            <details>
+                <summary>{"Advanced"}</summary>
+                <Field label="Topic prefix" placeholder="None" value={prefix} oninput={edit(|l, text| l.server.prefix = text)} />
+                <Field label="Client id" placeholder="The user name, or a random one" value={client_id} oninput={edit(|l, text| l.server.client_id = text)} />
+                {certificate("Private CA", "Choose CA", !ca.is_empty(), edit(|l, pem| l.server.ca = pem))}
+                {certificate("Client certificate with key", "Choose certificate", identity, edit(|l, pem| l.identity = Some(pem)))}
+            </details>
+            {problem(&error)}
+            <div class="actions">
+                if error.as_deref() == Some(Login::CLEARTEXT) {
+                    <button type="button" class="button danger" onclick={sender.always(Command::Connect(Login { allow_cleartext: true, ..login }))}>{"Send it anyway"}</button>
+                }
+                <button class="button primary" disabled={broker.trim().is_empty()}>{"Connect"}</button>
+            </div>
+        </form>
+    }
+}

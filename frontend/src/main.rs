@@ -1,0 +1,18 @@
+//! Nearcast's user interface. It renders the shell's view model and sends it commands.
+
+mod connect;
+mod dialogs;
+mod icons;
+mod map;
+mod notices;
+mod root;
+mod settings;
+mod shell;
+mod statistics;
+mod status;
+mod welcome;
+mod widgets;
+
+fn main() {
+    yew::Renderer::<root::Root>::new().render();
+}

@@ -1,0 +1,266 @@
+//! The map screen: the camera, and what moves it.
+
+mod gestures;
+mod layers;
+mod picture;
+mod sheet;
+
+use std::sync::Arc;
+
+use gloo::events::{EventListener, EventListenerOptions};
+use nearcast_view::map::{Camera, LatLon, Shape, Tile};
+use nearcast_view::{Card, Command, Gps, Location, View};
+use wasm_bindgen::JsCast;
+use web_sys::Element;
+use yew::prelude::*;
+
+use self::gestures::{Movement, Pointers};
+use self::layers::Shapes;
+use crate::shell::{self, Sender, Shared};
+
+const STREET_ZOOM: f64 = 16.0;
+/// A tap within this many pixels of a marker picks it.
+const MARKER_REACH: f64 = 22.0;
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub view: Shared<View>,
+    pub notices: Shared<Vec<Card>>,
+    pub selected: Option<Card>,
+    /// Goes up when the map should go to the selected notice.
+    pub visits: u32,
+    pub hidden: bool,
+    pub sender: Sender,
+    pub on_select: Callback<Option<Card>>,
+    pub on_settings: Callback<()>,
+}
+
+pub enum Message {
+    Pointer(PointerEvent),
+    Wheel(WheelEvent),
+    Key(String),
+    Recentre,
+    ToggleReports,
+    Measure,
+    Shapes(Vec<(String, Vec<Shape>)>),
+}
+
+pub struct Map {
+    surface: NodeRef,
+    camera: Camera,
+    /// Whether the camera stays on the user.
+    following: bool,
+    /// Whether the camera has left the first view, of the whole world.
+    placed: bool,
+    /// The next shapes of the selected notice should be brought into view.
+    visiting: bool,
+    show_reports: bool,
+    pointers: Pointers,
+    /// The surface's top left corner in the window.
+    corner: [f64; 2],
+    stale_size: bool,
+    shapes: Shared<Shapes>,
+    /// The tiles in view, and those of the level before, which fill the gaps while these load.
+    tiles: [Vec<Tile>; 2],
+    listeners: Vec<EventListener>,
+}
+
+impl Component for Map {
+    type Message = Message;
+    type Properties = Props;
+
+    fn create(context: &Context<Self>) -> Self {
+        let mut map = Self {
+            surface: NodeRef::default(),
+            camera: Camera { centre: [0.5, 0.4], zoom: 2.0, size: [0.0; 2] },
+            following: true,
+            placed: false,
+            visiting: false,
+            show_reports: false,
+            pointers: Pointers::default(),
+            corner: [0.0; 2],
+            stale_size: true,
+            shapes: Shared(Arc::default()),
+            tiles: Default::default(),
+            listeners: Vec::new(),
+        };
+        map.request_shapes(context);
+        map.settle(context.props());
+        map
+    }
+
+    fn changed(&mut self, context: &Context<Self>, old: &Props) -> bool {
+        let props = context.props();
+        self.visiting |= props.visits != old.visits;
+        if props.view.mode != old.view.mode || (props.view.gps != old.view.gps && props.view.gps != Gps::Stand) {
+            self.following = true;
+        }
+        if props.notices != old.notices || props.selected != old.selected {
+            self.request_shapes(context);
+        }
+        self.stale_size = true;
+        self.settle(props);
+        true
+    }
+
+    fn update(&mut self, context: &Context<Self>, message: Message) -> bool {
+        let props = context.props();
+        let place = |event: &MouseEvent| {
+            [f64::from(event.client_x()) - self.corner[0], f64::from(event.client_y()) - self.corner[1]]
+        };
+        let movement = match message {
+            Message::Pointer(event) => match self.track(&event, place(&event), props) {
+                None => return false,
+                movement => movement,
+            },
+            Message::Wheel(event) => Some(gestures::wheel(&event, place(&event))),
+            Message::Key(name) => gestures::key(&name, self.camera.size.map(|pixels| pixels / 2.0)),
+            Message::Recentre => {
+                (self.following, self.show_reports, self.placed) = (true, false, self.camera.zoom >= STREET_ZOOM - 2.0);
+                None
+            }
+            Message::ToggleReports => {
+                self.show_reports ^= true;
+                (self.following, self.placed) = (!self.show_reports, self.show_reports);
+                if self.show_reports {
+                    self.fit(props.view.reports.iter());
+                }
+                None
+            }
+            Message::Measure if !self.measure() => return false,
+            Message::Measure => None,
+            Message::Shapes(found) => {
+                let mut shapes = (*self.shapes).clone();
+                found
+                    .into_iter()
+                    .for_each(|(key, parts)| drop(shapes.entry(key).and_modify(|slot| *slot = Some(Arc::new(parts)))));
+                self.shapes = Shared(Arc::new(shapes));
+                None
+            }
+        };
+        if let Some(Movement { from, to, levels }) = movement {
+            self.camera = self.camera.moved(from, to, levels);
+            // Zooming on the spot keeps the user in the middle.
+            self.following &=
+                from == to && gestures::distance(from, self.camera.size.map(|pixels| pixels / 2.0)) < MARKER_REACH;
+            self.placed = true;
+        }
+        self.settle(props);
+        true
+    }
+
+    fn view(&self, context: &Context<Self>) -> Html {
+        self.picture(context)
+    }
+
+    fn rendered(&mut self, context: &Context<Self>, first: bool) {
+        let link = context.link();
+        if let Some(surface) = self.surface.cast::<Element>().filter(|_| first) {
+            let (on_wheel, on_resize) = (link.callback(Message::Wheel), link.callback(|()| Message::Measure));
+            // Yew's own wheel listener is passive, and could not stop the page from zooming.
+            self.listeners = vec![
+                EventListener::new_with_options(
+                    &surface,
+                    "wheel",
+                    EventListenerOptions::enable_prevent_default(),
+                    move |event| {
+                        event.prevent_default();
+                        on_wheel.emit(event.clone().unchecked_into());
+                    },
+                ),
+                EventListener::new(&gloo::utils::window(), "resize", move |_| on_resize.emit(())),
+            ];
+        }
+        // Measuring forces a layout, so it is kept out of gestures.
+        if std::mem::take(&mut self.stale_size) {
+            link.send_message(Message::Measure);
+        }
+    }
+}
+
+impl Map {
+    fn track(&mut self, event: &PointerEvent, at: [f64; 2], props: &Props) -> Option<Movement> {
+        let id = event.pointer_id();
+        match event.type_().as_str() {
+            "pointermove" => return self.pointers.drag(id, at),
+            "pointerdown" if event.button() == 0 => {
+                let _ = self.surface.cast::<Element>()?.set_pointer_capture(id);
+                self.pointers.press(id, at);
+            }
+            "pointerup" => self.pointers.release(id).into_iter().for_each(|at| self.tap(at, props)),
+            _ => drop(self.pointers.release(id)),
+        }
+        None
+    }
+
+    /// Picks a marker, or else closes the details, or else moves the mock GPS.
+    fn tap(&mut self, at: [f64; 2], props: &Props) {
+        let (frame, shift) = (self.camera.frame(), self.camera.shift());
+        let gap = |card: &Card| Some(gestures::distance(frame.locate(card.at)?, [at[0] - shift[0], at[1] - shift[1]]));
+        let within_reach =
+            props.notices.iter().filter_map(|card| Some((gap(card).filter(|gap| *gap < MARKER_REACH)?, card)));
+        let picked = within_reach.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, card)| card.clone());
+        if picked.is_some() || props.selected.is_some() {
+            props.on_select.emit(picked);
+        } else if props.view.gps != Gps::Device {
+            props.sender.send(Command::Jump(LatLon::from_world(self.camera.at(at))));
+        }
+    }
+
+    /// Brings the camera and the list of tiles up to date.
+    fn settle(&mut self, props: &Props) {
+        if let Some(card) = props.selected.as_ref().filter(|_| self.visiting && !props.hidden)
+            && let Some(Some(shapes)) = self.shapes.get(&card.region).cloned()
+        {
+            (self.visiting, self.following, self.placed) = (false, false, true);
+            self.camera = self.camera.over(card.at.world());
+            self.fit(shapes.iter());
+        }
+        if let (true, Location::At(here, _)) = (self.following, props.view.location) {
+            let zoom = if std::mem::replace(&mut self.placed, true) { self.camera.zoom } else { STREET_ZOOM };
+            self.camera = Camera { zoom, ..self.camera.over(here.world()) };
+        }
+        // A map that nobody sees must not tell the tile server where the user goes.
+        if !props.hidden && self.camera.size[0] > 0.0 {
+            let tiles = props.view.tiles.as_ref().map(|tiles| self.camera.tiles(tiles.max_level)).unwrap_or_default();
+            let earlier = std::mem::replace(&mut self.tiles[1], tiles);
+            if earlier.first().map(|tile| tile.level) != self.tiles[1].first().map(|tile| tile.level) {
+                self.tiles[0] = earlier;
+            }
+        }
+    }
+
+    fn fit<'a>(&mut self, shapes: impl Iterator<Item = &'a Shape>) {
+        let union = |[low, high]: [[f64; 2]; 2], [a, b]: [[f64; 2]; 2]| {
+            [[low[0].min(a[0]), low[1].min(a[1])], [high[0].max(b[0]), high[1].max(b[1])]]
+        };
+        if let Some(extent) = shapes.map(Shape::extent).reduce(union) {
+            self.camera = self.camera.fitting(extent);
+        }
+    }
+
+    /// Returns whether the size has changed.
+    fn measure(&mut self) -> bool {
+        let Some(rect) = self.surface.cast::<Element>().map(|surface| surface.get_bounding_client_rect()) else {
+            return false;
+        };
+        self.corner = [rect.left(), rect.top()];
+        rect.width() > 0.0
+            && std::mem::replace(&mut self.camera.size, [rect.width(), rect.height()]) != self.camera.size
+    }
+
+    /// Forgets the shapes that no notice uses any more, and asks for those that are new.
+    fn request_shapes(&mut self, context: &Context<Self>) {
+        let props = context.props();
+        let known = |card: &Card| (card.region.clone(), self.shapes.get(&card.region).cloned().flatten());
+        let shapes: Shapes = props.notices.iter().chain(&props.selected).map(known).collect();
+        let missing: Vec<String> = shapes.keys().filter(|key| !self.shapes.contains_key(*key)).cloned().collect();
+        self.shapes = Shared(Arc::new(shapes));
+        if !missing.is_empty() {
+            context.link().send_future(async move {
+                let found = shell::shapes(&missing).await.unwrap_or_default();
+                Message::Shapes(missing.into_iter().zip(found).collect())
+            });
+        }
+    }
+}
