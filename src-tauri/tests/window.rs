@@ -1,0 +1,292 @@
+//! The real window, driven as a user would, with Mosquitto and the backend behind it.
+
+mod common;
+
+use std::collections::BTreeSet;
+
+use common::{HOME, Stage};
+use lamqtt_testkit::{Mosquitto, TileServer, Watcher, Window, free_port, wait_for};
+use serde_json::{Value, json};
+
+const HOME_KEY: &str = "\u{e011}";
+const END_KEY: &str = "\u{e010}";
+
+#[test]
+fn a_notice_from_outside_shows_and_counts_and_a_distant_one_does_not() {
+    let stage = Stage::new();
+    let (dunst, window) = (stage.desktop.notifications(), stage.joined(&[]));
+    window.wait_for_text(".sheet", "Nothing here right now");
+    window.click("Statistics");
+    assert!(window.text(".received b") == "0" && window.text(".sp b") == "–" && window.text(".sent b") != "0");
+
+    stage.publish("Milan", json!("far away"), (45.46, 9.19));
+    stage.publish("Piazza", json!({"free_spaces": 12}), (HOME.0 + 0.0005, HOME.1));
+    window.wait_for_text(".sp b", "100%");
+    assert_eq!(window.text(".received b"), "1");
+    window.click("Map");
+    window.wait_for_text(".sheet", "Free spaces: 12");
+    window.wait_until("document.querySelector('.region.applies .area') && document.querySelector('.user')");
+    assert_eq!(
+        window.run("return [...document.querySelectorAll('.labels text')].map(label => label.textContent)"),
+        json!(["Piazza"])
+    );
+
+    stage.publish("Piazza", json!({"free_spaces": 11}), (HOME.0 + 0.0005, HOME.1));
+    let field = |name: &str| {
+        dunst.lines().iter().filter_map(|line| line.trim().strip_prefix(name).map(String::from)).collect::<Vec<_>>()
+    };
+    wait_for("two notifications", || (field("id: ").len() == 2).then_some(()));
+    assert_eq!(
+        (field("body: "), field("urgency: ")),
+        (
+            ["'Free spaces: 12'", "'Free spaces: 11'"].map(String::from).into(),
+            ["NORMAL", "LOW"].map(String::from).into()
+        )
+    );
+    assert_eq!(field("id: ")[0], field("id: ")[1]);
+
+    window.click("Notices");
+    window.click("Piazza");
+    window.wait_for_text(".details", "From city");
+    window.wait_until("document.querySelector('.region.selected .area')");
+}
+
+#[test]
+fn the_first_run_leads_to_a_demo_with_no_server() {
+    let window = Stage::with(Mosquitto::start());
+    let (stage, window) = (&window, window.open(&[]));
+    window.wait_for_text("main", "Notices for the place you are in");
+    window.click("Try the demo");
+    window.wait_for_text(".sheet", "Square thermometer");
+    window.click("Statistics");
+    window.wait_for_text(".tuning", "Exploring");
+    window.click("Settings");
+    window.click("Leave");
+    window.wait_for_text("main", "Try the demo");
+    assert!(!stage.data().join("client.json").exists() && !stage.data().join("history.json").exists());
+}
+
+#[test]
+fn a_link_is_shown_before_it_applies_and_settings_persist() {
+    let stage = Stage::new();
+    let window = stage.open(&[]);
+    window.click("Connect");
+    window.fill("Invitation link", "nearcast://join?topic=x");
+    window.click("Open");
+    window.wait_for_text(".problem", "names no broker");
+    for answer in ["Cancel", "Join"] {
+        window.fill("Invitation link", &stage.link());
+        window.click("Open");
+        window.wait_for_text("dialog", &stage.broker.url());
+        assert!(window.text("dialog").contains("parking") && !stage.data().join("settings.json").exists());
+        window.click(answer);
+    }
+    window.wait_for_text("header", "Connected");
+
+    stage.broker.tools().publish(
+        "GEOFENCE_DATA",
+        json!({"topic": "air", "content": 1, "region": {"type": "Point", "coordinates": [0, 0], "radius": 1}}),
+    );
+    window.click("Settings");
+    window.click("Follow air");
+    window.wait_for_text(".topics", "air");
+    window.fill("Add a topic", "a/#/b");
+    window.click("Add");
+    window.wait_for_text(".problem", "wildcard");
+    window.click("Mute parking");
+    window.wait_for_text(".topics", "Muted");
+    window.press("Report interval", END_KEY);
+    wait_for("the setting", || {
+        std::fs::read_to_string(stage.data().join("settings.json"))
+            .ok()
+            .filter(|text| text.contains(r#""interval":120"#))
+    });
+    drop(window);
+
+    let window = stage.open(&[]);
+    window.wait_for_text("header", "Connected");
+    window.click("Settings");
+    window.wait_for_text(".page", "2 min");
+    assert_eq!(window.text(".topics").split_whitespace().collect::<Vec<_>>(), ["parking", "Muted", "air"]);
+}
+
+#[test]
+fn an_unreachable_broker_a_wrong_password_and_an_offline_backend_each_show_as_themselves() {
+    let mut stage = Stage::with(Mosquitto::with_login("anna", "right-horse"));
+    stage.desktop.start_keyring();
+    let window = stage.open(&[]);
+    window.click("Connect");
+    window.fill("Broker", &format!("127.0.0.1:{}", free_port()));
+    window.click("Connect");
+    window.wait_for_text("header", "unreachable");
+    for (password, state) in [("wrong", "Wrong login"), ("right-horse", "Backend offline")] {
+        window.click("Settings");
+        window.fill("Broker", &stage.broker.url());
+        window.fill("User name", "anna");
+        window.fill("Password", password);
+        window.click("Connect");
+        window.wait_for_text("header", state);
+    }
+    stage.start_backend("anna:right-horse@");
+    window.wait_for_text("header", "Connected");
+    drop(window);
+
+    // The password comes back from the keyring, and is in none of the app's files.
+    stage.open(&[]).wait_for_text("header", "Connected");
+    for file in stage.data().read_dir().unwrap() {
+        assert!(!std::fs::read_to_string(file.unwrap().path()).unwrap().contains("right-horse"));
+    }
+}
+
+#[test]
+fn a_broker_restart_shows_and_mends_itself() {
+    let mut stage = Stage::new();
+    let window = stage.joined(&[]);
+    stage.broker.stop();
+    window.wait_for_text("header", "Reconnecting");
+    stage.broker.restart();
+    window.wait_for_text("header", "Connected");
+    stage.publish("After", json!("back again"), HOME);
+    window.wait_for_text(".sheet", "back again");
+}
+
+#[test]
+fn markup_in_a_notice_stays_text_and_the_page_can_reach_nothing_else() {
+    let (stage, elsewhere) = (Stage::new(), TileServer::start());
+    let (dunst, window) = (stage.desktop.notifications(), stage.joined(&[]));
+    let markup = "<img src=x onerror=window.hit=1><b>bold</b>";
+    stage.publish("<i>title</i>", json!({ "<u>key</u>": markup }), HOME);
+    window.click("<i>title</i>");
+    window.wait_for_text(".details", markup);
+    assert_eq!(
+        window.run("return [window.hit, document.querySelectorAll('.map :is(img, i, u)').length]"),
+        json!([null, 0])
+    );
+    wait_for("an escaped notification", || dunst.lines().into_iter().find(|line| line.contains("&lt;b&gt;bold")));
+
+    let attempts = format!(
+        "const outcome = promise => promise.then(() => 'allowed', () => 'refused');
+         document.body.append(Object.assign(document.createElement('script'), {{ text: 'window.hit = 1' }}));
+         return Promise.all([outcome(fetch('{}', {{ mode: 'no-cors' }})), outcome(__TAURI__.app.getName()), window.hit]);",
+        elsewhere.template()
+    );
+    assert_eq!(window.run(&attempts), json!(["refused", "refused", null]));
+    assert!(elsewhere.requests().is_empty());
+}
+
+/// Waits until the latest reports are a repeating step of this many different points.
+#[track_caller]
+fn wait_for_routes(spy: &Watcher, routes: usize) {
+    wait_for(&format!("{routes} routes"), || {
+        let sent = spy.transcript();
+        let latest: Vec<_> = sent.iter().rev().take(2 * routes + 2).map(|(_, payload)| payload).collect();
+        let points: BTreeSet<_> = latest.iter().filter(|payload| payload.contains("position")).collect();
+        (latest.len() == 2 * routes + 2
+            && latest.iter().all(|payload| points.contains(payload))
+            && points.len() == routes)
+            .then_some(())
+    });
+}
+
+#[test]
+fn switching_self_tuning_and_gamma_changes_the_reports() {
+    let stage = Stage::new();
+    // A tuner that has finished exploring, and found 7 decoys the most private and 1 the most precise.
+    let entries = [(1, 1), (3, 1), (3, 2), (3, 4), (7, 1), (7, 2), (7, 4)].map(|(b, d)| {
+        json!({"state": 0, "action": {"dummies": b, "digits": d}, "pp": 9 * u8::from((b, d) == (7, 1)), "sp": 9 * u8::from(b == 1)})
+    });
+    let memory = json!({"privacy": {"stays": [], "learned": {"temperature": 0.1, "entries": entries}}, "raised": []});
+    std::fs::create_dir(stage.data()).unwrap();
+    std::fs::write(stage.data().join("client.json"), json!({"version": 1, "data": memory}).to_string()).unwrap();
+    let (mut spy, window) = (stage.broker.tools().watch(&["GPS_DATA/#"]), stage.joined(&[]));
+    assert_eq!(spy.message().1["area"]["type"], "Polygon");
+
+    window.click("Settings");
+    window.press("Report interval", HOME_KEY);
+    window.click("Decoys");
+    let disabled =
+        || window.run("return [...document.querySelectorAll('input:disabled')].map(input => input.ariaLabel)");
+    window.press("Gamma", HOME_KEY);
+    wait_for_routes(&spy, 2);
+    assert_eq!(disabled(), json!(["Perturbation", "Dummy routes"]));
+    window.press("Gamma", END_KEY);
+    wait_for_routes(&spy, 8);
+    window.click("Statistics");
+    window.wait_for_text(".tuning", "b = 7, d = 1");
+    assert!(window.text(".tuning").contains("Settled"));
+    window.click("Map");
+    window.click("What the server sees");
+    window.wait_until("document.querySelector('.reports path')?.getAttribute('d').split('M').length == 1 + 8");
+
+    window.click("Settings");
+    window.click("Self-tuning");
+    wait_for_routes(&spy, 4);
+    assert_eq!(disabled(), json!(["Gamma", "Fewest decoys"]));
+    window.click("Hide my position");
+    wait_for_routes(&spy, 1);
+}
+
+/// The middle of the user's marker in the window.
+fn marker(window: &Window) -> Value {
+    window.run("const box = document.querySelector('.user .dot')?.getBoundingClientRect(); return box && [box.x + box.width / 2, box.y + box.height / 2].map(Math.round)")
+}
+
+#[test]
+fn the_map_drags_zooms_recentres_and_moves_the_mock_gps() {
+    let (stage, tiles) = (Stage::new(), TileServer::start());
+    let window = stage.joined(&["--tiles", &tiles.template()]);
+    window.wait_until("document.querySelector('image.loaded') && document.querySelector('.user')");
+    assert!(tiles.requests().iter().any(|head| head.starts_with("GET /16/34832/23704.png")));
+    assert!(window.text(".attribution").contains("OpenStreetMap"));
+    let centre = marker(&window);
+    let [x, y] = [0, 1].map(|axis| centre[axis].as_i64().unwrap() as i32);
+    let lands_near = |x: i32, y: i32| {
+        let near = |at: &Value| {
+            [x, y]
+                .iter()
+                .enumerate()
+                .all(|(axis, goal)| at[axis].as_i64().is_some_and(|at| (at as i32 - goal).abs() <= 1))
+        };
+        wait_for(&format!("the marker at {x}, {y}"), || Some(marker(&window)).filter(near));
+    };
+
+    window.drag(&[(100, 200), (120, 220), (160, 150)]);
+    lands_near(x + 60, y - 50);
+    window.run("document.querySelector('.surface').dispatchEvent(new KeyboardEvent('keydown', { key: 'ArrowRight', bubbles: true }))");
+    lands_near(x - 20, y - 50);
+    window.click("Centre on me");
+    lands_near(x, y);
+    assert_eq!(window.text(".scale"), "100 m");
+    window.run(&format!("document.querySelector('.surface').dispatchEvent(new WheelEvent('wheel', {{ deltaY: 200, clientX: {x}, clientY: {y} }}))"));
+    window.wait_for_text(".scale", "200 m");
+    // The driver has no touch screen, so the pinch is made of the events that one would send.
+    window.run(&format!(
+        "for (const [type, pointerId, dx] of [['down', 7, -20], ['down', 8, 20], ['move', 7, -80], ['move', 8, 80], ['up', 7, -80], ['up', 8, 80]])
+            document.querySelector('.surface').dispatchEvent(new PointerEvent('pointer' + type, {{ pointerId, clientX: {x} + dx, clientY: {y}, bubbles: true }}))"
+    ));
+    window.wait_until("document.querySelector('.scale').innerText == '50 m'");
+
+    // At this zoom 150 pixels are 128 m, which is enough to get within 150 m of a source 222 m north.
+    stage.publish("North", json!("reached"), (HOME.0 + 0.002, HOME.1));
+    window.wait_until("document.querySelector('.region .area')");
+    assert!(window.text(".sheet").contains("Nothing here"));
+    window.drag(&[(x, y - 150)]);
+    lands_near(x, y - 150);
+    window.wait_for_text(".sheet", "reached");
+}
+
+#[test]
+fn a_picked_gpx_file_is_replayed_and_a_bad_one_is_explained() {
+    let stage = Stage::new();
+    let window = stage.joined(&["--speed", "100"]);
+    stage.publish("Goal", json!("arrived"), (45.005, 13.0));
+    let (good, bad) = (stage.desktop.home().join("trip.gpx"), stage.desktop.home().join("bad.gpx"));
+    std::fs::write(&good, r#"<gpx><rte><rtept lat="45" lon="13"/><rtept lat="45.005" lon="13"/></rte></gpx>"#).unwrap();
+    std::fs::write(&bad, r#"<gpx><wpt lat="95" lon="13"/></gpx>"#).unwrap();
+    window.click("Settings");
+    window.press("Choose GPX", bad.to_str().unwrap());
+    window.wait_for_text(".problem", "bad.gpx: line 1: the latitude");
+    window.press("Choose GPX", good.to_str().unwrap());
+    window.click("Map");
+    window.wait_for_text(".sheet", "arrived");
+}

@@ -1,0 +1,78 @@
+//! `cargo xtask`: each task installs what it needs and then does its job.
+
+mod check;
+mod kotlin;
+mod phones;
+mod process;
+mod system;
+mod toolchain;
+
+use std::process::ExitCode;
+
+use crate::process::{Result, cargo, root, run};
+use crate::toolchain::Toolchain;
+
+const USAGE: &str = "Usage: cargo xtask TASK
+
+  demo      Run a broker, the backend, sensors in Bologna and the app
+  test      Check formatting, run the linters, type-check for phones, and run all tests
+  build     Build lamqtt and nearcast for release, into target/release
+  bench     Measure the engine and the app
+  ui        Build only the UI, into frontend/dist
+  android   Build an installable APK; further arguments go to `tauri android build`
+  ios       Build for the iOS simulator; further arguments go to `tauri ios build` in its place";
+
+/// What builds for this machine. Naming the same set each time keeps cargo from rebuilding dependencies.
+const NATIVE: [&str; 4] = ["--locked", "--workspace", "--exclude", "nearcast-ui"];
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let result = match arguments.split_first().map(|(task, rest)| (task.as_str(), rest)) {
+        Some(("demo", [])) => demo(),
+        Some(("test", [])) => check::all(),
+        Some(("build", [])) => prepare_app().and_then(|_| run(cargo("build --release --bins").args(NATIVE))),
+        Some(("bench", [])) => bench(),
+        Some(("ui", [])) => Toolchain::for_wasm().and_then(|toolchain| toolchain.build_ui()),
+        Some(("android", rest)) => phones::android(rest),
+        Some(("ios", rest)) => phones::ios(rest),
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    };
+    result.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn prepare_app() -> Result<Toolchain> {
+    system::install(&[system::COMPILER, system::WINDOW].concat())?;
+    let toolchain = Toolchain::for_wasm()?;
+    toolchain.build_ui()?;
+    Ok(toolchain)
+}
+
+fn demo() -> Result {
+    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if cfg!(target_os = "linux") && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") {
+        eprintln!("There is no display, so the walk is shown in this terminal and not in the app.");
+        system::install(system::COMPILER)?;
+        return run(&mut cargo("run --locked --package lamqtt -- demo"));
+    }
+    prepare_app()?;
+    // xtask itself is left out, since Windows cannot replace a running program.
+    run(cargo("build --bin lamqtt --bin nearcast").args(NATIVE))?;
+    let program =
+        |name: &str| process::target().join("debug").join(name).with_extension(std::env::consts::EXE_EXTENSION);
+    run(process::command(program("lamqtt")).current_dir(root()).args(["demo", "--app"]).arg(program("nearcast")))
+}
+
+fn bench() -> Result {
+    system::install(system::TEST_PARTS)?;
+    prepare_app()?;
+    run(cargo("bench --bench matching --bench window").args(NATIVE))
+}
