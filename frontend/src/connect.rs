@@ -84,7 +84,7 @@ pub fn ServerForm(Props { server, has_password, has_identity }: &Props) -> Html 
             <details>
                 <summary>{"Advanced"}</summary>
                 <Field label="Topic prefix" placeholder="None" value={prefix} oninput={edit(|l, text| l.server.prefix = text)} />
-                <Field label="Client id" placeholder="The user name, or a random one" value={client_id} oninput={edit(|l, text| l.server.client_id = text)} />
+                <Field label="Client id" placeholder="Automatic" value={client_id} oninput={edit(|l, text| l.server.client_id = text)} />
                 {certificate("Private CA", "Choose CA", !ca.is_empty(), edit(|l, pem| l.server.ca = pem))}
                 {certificate("Client certificate with key", "Choose certificate", identity, edit(|l, pem| l.identity = Some(pem)))}
             </details>

@@ -24,7 +24,7 @@ pub fn Statistics(Props { stats, privacy }: &Props) -> Html {
     let precision =
         stats.overall.sp.map_or("No notice has arrived yet", |_| "Share of notices that applied on arrival");
     let distance = stats.pp_metres.map_or("Nothing has been sent yet".into(), |metres| {
-        format!("Reports are {} from you on average", words::distance(metres))
+        format!("Reports are {} from you on average", whole(words::distance(metres)))
     });
     html! {
         <div class="page">
@@ -44,8 +44,8 @@ pub fn Statistics(Props { stats, privacy }: &Props) -> Html {
                                 <b>{format!("b = {}, d = {}", tuning.dummies, tuning.digits)}</b>
                                 <small>{match tuning.dummies {
                                     0 => "No decoys: your position is visible".into(),
-                                    1 => format!("1 decoy, starting within {}", words::spread(tuning.digits)),
-                                    many => format!("{many} decoys, starting within {}", words::spread(tuning.digits)),
+                                    1 => format!("1 decoy, perturbed by up to {}", whole(words::spread(tuning.digits))),
+                                    many => format!("{many} decoys, perturbed by up to {}", whole(words::spread(tuning.digits))),
                                 }}</small>
                             </span>
                             <mark>{if tuning.exploring { "Exploring" } else { "Settled" }}</mark>
@@ -60,6 +60,11 @@ pub fn Statistics(Props { stats, privacy }: &Props) -> Html {
             </section>
         </div>
     }
+}
+
+/// Keeps a number and its unit on one line.
+fn whole(measure: String) -> String {
+    measure.replace(' ', "\u{a0}")
 }
 
 fn chart(history: &[Sample]) -> Html {

@@ -32,7 +32,7 @@ fn inspect(window: &Window, screen: &str) {
         assert_eq!(window.run(FAULTS), json!([]), "{screen} at {width} px with {text}% text");
         if let Some(folder) = std::env::var_os("NEARCAST_SHOTS") {
             if screen.starts_with("settings") && text == 100 {
-                window.resize(width, 2100);
+                window.resize(width, 2600);
             }
             std::thread::sleep(std::time::Duration::from_millis(300));
             window.screenshot(&std::path::Path::new(&folder).join(format!("{screen}-{width}-{text}.png")));

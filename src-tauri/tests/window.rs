@@ -53,8 +53,8 @@ fn a_notice_from_outside_shows_and_counts_and_a_distant_one_does_not() {
 
 #[test]
 fn the_first_run_leads_to_a_demo_with_no_server() {
-    let window = Stage::with(Mosquitto::start());
-    let (stage, window) = (&window, window.open(&[]));
+    let stage = Stage::with(Mosquitto::start());
+    let window = stage.open(&[]);
     window.wait_for_text("main", "Notices for the place you are in");
     window.click("Try the demo");
     window.wait_for_text(".sheet", "Square thermometer");

@@ -83,6 +83,12 @@ enum Experiment {
         #[command(flatten)]
         people: People,
     },
+    /// Count what a phone sends in an hour in each privacy mode, at rest and walking
+    Traffic {
+        /// Decides every random draw
+        #[arg(long, value_name = "N", default_value_t = 1)]
+        seed: u64,
+    },
 }
 
 #[derive(clap::Args)]
@@ -102,6 +108,10 @@ impl Sim {
         match self.experiment {
             Some(Experiment::Paper { out, runs, seed }) => return paper(&out, runs.get(), seed, output),
             Some(Experiment::Attack { victims, people }) => return attack(&people, victims.get(), output),
+            Some(Experiment::Traffic { seed }) => {
+                let table = lamqtt_sim::traffic(seed);
+                return output.print(&table, || table.to_string().trim_end().into());
+            }
             None => {}
         }
         let mut scenario = self.people.scenario()?;

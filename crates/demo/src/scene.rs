@@ -63,7 +63,7 @@ impl Scene {
     pub fn readings(self, round: u32) -> Vec<Notice> {
         let wave = |period: f64, phase: f64| (f64::from(round) / period + phase).sin();
         let circle = |east, north, radius| Region::circle(self.centre.moved(east, north), radius);
-        let celsius = |base: f64| json!({ "celsius": ((base + wave(9.0, base)) * 10.0).round() / 10.0 });
+        let celsius = |base: f64| json!(format!("{:.1} °C", base + wave(9.0, base)));
         let spaces = |total: f64| json!({ "free_spaces": (total * (0.2 + 0.15 * wave(11.0, total))).round() as u32, "total": total as u32 });
         let roadworks = Region::corridor(&self.points(&[(310., 130.), (265., 10.), (235., -90.)]), 50.0);
         let market =

@@ -18,11 +18,13 @@ pub mod paper;
 mod run;
 mod scenario;
 mod table;
+mod traffic;
 
 pub use outcome::Outcome;
 pub use run::simulate;
 pub use scenario::Scenario;
 pub use table::Table;
+pub use traffic::traffic;
 
 type Rng = rand::rngs::Xoshiro256PlusPlus;
 

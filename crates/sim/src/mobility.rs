@@ -82,3 +82,10 @@ pub(crate) fn metres_from_bologna(point: Point) -> f64 {
     let Bounds { west, south, east, north } = BOLOGNA;
     point.distance(Point::wrapping(point.lat().clamp(south, north), point.lon().clamp(west, east)))
 }
+
+/// `point` with Gaussian noise of 3 m on each axis.
+pub(crate) fn with_gps_noise(point: Point, rng: &mut Rng) -> Point {
+    let metres = 3.0 * (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt();
+    let (east, north) = (std::f64::consts::TAU * rng.random::<f64>()).sin_cos();
+    point.moved(metres * east, metres * north)
+}

@@ -1,7 +1,7 @@
 use std::fmt;
 
 /// Labelled rows of numbers, for the terminal, CSV and the report.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub struct Table {
     /// The heading of the labels, then one for each number.
     pub(crate) headings: Vec<String>,

@@ -104,3 +104,15 @@ fn the_report_bears_out_the_findings() {
         report.tables().all(|(name, table)| page.contains(&format!("{name}.csv")) && table.csv().lines().count() > 3)
     );
 }
+
+#[test]
+fn at_rest_every_mode_sends_only_its_heartbeat() {
+    let table = lamqtt_sim::traffic(1);
+    for mode in ["off", "perturb", "laplace", "routes b=7", "auto", "area"] {
+        assert_eq!(table.get(mode, "messages at rest"), Some(12.0), "{mode}");
+    }
+    assert!(
+        table.get("routes b=3", "messages walking") > Some(1_400.0)
+            && table.get("area", "messages walking") < Some(20.0)
+    );
+}

@@ -25,7 +25,7 @@ impl Desktop {
             "1",
             "-screen",
             "0",
-            "1400x2200x24",
+            "1400x2700x24",
             "-nolisten",
             "tcp",
         ]));

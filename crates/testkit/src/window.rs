@@ -99,7 +99,10 @@ impl Window {
 
     /// Sets the size of the page.
     pub fn resize(&self, width: u32, height: u32) {
-        self.post("/window/rect", json!({"width": width, "height": height})).unwrap();
+        // The driver would wait for ever for a change.
+        if self.run("return [innerWidth, innerHeight]") != json!([width, height]) {
+            self.post("/window/rect", json!({"width": width, "height": height})).unwrap();
+        }
         self.wait_until(&format!("innerWidth == {width} && innerHeight == {height}"));
     }
 

@@ -53,7 +53,7 @@ pub struct View {
     pub invitation: Option<Invitation>,
     /// The oldest message that the user has not closed.
     pub message: Option<String>,
-    /// The topics on which the server has live notices.
+    /// The topics on which the server has live notices, and that the user does not follow yet.
     pub server_topics: Vec<String>,
     /// What the server sees. A point is a circle of radius 0.
     pub reports: Vec<Shape>,

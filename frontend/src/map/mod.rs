@@ -19,6 +19,8 @@ use self::layers::Shapes;
 use crate::shell::{self, Sender, Shared};
 
 const STREET_ZOOM: f64 = 16.0;
+/// From this width map.css puts the sheet at the side.
+const WIDE: f64 = 720.0;
 /// A tap within this many pixels of a marker picks it.
 const MARKER_REACH: f64 = 22.0;
 
@@ -114,7 +116,7 @@ impl Component for Map {
                 movement => movement,
             },
             Message::Wheel(event) => Some(gestures::wheel(&event, place(&event))),
-            Message::Key(name) => gestures::key(&name, self.camera.size.map(|pixels| pixels / 2.0)),
+            Message::Key(name) => gestures::key(&name, self.focus()),
             Message::Recentre => {
                 (self.following, self.show_reports, self.placed) = (true, false, self.camera.zoom >= STREET_ZOOM - 2.0);
                 None
@@ -141,8 +143,7 @@ impl Component for Map {
         if let Some(Movement { from, to, levels }) = movement {
             self.camera = self.camera.moved(from, to, levels);
             // Zooming on the spot keeps the user in the middle.
-            self.following &=
-                from == to && gestures::distance(from, self.camera.size.map(|pixels| pixels / 2.0)) < MARKER_REACH;
+            self.following &= from == to && gestures::distance(from, self.focus()) < MARKER_REACH;
             self.placed = true;
         }
         self.settle(props);
@@ -213,15 +214,15 @@ impl Map {
             && let Some(Some(shapes)) = self.shapes.get(&card.region).cloned()
         {
             (self.visiting, self.following, self.placed) = (false, false, true);
-            self.camera = self.camera.over(card.at.world());
+            self.look(self.camera.over(card.at.world()));
             self.fit(shapes.iter());
         }
         if let (true, Location::At(here, _)) = (self.following, props.view.location) {
             let zoom = if std::mem::replace(&mut self.placed, true) { self.camera.zoom } else { STREET_ZOOM };
-            self.camera = Camera { zoom, ..self.camera.over(here.world()) };
+            self.look(Camera { zoom, ..self.camera.over(here.world()) });
         }
         // A map that nobody sees must not tell the tile server where the user goes.
-        if !props.hidden && self.camera.size[0] > 0.0 {
+        if !props.hidden && !gloo::utils::document().hidden() && self.camera.size[0] > 0.0 {
             let tiles = props.view.tiles.as_ref().map(|tiles| self.camera.tiles(tiles.max_level)).unwrap_or_default();
             let earlier = std::mem::replace(&mut self.tiles[1], tiles);
             if earlier.first().map(|tile| tile.level) != self.tiles[1].first().map(|tile| tile.level) {
@@ -235,8 +236,19 @@ impl Map {
             [[low[0].min(a[0]), low[1].min(a[1])], [high[0].max(b[0]), high[1].max(b[1])]]
         };
         if let Some(extent) = shapes.map(Shape::extent).reduce(union) {
-            self.camera = self.camera.fitting(extent);
+            self.look(self.camera.fitting(extent));
         }
+    }
+
+    /// The pixel where things are centred. On a narrow screen it is above the middle, clear of the sheet.
+    fn focus(&self) -> [f64; 2] {
+        let [width, height] = self.camera.size;
+        [width / 2.0, height * if width < WIDE { 0.38 } else { 0.5 }]
+    }
+
+    /// Takes on `camera`, with its centre moved to the focus.
+    fn look(&mut self, camera: Camera) {
+        self.camera = camera.moved(camera.size.map(|pixels| pixels / 2.0), self.focus(), 0.0);
     }
 
     /// Returns whether the size has changed.

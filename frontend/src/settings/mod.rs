@@ -51,15 +51,15 @@ pub fn Settings(Props { view }: &Props) -> Html {
             </>
         },
     );
-    // Someone who came here from a connection problem finds its cause first.
-    let troubled = *use_memo((), |()| view.link.detail.is_some());
-    sections.insert(if troubled { 0 } else { 2 }, server);
     if view.is_phone {
         sections.push(section(
             "Alerts",
             html! { <AlertSettings display={view.display.clone()} notifications={view.notifications} /> },
         ));
     }
+    // Someone who came here from a connection problem finds its cause first.
+    let troubled = *use_memo((), |()| view.link.detail.is_some());
+    sections.insert(if troubled { 0 } else { sections.len() }, server);
     if !view.is_phone || view.mode == Mode::Demo {
         sections.push(section(
             "Mock GPS",

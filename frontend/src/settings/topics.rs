@@ -9,7 +9,7 @@ use crate::widgets::{Field, problem, submit};
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub profile: Profile,
-    /// The server's topics.
+    /// The server's further topics.
     pub offered: Vec<String>,
 }
 
@@ -42,8 +42,7 @@ pub fn TopicSettings(Props { profile, offered }: &Props) -> Html {
             <button class="chip" aria-label={format!("Follow {topic}")} onclick={add(&sender, topic.clone()).reform(|_| ())}>{Icon::Plus.svg()}{topic}</button>
         }
     };
-    let chips: Vec<Html> =
-        offered.iter().filter(|topic| profile.topics.iter().all(|known| known.filter != **topic)).map(chip).collect();
+
     html! {
         <>
             if profile.topics.is_empty() {
@@ -51,8 +50,8 @@ pub fn TopicSettings(Props { profile, offered }: &Props) -> Html {
             } else {
                 <ul class="topics">{for profile.topics.iter().enumerate().map(row)}</ul>
             }
-            if !chips.is_empty() {
-                <div class="chips" role="group" aria-label="Topics on this server">{for chips}</div>
+            if !offered.is_empty() {
+                <div class="chips" role="group" aria-label="Topics on this server">{for offered.iter().map(chip)}</div>
             }
             <form onsubmit={submit(add(&form, (*typed).clone()))}>
                 <div class="inline">

@@ -6,7 +6,7 @@ use lamqtt_client::{Connection, Failure, Status};
 use nearcast_view::{Card, Health, Link, Mode, View};
 
 use super::State;
-use crate::{Published, cards, now, sentence};
+use crate::{Published, cards, now, profile, sentence};
 
 impl State {
     pub(super) fn render(&mut self, status: Option<Status>, published: &mut Published) {
@@ -31,11 +31,13 @@ impl State {
             now,
             ..View::default()
         };
-        let mut notices = Vec::new();
+        let (mut notices, followed) = (Vec::new(), profile::filters(self.profile()).unwrap_or_default());
         published.regions = self.history.regions().collect();
         if let Some((session, status)) = self.session.as_mut().zip(status) {
             view.stats = session.recorder.stats(&status, now);
-            view.server_topics = status.server_topics.iter().take(MOST_TOPICS).map(ToString::to_string).collect();
+            let unfollowed =
+                status.server_topics.iter().filter(|topic| !followed.iter().any(|filter| filter.matches(topic)));
+            view.server_topics = unfollowed.take(MOST_TOPICS).map(ToString::to_string).collect();
             view.reports = status.reports.iter().flat_map(cards::report).collect();
             let mut known = std::mem::take(&mut session.cards);
             for held in status.held {

@@ -86,7 +86,9 @@ impl Server {
 
     /// A command aimed at this server's broker.
     pub fn lamqtt(&self, arguments: &str) -> Command {
-        lamqtt(&format!("{arguments} --broker mqtt://127.0.0.1:{}", self.tools.0))
+        let mut command = lamqtt(arguments);
+        command.env("LAMQTT_BROKER", format!("mqtt://127.0.0.1:{}", self.tools.0));
+        command
     }
 
     /// Subscribes the client `a` to parking and puts it inside [`notice`]'s region.

@@ -1,6 +1,5 @@
 //! One victim's day: what went over the wire, and the truth to score guesses against.
 
-use std::f64::consts::TAU;
 use std::time::Duration;
 
 use lamqtt_privacy::{Fix, Memory, Veil};
@@ -9,13 +8,12 @@ use rand::RngExt;
 
 use super::baselines::LaggingRoutes;
 use super::{Flaw, Target};
-use crate::mobility::Mover;
+use crate::mobility::{Mover, with_gps_noise};
 use crate::{Mean, Rng};
 
 const LAUNCHES: usize = 3;
 const AT_HOME: f64 = 300.0;
 const OUT: f64 = 900.0;
-const GPS_NOISE: f64 = 3.0;
 
 /// A report: its point, or its area's centre, and its time in seconds since the launch.
 #[derive(Clone, Copy)]
@@ -89,9 +87,7 @@ impl Trace {
         let at_home = AT_HOME.max(step_seconds);
         let ticks = (0..).map(|tick| settings.interval.as_secs_f64() * f64::from(tick));
         for time in ticks.take_while(|time| *time <= at_home + OUT.max(3.0 * step_seconds)) {
-            let (metres, angle) =
-                (GPS_NOISE * (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt(), TAU * rng.random::<f64>());
-            let point = mover.at((time - at_home).max(0.0)).moved(metres * angle.sin(), metres * angle.cos());
+            let point = with_gps_noise(mover.at((time - at_home).max(0.0)), rng);
             let [lat, lon] =
                 [point.lat(), point.lon()].map(|degrees| (degrees * self.precision).round() / self.precision);
             let point = Point::wrapping(lat, lon);
