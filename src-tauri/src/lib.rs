@@ -2,6 +2,8 @@
 //!
 //! The window may call the three commands below and load tiles, and has no Tauri capability at all.
 
+#![cfg_attr(target_os = "ios", allow(missing_docs, reason = "Tauri's entry point macro adds a public function"))]
+
 #[cfg(desktop)]
 mod desktop;
 

@@ -14,8 +14,8 @@ pub fn type_check() -> Result {
             Toolchain::for_target(target)?.clippy(target, &["--lib", "-p", "nearcast", "-p", "tauri-plugin-phone"]);
         let suffix = target.replace('-', "_");
         clippy.env(format!("CC_{suffix}"), "true").env(format!("AR_{suffix}"), "true");
-        // Tauri's build scripts then skip the Swift compiler.
-        run(clippy.env("DOCS_RS", "1"))?;
+        // With these, build scripts look for neither Swift nor Xcode.
+        run(clippy.env("DOCS_RS", "1").env("CRATE_CC_NO_DEFAULTS", "1"))?;
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! The backend's data on disk: one redb file. docs/server.md describes the format.
+//! The backend's data on disk: one redb file. The tables below are format 1.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -18,7 +18,7 @@ const CACHE_BYTES: usize = 16 << 20;
 /// `format`, `instance` and `seq_floor`.
 const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
 /// (source, id) to (expiry in milliseconds, the payload for local subscribers).
-const NOTICES: TableDefinition<(&str, &str), (Option<u64>, &[u8])> = TableDefinition::new("notices");
+const NOTICES: TableDefinition<(&str, &str), NoticeRow> = TableDefinition::new("notices");
 /// Client to (last seen in milliseconds, its subscriptions as JSON).
 const CLIENTS: TableDefinition<&str, (u64, &[u8])> = TableDefinition::new("clients");
 /// (client, source, id) to (seq, topic).
@@ -26,6 +26,7 @@ const MARKS: TableDefinition<(&str, &str, &str), (u64, &str)> = TableDefinition:
 /// MQTT topic to the hashes of its latest payloads, as JSON.
 const REPLAYS: TableDefinition<&str, &[u8]> = TableDefinition::new("replays");
 
+type NoticeRow = (Option<u64>, &'static [u8]);
 type Fault = Box<dyn std::error::Error + Send + Sync>;
 
 pub(crate) struct Store {

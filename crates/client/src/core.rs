@@ -177,11 +177,11 @@ impl Core {
             Reply::Offline => self.set_connection(Connection::BackendOffline),
             Reply::Topics(topics) => self.server_topics = topics,
             Reply::Refusal(refusal) => self.events.push_back(Event::Refused(refusal.message)),
-            Reply::Notification(Notification::Notice(version)) => {
-                if self.topics.iter().any(|filter| filter.matches(&version.notice.topic)) {
-                    let relevant = self.holdings.receive(version, self.here(), now, &mut self.events);
-                    self.veil.handle_notice(relevant);
-                }
+            Reply::Notification(Notification::Notice(version))
+                if self.topics.iter().any(|filter| filter.matches(&version.notice.topic)) =>
+            {
+                let relevant = self.holdings.receive(version, self.here(), now, &mut self.events);
+                self.veil.handle_notice(relevant);
             }
             Reply::Notification(Notification::Withdrawn(name)) => self.holdings.withdraw(&name),
             Reply::Notification(Notification::Outdated(name)) => {

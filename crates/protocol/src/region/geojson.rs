@@ -19,10 +19,21 @@ pub(super) struct Parts {
 #[derive(Serialize)]
 #[serde(tag = "type")]
 enum Geometry {
-    Point { coordinates: [f64; 2], radius: f64 },
-    LineString { coordinates: Vec<[f64; 2]>, width: f64 },
-    Polygon { coordinates: Vec<Vec<[f64; 2]>> },
-    GeometryCollection { geometries: Vec<Geometry> },
+    Point {
+        coordinates: [f64; 2],
+        radius: f64,
+    },
+    LineString {
+        coordinates: Vec<[f64; 2]>,
+        width: f64,
+    },
+    Polygon {
+        coordinates: Vec<Vec<[f64; 2]>>,
+    },
+    #[serde(rename = "GeometryCollection")]
+    Union {
+        geometries: Vec<Geometry>,
+    },
 }
 
 impl Parts {
@@ -97,7 +108,7 @@ impl Parts {
         match self.geometries.len() {
             0 => Err(invalid("it is empty: it holds no polygon, circle or corridor")),
             1 => Ok(self.geometries.remove(0)),
-            _ => Ok(Geometry::GeometryCollection { geometries: std::mem::take(&mut self.geometries) }),
+            _ => Ok(Geometry::Union { geometries: std::mem::take(&mut self.geometries) }),
         }
     }
 

@@ -3,6 +3,9 @@
 use super::trace::{Sighting, Step};
 use crate::Mean;
 
+/// A move's velocity, the least cost of a route that ends in it, and the index of the move before.
+type Move = ((f64, f64), f64, usize);
+
 /// The routes through `steps` that a person could have taken: those not much faster than the slowest.
 ///
 /// The smoothest route is found first and exactly. The rest are followed backwards, closest pairs first.
@@ -35,8 +38,8 @@ fn smoothest(steps: &[Step]) -> Vec<usize> {
     let flat =
         |step: &Step| step.iter().map(|sighting| (origin.offset_to(sighting.point), sighting.time)).collect::<Vec<_>>();
     let steps: Vec<_> = steps.iter().map(flat).collect();
-    // For each move `from * width + to`: its velocity, the least cost of a route that ends in it, and the move before.
-    let mut moves: Vec<Vec<((f64, f64), f64, usize)>> = Vec::new();
+    // Between each two steps, the moves by `from * width + to`.
+    let mut moves: Vec<Vec<Move>> = Vec::new();
     for pair in steps.windows(2) {
         let best = |index: usize| {
             let (((x0, y0), t0), ((x1, y1), t1)) = (pair[0][index / width], pair[1][index % width]);
