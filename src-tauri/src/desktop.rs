@@ -30,15 +30,16 @@ struct Arguments {
     demo: Option<String>,
 }
 
-/// The launch, and a link to open.
+/// The launch, and a link to open. A folder that was not given is left empty.
 pub fn arguments() -> (Launch, Option<String>) {
     let Arguments { link, data, track, speed, tiles, demo } = Arguments::parse();
-    let data = data.unwrap_or_default();
+    // The demo's data is thrown away, but tile servers ask that their tiles be kept.
+    let cache = data.as_ref().filter(|_| demo.is_none()).map(|data| data.join("tile-cache")).unwrap_or_default();
     let tiles = tiles.map(|tiles| if tiles == "none" { String::new() } else { tiles });
     (
         Launch {
-            cache: data.join("tile-cache"),
-            data,
+            cache,
+            data: data.unwrap_or_default(),
             tiles,
             demo_broker: demo,
             track,

@@ -40,8 +40,10 @@ pub fn run() {
 
 fn start(handle: &AppHandle, mut launch: Launch, link: Option<String>) -> tauri::Result<()> {
     if launch.data.as_os_str().is_empty() {
-        (launch.data, launch.cache) =
-            (handle.path().app_local_data_dir()?, handle.path().app_cache_dir()?.join("tiles"));
+        launch.data = handle.path().app_local_data_dir()?;
+    }
+    if launch.cache.as_os_str().is_empty() {
+        launch.cache = handle.path().app_cache_dir()?.join("tiles");
     }
     launch.tile_url = TILE_URL.into();
     #[cfg(desktop)]

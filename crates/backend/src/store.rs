@@ -93,7 +93,8 @@ impl Store {
     fn read(&self, instance: u64) -> Result<Contents, Fault> {
         let transaction = self.database.begin_read()?;
         let seq_floor = transaction.open_table(META)?.get("seq_floor")?.map_or(0, |stored| stored.value());
-        let (mut snapshot, mut histories) = (Snapshot { seq_floor, ..Snapshot::default() }, Vec::new());
+        let (mut snapshot, mut histories) = (Snapshot::default(), Vec::new());
+        snapshot.seq_floor = seq_floor;
         for row in transaction.open_table(NOTICES)?.iter()? {
             let (_, value) = row?;
             let (expires, payload) = value.value();
@@ -105,17 +106,13 @@ impl Store {
             let (mc, value) = row?;
             let (seen, subscriptions) = value.value();
             let subscriptions = serde_json::from_slice(subscriptions)?;
-            snapshot.clients.push(ClientRecord {
-                mc: mc.value().parse()?,
-                subscriptions,
-                seen: Time::from_millis(seen),
-            });
+            snapshot.clients.push(ClientRecord::new(mc.value().parse()?, subscriptions, Time::from_millis(seen)));
         }
         for row in transaction.open_table(MARKS)?.iter()? {
             let (key, value) = row?;
             let ((mc, source, id), (seq, topic)) = (key.value(), value.value());
             let name = Name { source: source.parse()?, id: id.parse()? };
-            snapshot.marks.push(Mark { mc: mc.parse()?, name, seq, topic: topic.parse()? });
+            snapshot.marks.push(Mark::new(mc.parse()?, name, seq, topic.parse()?));
         }
         for row in transaction.open_table(REPLAYS)?.iter()? {
             let (topic, history) = row?;
@@ -142,13 +139,14 @@ impl Store {
                         clients.insert(record.mc.as_str(), (record.seen.millis(), subscriptions.as_slice()))?;
                     }
                     Change::RemoveClient(mc) => drop(clients.remove(mc.as_str())?),
-                    Change::PutMark(Mark { mc, name, seq, topic }) => {
+                    Change::PutMark(Mark { mc, name, seq, topic, .. }) => {
                         marks.insert((mc.as_str(), name.source.as_str(), name.id.as_str()), (*seq, topic.as_str()))?;
                     }
                     Change::RemoveMark(mc, name) => {
                         drop(marks.remove((mc.as_str(), name.source.as_str(), name.id.as_str()))?)
                     }
                     Change::SeqFloor(seq) => drop(meta.insert("seq_floor", seq)?),
+                    _ => Err("the engine made a change that this store does not know")?,
                 }
             }
             let mut replays = transaction.open_table(REPLAYS)?;

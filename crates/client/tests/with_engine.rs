@@ -194,6 +194,16 @@ fn a_backend_that_comes_back_empty_hears_everything_again() {
 }
 
 #[test]
+fn an_area_stays_alive_under_a_position_limit_shorter_than_the_interval() {
+    let (mut world, limit) = (World::new(Method::Area), Duration::from_secs(3));
+    world.engine = Engine::new(limit);
+    world.input(Input::Reply(Reply::Online(Some(limit))));
+    world.wait(18);
+    world.publish("n", "reached", spot(0.0), None);
+    assert_eq!(world.alerts, ["reached"]);
+}
+
+#[test]
 fn a_broker_with_no_status_means_the_backend_is_offline() {
     let mut world = World::new(Method::Off);
     world.input(Input::Connected);

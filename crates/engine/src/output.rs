@@ -20,6 +20,7 @@ pub struct Delivery {
 
 /// A step from one [`Snapshot`] to the next. Positions are never among them.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum Change {
     /// Store this version in place of any other of its name.
     PutNotice(Arc<Version>),
@@ -39,6 +40,7 @@ pub enum Change {
 
 /// A client's subscriptions.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct ClientRecord {
     /// The client.
     pub mc: Id,
@@ -48,8 +50,16 @@ pub struct ClientRecord {
     pub seen: Time,
 }
 
+impl ClientRecord {
+    /// A record as read from a store.
+    pub fn new(mc: Id, subscriptions: Vec<(Filter, Mode)>, seen: Time) -> Self {
+        Self { mc, subscriptions, seen }
+    }
+}
+
 /// Proof that the broker accepted a version for a client.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Mark {
     /// The client.
     pub mc: Id,
@@ -61,8 +71,16 @@ pub struct Mark {
     pub topic: Topic,
 }
 
+impl Mark {
+    /// A mark as read from a store.
+    pub fn new(mc: Id, name: Name, seq: u64, topic: Topic) -> Self {
+        Self { mc, name, seq, topic }
+    }
+}
+
 /// Everything that outlives a restart.
 #[derive(Debug, Clone, Default)]
+#[non_exhaustive]
 pub struct Snapshot {
     /// The live notices.
     pub notices: Vec<Arc<Version>>,

@@ -29,6 +29,8 @@ pub struct Error {
 pub struct Document {
     name: String,
     text: String,
+    /// Whether its code page had to be guessed.
+    guessed: bool,
 }
 
 impl Document {
@@ -48,7 +50,8 @@ impl Document {
         } else {
             text::decode(bytes)
         };
-        text.map(|text| Self { name: name.into(), text }).map_err(|cause| Error { file: name.into(), cause })
+        text.map(|(text, guessed)| Self { name: name.into(), text, guessed })
+            .map_err(|cause| Error { file: name.into(), cause })
     }
 
     /// Whether the file looks like a track and not like a region.
@@ -75,6 +78,7 @@ impl Document {
     }
 
     fn named<T>(&self, result: Result<T, String>) -> Result<T, Error> {
-        result.map_err(|cause| Error { file: self.name.clone(), cause })
+        let hint = if self.guessed { "; the file is not UTF-8, so try saving it as that" } else { "" };
+        result.map_err(|cause| Error { file: self.name.clone(), cause: cause + hint })
     }
 }

@@ -83,6 +83,7 @@ fn errors_name_the_file_the_place_and_the_cause() {
         (document(&TRACK.replace("44,002", "144")).track().unwrap_err(), "f: line 4: the latitude"),
         (document(&TRACK.replace("2024-05-28", "28/05/2024")).track().unwrap_err(), "line 5: the time"),
         (document(&TRACK[..200]).track().unwrap_err(), "not valid XML"),
+        (Document::from_bytes("f", b"{\"name\":\"\x95\x5cx\"}").unwrap().region(None).unwrap_err(), "not UTF-8"),
         (document("<gpx/>").track().unwrap_err(), "no track"),
         (document("<kml/>").track().unwrap_err(), "<kml>"),
         (document(TRACK).region(None).unwrap_err(), "must be GeoJSON"),

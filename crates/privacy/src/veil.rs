@@ -14,6 +14,8 @@ use crate::{Action, Context, Fix, Mechanism, Memory, Method, Pace, Score, Settin
 /// The user is at rest after staying this long within this many metres.
 const REST_AFTER: Duration = Duration::from_secs(60);
 const REST_RADIUS: f64 = 30.0;
+/// However short a limit the backend claims.
+const SHORTEST_HEARTBEAT: Duration = Duration::from_millis(250);
 
 /// Stands between the true position and the wire.
 ///
@@ -32,6 +34,8 @@ pub struct Veil {
     /// `None` when the backend may not have our last report.
     last_sent: Option<Time>,
     heartbeat: Duration,
+    /// Whether only the heartbeat is being sent.
+    idle: bool,
     /// Where the user has stayed, and since when.
     still: Option<(Point, Time)>,
     /// What the heartbeat repeats while the user rests.
@@ -53,6 +57,7 @@ impl Veil {
             next_slot: Time::default(),
             last_sent: None,
             heartbeat: Duration::from_secs(300),
+            idle: false,
             still: None,
             resting: None,
         }
@@ -74,7 +79,7 @@ impl Veil {
 
     /// Says how long the backend keeps a report. The heartbeat is a third of that.
     pub fn set_position_ttl(&mut self, ttl: Duration) {
-        self.heartbeat = ttl / 3;
+        self.heartbeat = (ttl / 3).max(SHORTEST_HEARTBEAT);
     }
 
     /// Starts a new step at once, because the backend may have lost our position.
@@ -130,7 +135,8 @@ impl Veil {
 
     /// When [`poll_report`](Self::poll_report) must next be called, if there is a fix.
     pub fn deadline(&self) -> Option<Time> {
-        self.fix.map(|_| self.next_slot)
+        let heartbeat = self.last_sent.filter(|_| self.idle).map(|sent| sent + self.heartbeat);
+        self.fix.map(|_| heartbeat.map_or(self.next_slot, |heartbeat| heartbeat.min(self.next_slot)))
     }
 
     /// Whether the user has stayed put for a minute and the settings allow saving power.
@@ -179,9 +185,10 @@ impl Veil {
         let mut context = Context { fix, now, rng: &mut self.rng, memory: &mut self.memory };
         let pace = self.mechanism.pace(&mut context);
         let fading = self.last_sent.is_some_and(|sent| sent > now || now.since(sent) >= self.heartbeat);
+        self.idle = pace != Pace::Regular || self.resting.is_some();
         if pace == Pace::Urgent || self.last_sent.is_none() {
             self.next_slot = now + self.settings.interval;
-        } else if !(slot && (fading || (pace == Pace::Regular && self.resting.is_none()))) {
+        } else if !(if self.idle { fading } else { slot }) {
             return false;
         }
         if self.settings.method == Method::Auto

@@ -36,16 +36,17 @@ impl Store {
                 Change::PutMark(mark) => drop(self.marks.insert((mark.mc.clone(), mark.name.clone()), mark)),
                 Change::RemoveMark(mc, name) => drop(self.marks.remove(&(mc, name))),
                 Change::SeqFloor(seq) => self.seq_floor = seq,
+                other => panic!("{other:?}"),
             }
         }
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot {
-            notices: self.notices.values().cloned().collect(),
-            clients: self.clients.values().cloned().collect(),
-            marks: self.marks.values().cloned().collect(),
-            seq_floor: self.seq_floor,
-        }
+        let mut snapshot = Snapshot::default();
+        snapshot.notices.extend(self.notices.values().cloned());
+        snapshot.clients.extend(self.clients.values().cloned());
+        snapshot.marks.extend(self.marks.values().cloned());
+        snapshot.seq_floor = self.seq_floor;
+        snapshot
     }
 }
