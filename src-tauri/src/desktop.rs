@@ -16,7 +16,7 @@ struct Arguments {
     /// Folder for settings, history and cached tiles [default: the user's data folder]
     #[arg(long, value_name = "DIR", env = "NEARCAST_DATA")]
     data: Option<PathBuf>,
-    /// Replay this GPX file
+    /// Replay this track file
     #[arg(long, value_name = "FILE", env = "NEARCAST_TRACK")]
     track: Option<PathBuf>,
     /// Make the mock GPS this many times faster

@@ -69,6 +69,11 @@ fn tour(theme: &str, tiles: &str) {
     window.click("Close details");
     window.click("What the server sees");
     inspect("reports");
+    window.click("Centre on me");
+    window.click("Watch a place");
+    window.drag(&[(520, 250)]);
+    inspect("drawing");
+    window.click("Watch");
     window.click("Settings");
     window.click("Leave");
     window.wait_for_text("main", "Try the demo");

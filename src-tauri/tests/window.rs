@@ -284,9 +284,35 @@ fn a_picked_gpx_file_is_replayed_and_a_bad_one_is_explained() {
     std::fs::write(&good, r#"<gpx><rte><rtept lat="45" lon="13"/><rtept lat="45.005" lon="13"/></rte></gpx>"#).unwrap();
     std::fs::write(&bad, r#"<gpx><wpt lat="95" lon="13"/></gpx>"#).unwrap();
     window.click("Settings");
-    window.press("Choose GPX", bad.to_str().unwrap());
+    window.press("Choose track", bad.to_str().unwrap());
     window.wait_for_text(".problem", "bad.gpx: line 1: the latitude");
-    window.press("Choose GPX", good.to_str().unwrap());
+    window.press("Choose track", good.to_str().unwrap());
     window.click("Map");
     window.wait_for_text(".sheet", "arrived");
+}
+
+#[test]
+fn a_watched_place_brings_its_notices_from_afar_until_it_is_removed() {
+    let stage = Stage::new();
+    let (mut spy, window) = (stage.broker.tools().watch(&["MC_SUB/#"]), stage.joined(&[]));
+    window.wait_for_text(".sheet", "Nothing here right now");
+    window.click("Watch a place");
+    window.wait_for_text(".drawing", "The server learns this area");
+    [(40, 110), (140, 200), (140, 110), (40, 200)].into_iter().for_each(|corner| window.drag(&[corner]));
+    window.click("Watch");
+    window.wait_for_text(".problem", "crosses itself");
+    (0..3).for_each(|_| window.click("Undo"));
+    window.fill("Name", "Home");
+    window.click("Watch");
+    let subscription = std::iter::repeat_with(|| spy.message().1).find(|message| message["areas"].is_array()).unwrap();
+    let region = &subscription["areas"][0]["region"];
+    assert!(region["radius"] == 200.0 && !subscription.to_string().contains("Home"));
+
+    let [lon, lat] = [0, 1].map(|axis| region["coordinates"][axis].as_f64().unwrap());
+    stage.publish("Leak", json!("Water main burst"), (lat + 0.002, lon));
+    window.wait_for_text(".sheet", "Water main burst");
+    window.click("Settings");
+    window.click("Stop watching Home");
+    window.click("Map");
+    window.wait_for_text(".sheet", "Nothing here right now");
 }

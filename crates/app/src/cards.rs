@@ -27,7 +27,7 @@ pub(crate) fn card(version: &Version, time: u64) -> Card {
         body: body(&notice.content),
         priority: notice.priority.get(),
         applies: false,
-        outside: notice.event == Event::Out,
+        outside: matches!(notice.event, Event::Out | Event::Exit),
         time,
         expires: version.expires.map(|time| time.millis() / 1000),
         at: lat_lon(notice.region.anchor()),

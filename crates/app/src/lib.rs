@@ -42,7 +42,7 @@ pub struct Launch {
     pub tiles: Option<String>,
     /// Start in the demo, with its sensors on this broker.
     pub demo_broker: Option<String>,
-    /// Replay this GPX file.
+    /// Replay this track file.
     pub track: Option<PathBuf>,
     /// How many times faster the mock GPS goes.
     pub speed: Option<f64>,

@@ -29,7 +29,7 @@ impl MockGps {
         (self.mode, self.since, self.walk) = (mode, Instant::now(), Scene::around(from).walk());
     }
 
-    /// Loads a GPX file and starts replaying it.
+    /// Loads a track file and starts replaying it.
     pub fn replay(&mut self, document: Result<Document, lamqtt_files::Error>, name: String) -> Result<(), String> {
         let track = document.and_then(|document| document.track()).map_err(|error| error.to_string())?;
         (self.track, self.mode, self.since) = (Some((track.replay(WALKING), name)), Gps::Replay, Instant::now());

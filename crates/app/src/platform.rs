@@ -66,8 +66,9 @@ pub struct Alert {
 
 /// News from the operating system.
 pub enum Signal {
-    /// The device is at this latitude and longitude.
-    Fix(f64, f64),
+    /// The device is here, give or take `accuracy` metres, or 0 if that is unknown.
+    #[allow(missing_docs, reason = "the names say it")]
+    Fix { lat: f64, lon: f64, accuracy: f64 },
     /// Location was switched on or off for the whole device.
     LocationEnabled(bool),
     /// The state of a permission.

@@ -5,8 +5,8 @@ use std::time::Duration;
 use lamqtt_client::Broker;
 use lamqtt_client::privacy::{Method, OutOfRange, Settings};
 use lamqtt_demo::Scene;
-use lamqtt_protocol::{Filter, Id, Namespace, limits};
-use nearcast_view::{Method as Choice, Profile, Server, Topic};
+use lamqtt_protocol::{Area, Filter, Id, Interest, Namespace, Point, Region, limits};
+use nearcast_view::{Method as Choice, Profile, Server, Topic, Watched};
 
 use crate::sentence;
 use crate::storage::Secrets;
@@ -27,6 +27,29 @@ pub(crate) fn filters(profile: &Profile) -> Result<Vec<Filter>, String> {
         ));
     }
     profile.topics.iter().map(|topic| topic.filter.parse().map_err(sentence)).collect()
+}
+
+/// The watched places, beside the user's own position.
+pub(crate) fn interest(profile: &Profile) -> Result<Option<Interest>, String> {
+    let area = |place: &Watched| {
+        let points: Vec<Point> =
+            place.points.iter().map(|at| Point::new(at.lat, at.lon)).collect::<Result<_, _>>().map_err(sentence)?;
+        let region = match points[..] {
+            [centre] => Region::circle(centre, place.radius.into()),
+            _ => Region::polygon(vec![points]),
+        };
+        match region.map_err(sentence)? {
+            region if region.self_crossing().is_some() => {
+                Err("The outline crosses itself. Tap the corners in order.".to_owned())
+            }
+            region => Ok(Area::new(region)),
+        }
+    };
+    if profile.places.len() > limits::AREAS {
+        return Err(format!("You can watch at most {} places.", limits::AREAS));
+    }
+    let areas: Vec<Area> = profile.places.iter().map(area).collect::<Result<_, _>>()?;
+    (!areas.is_empty()).then(|| Interest::new(areas).map(Interest::and_here).map_err(sentence)).transpose()
 }
 
 /// Whether every subscription that covers `topic` is muted.

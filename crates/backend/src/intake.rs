@@ -1,82 +1,283 @@
-//! From a received message to the engine, and from the engine to messages.
+//! From a received message to the engine, and from the engine to the outbox and the next batch.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
+use foldhash::HashMap;
 use lamqtt_engine::{Delivery, Engine};
-use lamqtt_link::Message;
-use lamqtt_protocol::{Code, Id, Mode, Name, Namespace, Notice, Notification, Reply, Request, Time, Version};
+use lamqtt_link::{Message, Ticket};
+use lamqtt_protocol::{
+    Code, Error, Id, Inbound, Mode, Name, Notice, Notification, Reply, Report, Request, Time, Version,
+};
 
+use crate::Config;
+use crate::lanes::{LEAD, Lanes, lane_of};
+use crate::metrics::Counts;
+use crate::outbox::Outbox;
+use crate::rates::Rate;
 use crate::replays::Replays;
+use crate::routes::Routes;
+use crate::store::{Batch, Forwarded, News};
+
+pub(crate) struct Job {
+    pub message: Message,
+    /// `None` if there is nothing to do but acknowledge it.
+    pub inbound: Option<Inbound>,
+    pub arrival: Arrival,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Arrival {
+    /// From the broker, which expects no acknowledgement.
+    Loose,
+    Ticket(Ticket),
+    /// From the cluster's inbox, with this id.
+    Inbox(i64),
+}
 
 pub(crate) struct Intake {
     pub engine: Engine,
+    pub routes: Routes,
     pub replays: Replays,
-    pub namespace: Namespace,
-    pub strict_ids: bool,
-    /// Messages that wait for the next commit, with the delivery that each one makes.
-    pub outbox: Vec<(Message, Option<Delivery>)>,
+    pub outbox: Outbox,
+    pub batch: Batch,
+    pub owned: Lanes,
+    pub counts: Counts,
+    /// Characters that this broker cannot carry in a topic.
+    pub unusable: Vec<char>,
+    is_shared: bool,
+    client_rate: Rate,
+    source_rate: Rate,
+    source_notices: usize,
+    /// The newest position of each client that is past its rate.
+    deferred: HashMap<Id, Report>,
 }
 
 impl Intake {
-    /// Applies a message. Returns whether it must be stored before it is acknowledged.
-    pub fn receive(&mut self, message: &Message, redelivered: bool, now: Time) -> bool {
-        let inbound = self.namespace.decode_request(&message.topic, &message.payload, self.strict_ids);
-        let sender = || inbound.sender.clone().unwrap_or_else(Id::anonymous);
-        let durable = !matches!(inbound.request, Ok(Request::Report(_)) | Err(_));
-        let repeated = message.retain || redelivered;
-        let reliable =
-            message.reliable || !matches!(&inbound.request, Ok(Request::Publish(_, notice)) if notice.is_transient());
-        self.engine.handle_timeout(now);
-        let outcome = match inbound.request {
-            Ok(Request::Report(_) | Request::Forget(_)) if message.retain => Ok(None),
-            Ok(Request::Publish(..) | Request::Withdraw(_)) if self.replays.is_old(message) => Ok(None),
-            Ok(Request::Publish(source, notice)) if repeated && let Some(live) = self.unchanged(&source, &notice) => {
-                Ok(Some(live))
-            }
-            request => request.and_then(|request| self.engine.handle(request, now)),
-        };
-        self.collect_deliveries(reliable);
-        let answer = match (outcome, &inbound.reference) {
-            (Ok(Some(version)), Some(reference)) => {
-                (self.namespace.receipts(&sender()), Reply::receipt_payload(reference, &version))
-            }
-            (Ok(_), _) => return durable,
-            (Err(error), _) if repeated && error.code() == Code::UnknownNotice => return durable,
-            (Err(error), reference) => {
-                tracing::debug!("refused a message from {}: {error}", sender());
-                (self.namespace.errors(&sender()), Reply::refusal_payload(&error, reference.as_ref()))
-            }
-        };
-        self.outbox.push((Message::new(answer.0, answer.1), None));
-        durable
-    }
-
-    /// Moves the engine's deliveries to the outbox. A fan-out is rendered once for each form, not once a client.
-    pub fn collect_deliveries(&mut self, reliable: bool) {
-        let mut rendered: [Option<(Arc<Version>, Bytes)>; 2] = [None, None];
-        while let Some(delivery) = self.engine.poll_delivery() {
-            let payload = match &delivery.notification {
-                Notification::Notice(version) => {
-                    let plain = delivery.mode == Mode::Plain;
-                    let last = &mut rendered[usize::from(plain)];
-                    last.take_if(|(known, _)| !Arc::ptr_eq(known, version));
-                    let render = || if plain { version.plain_payload() } else { version.full_payload() };
-                    last.get_or_insert_with(|| (version.clone(), render().into())).1.clone()
-                }
-                news => news.payload().into(),
-            };
-            let mut message = Message::new(self.namespace.notifications(&delivery.mc, &delivery.topic), payload);
-            message.reliable = reliable;
-            self.outbox.push((message, Some(delivery)));
+    pub fn new(engine: Engine, config: &Config, run: u64) -> Self {
+        Self {
+            engine,
+            routes: Routes::new(config),
+            replays: Replays::default(),
+            outbox: Outbox::new(run),
+            batch: Batch::default(),
+            owned: Lanes::default(),
+            counts: Counts::default(),
+            unusable: Vec::new(),
+            is_shared: config.storage.is_shared(),
+            client_rate: Rate::new(config.client_rate),
+            source_rate: Rate::new(config.source_rate),
+            source_notices: config.source_notices,
+            deferred: HashMap::default(),
         }
     }
 
-    /// The live version, if `notice` says the same.
-    fn unchanged(&self, source: &Id, notice: &Notice) -> Option<Arc<Version>> {
-        let mut notice = notice.clone();
-        let name = Name { source: source.clone(), id: notice.effective_id() };
-        notice.id = Some(name.id.clone());
-        self.engine.notice(&name).filter(|live| live.notice == notice).cloned()
+    pub fn work(&mut self, job: Job, now: Time) {
+        let Job { message, inbound, arrival } = job;
+        let sender = || inbound.as_ref().and_then(|inbound| inbound.sender.clone()).unwrap_or_else(Id::anonymous);
+        let is_forwarded = matches!(arrival, Arrival::Inbox(_));
+        if self.is_shared {
+            let by_lane = is_forwarded || self.routes.is_position(&message.topic);
+            if !self.owned.has(if by_lane { lane_of(&sender()) } else { LEAD }) {
+                return;
+            }
+            let request = inbound.as_ref().and_then(|inbound| inbound.request.as_ref().ok());
+            if !by_lane
+                && matches!(request, Some(Request::Subscribe(_) | Request::Unsubscribe(..) | Request::Forget(_)))
+            {
+                let Message { topic, payload, properties, retain, .. } = message;
+                let payload = String::from_utf8_lossy(&payload).into_owned();
+                self.batch
+                    .forwards
+                    .push((lane_of(&sender()), Forwarded::Message { topic, payload, properties, retain }));
+                self.outbox.await_commit();
+                return self.finish(arrival);
+            }
+        }
+        if let Some(inbound) = inbound.filter(|_| !self.is_own_answer(&message.topic)) {
+            let redelivered = matches!(arrival, Arrival::Ticket(ticket) if ticket.is_redelivery());
+            self.answer(inbound, &message, message.retain || redelivered, now);
+        }
+        self.finish(arrival);
+    }
+
+    pub fn handle_timeout(&mut self, now: Time) {
+        self.engine.handle_timeout(now);
+        for (_, report) in std::mem::take(&mut self.deferred) {
+            let _ = self.engine.handle(Request::Report(report), now);
+        }
+        self.client_rate.handle_timeout(now);
+        self.source_rate.handle_timeout(now);
+        self.collect(true);
+    }
+
+    /// Moves the engine's changes to the batch, and its deliveries to the outbox. Transient notices go at QoS 0
+    /// unless `reliable`. A fan-out is rendered once for each form, not once a client.
+    pub fn collect(&mut self, reliable: bool) {
+        while let Some(change) = self.engine.poll_change() {
+            if self.batch.rows.apply(change, self.owned) {
+                self.outbox.await_commit();
+            }
+        }
+        let mut rendered: [Option<(Arc<Version>, Bytes)>; 2] = [None, None];
+        while let Some(delivery) = self.engine.poll_delivery() {
+            let Some(mut message) = self.render(&delivery, &mut rendered) else { continue };
+            message.reliable =
+                reliable || !matches!(&delivery.notification, Notification::Notice(v) if v.notice.is_transient());
+            self.outbox.push(message, Some(delivery));
+        }
+    }
+
+    fn finish(&mut self, arrival: Arrival) {
+        match arrival {
+            Arrival::Loose => {}
+            Arrival::Ticket(ticket) => self.outbox.acknowledge_later(ticket),
+            Arrival::Inbox(id) => {
+                self.batch.done.push(id);
+                self.outbox.await_commit();
+            }
+        }
+    }
+
+    fn answer(&mut self, inbound: Inbound, message: &Message, repeated: bool, now: Time) {
+        let Inbound { sender, reference, request, .. } = inbound;
+        let outcome = request.and_then(|request| self.apply(request, sender.as_ref(), message, repeated, now));
+        self.collect(message.reliable);
+        let sender =
+            || sender.clone().filter(|id| !id.as_str().contains(&self.unusable[..])).unwrap_or_else(Id::anonymous);
+        let (topic, payload) = match (outcome, &reference) {
+            (Ok(Some(version)), Some(reference)) => {
+                (self.routes.namespace.receipts(&sender()), Reply::receipt_payload(reference, &version))
+            }
+            (Ok(_), _) => return,
+            (Err(error), _) if repeated && error.code() == Code::UnknownNotice => return,
+            (Err(error), reference) => {
+                tracing::debug!(sender = %sender(), "refused a message: {error}");
+                self.counts.refused += 1;
+                (self.routes.namespace.errors(&sender()), Reply::refusal_payload(&error, reference.as_ref()))
+            }
+        };
+        self.outbox.push(Message::new(topic, payload), None);
+    }
+
+    fn apply(
+        &mut self,
+        request: Request,
+        sender: Option<&Id>,
+        message: &Message,
+        repeated: bool,
+        now: Time,
+    ) -> Result<Option<Arc<Version>>, Error> {
+        sender.map_or(Ok(()), |id| self.check_usable(id.as_str()))?;
+        match request {
+            Request::Report(_) | Request::Forget(_) if message.retain => Ok(None),
+            Request::Report(report) => {
+                self.counts.positions += 1;
+                let excess = self.client_rate.excess(&report.mc);
+                if excess == 0 {
+                    return self.engine.handle(Request::Report(report), now);
+                }
+                self.counts.shed += u64::from(self.deferred.insert(report.mc.clone(), report).is_some());
+                if excess == 1 { Err(self.client_rate.refusal()) } else { Ok(None) }
+            }
+            Request::Forget(mc) => {
+                self.deferred.remove(&mc);
+                self.engine.handle(Request::Forget(mc), now)
+            }
+            Request::Publish(..) | Request::Withdraw(_) => self.apply_of_source(request, message, repeated, now),
+            request => {
+                self.counts.subscriptions += 1;
+                match sender.map(|mc| self.client_rate.excess(mc)) {
+                    Some(1..) => Err(self.client_rate.refusal()),
+                    _ => self.engine.handle(request, now),
+                }
+            }
+        }
+    }
+
+    fn apply_of_source(
+        &mut self,
+        mut request: Request,
+        message: &Message,
+        repeated: bool,
+        now: Time,
+    ) -> Result<Option<Arc<Version>>, Error> {
+        self.counts.notices += 1;
+        if let Request::Publish(source, _) | Request::Withdraw(Name { source, .. }) = &request
+            && self.source_rate.excess(source) > 0
+        {
+            return Err(self.source_rate.refusal());
+        }
+        self.engine.handle_timeout(now);
+        let (mut is_transient, is_withdrawal) = (false, matches!(request, Request::Withdraw(_)));
+        if let Request::Publish(source, notice) = &mut request {
+            self.check_usable(notice.topic.as_str())?;
+            self.engine.districts().locate(notice)?;
+            is_transient = notice.is_transient();
+            let id = notice.id.insert(notice.effective_id()).clone();
+            let live = self.engine.notice(&Name { source: source.clone(), id });
+            if let Some(live) = live.filter(|live| repeated && live.notice == *notice) {
+                return Ok(Some(live.clone()).filter(|_| !self.replays.is_old(message)));
+            }
+            self.check_room(source, notice, live.is_some())?;
+        }
+        // A transient notice is for those who match when it is published, so its replay is always old.
+        if if is_transient { message.retain } else { self.replays.is_old(message) } {
+            return Ok(None);
+        }
+        let version = self.engine.handle(request, now)?;
+        if let Some(version) = version.as_ref().filter(|_| self.is_shared) {
+            self.batch.news.push(if is_withdrawal {
+                News::Withdrawn(version.name.clone())
+            } else {
+                News::published(version)
+            });
+            self.outbox.await_commit();
+        }
+        Ok(version)
+    }
+
+    fn check_room(&self, source: &Id, notice: &Notice, replaces: bool) -> Result<(), Error> {
+        if replaces || notice.is_transient() || self.engine.count_notices_of(source) < self.source_notices {
+            return Ok(());
+        }
+        let why =
+            format!("a source is limited to {} live notices; withdraw some, or give them a `ttl`", self.source_notices);
+        Err(Error::new(Code::LimitExceeded, why))
+    }
+
+    fn check_usable(&self, level: &str) -> Result<(), Error> {
+        self.unusable.iter().find(|c| level.contains(**c)).map_or(Ok(()), |c| {
+            let why = format!("this broker cannot carry {c:?} in a topic, so ids and topics must do without it");
+            Err(Error::new(Code::InvalidTopic, why))
+        })
+    }
+
+    /// Answers in the reference dialect go on ordinary topics, where a relay filter may pick them up.
+    fn is_own_answer(&self, topic: &str) -> bool {
+        let last = || topic.rsplit('/').next().unwrap_or_default();
+        let is_client = |mc: &str| mc.parse().is_ok_and(|mc| self.engine.subscribes_as(&mc, Mode::Reference));
+        self.routes.is_relayed(topic) && last().match_indices('_').any(|(at, _)| is_client(&last()[at + 1..]))
+    }
+
+    fn render(&self, delivery: &Delivery, rendered: &mut [Option<(Arc<Version>, Bytes)>; 2]) -> Option<Message> {
+        let namespace = &self.routes.namespace;
+        let payload = match &delivery.notification {
+            // With a relay, such an answer could come back as another message to relay.
+            Notification::Notice(version) if delivery.mode == Mode::Reference => {
+                let answer = namespace.reference_answer(&delivery.mc, version);
+                let is_relayed = version.notice.is_transient() && self.routes.is_relayed(delivery.topic.as_str());
+                return answer.filter(|_| !is_relayed).map(|(topic, payload)| Message::new(topic, payload));
+            }
+            Notification::Notice(version) => {
+                let is_local = delivery.mode.is_local();
+                let last = &mut rendered[usize::from(is_local)];
+                last.take_if(|(known, _)| !Arc::ptr_eq(known, version));
+                let render = || if is_local { version.full_payload() } else { version.plain_payload() };
+                last.get_or_insert_with(|| (version.clone(), render().into())).1.clone()
+            }
+            news => news.payload().into(),
+        };
+        Some(Message::new(namespace.notifications(&delivery.mc, &delivery.topic), payload))
     }
 }

@@ -1,4 +1,4 @@
-//! Runs the lamqtt engine on an MQTT broker, with an embedded store.
+//! Runs the lamqtt engine on an MQTT broker, with its data in a file or, for a cluster, in PostgreSQL.
 //!
 //! ```no_run
 //! # async fn run() -> Result<(), Box<dyn std::error::Error>> {
@@ -11,22 +11,40 @@
 
 #![allow(clippy::disallowed_methods, reason = "this crate gives the engine the real clock")]
 
+mod access;
 mod backend;
+mod backlog;
+mod census;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
 mod intake;
+mod lanes;
+mod links;
+mod metrics;
+mod outbox;
+mod probe;
+mod rates;
 mod replays;
+mod routes;
 mod store;
+mod transfer;
 
+use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use lamqtt_link::{Broker, Failure};
-use lamqtt_protocol::Namespace;
+use lamqtt_protocol::{Dialect, Filter, Namespace, Time};
 
+pub use lamqtt_engine::Border;
+
+pub use self::access::{Role, mosquitto_acl};
 pub use self::backend::Backend;
 #[cfg(feature = "embedded-broker")]
-pub use self::embedded::EmbeddedBroker;
+pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Users};
+pub use self::probe::Probe;
+pub use self::store::Storage;
+pub use self::transfer::{export, import};
 
 /// How a backend runs.
 #[derive(Debug, Clone)]
@@ -34,21 +52,56 @@ pub use self::embedded::EmbeddedBroker;
 pub struct Config {
     /// The broker to attach to.
     pub broker: Broker,
-    /// The folder for notices, subscriptions and delivery marks.
-    pub data: PathBuf,
+    /// Where notices, subscriptions and delivery marks are kept.
+    pub storage: Storage,
     /// The deployment's topic prefix.
     pub namespace: Namespace,
+    /// The MQTT client id of the session that queues messages. By default it is derived from the store.
+    pub client_id: Option<String>,
     /// Whether to refuse topics that do not name their sender.
     pub strict_ids: bool,
     /// How long a position counts.
     pub position_ttl: Duration,
+    /// Messages a second from one client, averaged over 10 seconds.
+    pub client_rate: u32,
+    /// Messages a second from one source, averaged over 10 seconds.
+    pub source_rate: u32,
+    /// Live notices of one source.
+    pub source_notices: usize,
+    /// Ordinary topics whose messages are passed on as transient notices.
+    pub relay: Vec<Filter>,
+    /// Other programs' topics to read.
+    pub dialects: Vec<Dialect>,
+    /// Levels of districts, coarse to fine.
+    pub districts: Vec<Vec<Border>>,
+    /// Head counts below this are withheld.
+    pub census_threshold: u32,
+    /// How often head counts are taken.
+    pub census_interval: Duration,
+    /// Where to serve `/metrics` and `/health` over HTTP.
+    pub metrics: Option<SocketAddr>,
 }
 
 impl Config {
-    /// No prefix, bare topics allowed, and positions that count for 15 minutes.
+    /// A backend with its data in the folder `data`, and the defaults of `lamqtt serve`.
     pub fn new(broker: Broker, data: PathBuf) -> Self {
-        let position_ttl = lamqtt_engine::Engine::POSITION_TTL;
-        Self { broker, data, namespace: Namespace::default(), strict_ids: false, position_ttl }
+        Self {
+            broker,
+            storage: Storage::Folder(data),
+            namespace: Namespace::default(),
+            client_id: None,
+            strict_ids: false,
+            position_ttl: lamqtt_engine::Engine::POSITION_TTL,
+            client_rate: 1_000,
+            source_rate: 50_000,
+            source_notices: 250_000,
+            relay: Vec::new(),
+            dialects: Vec::new(),
+            districts: Vec::new(),
+            census_threshold: 5,
+            census_interval: Duration::from_secs(30),
+            metrics: None,
+        }
     }
 }
 
@@ -56,18 +109,28 @@ impl Config {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The data folder cannot be used. Nothing in it was changed.
-    #[error("the data in {} cannot be used: {cause}", .folder.display())]
+    /// The store cannot be used. What it had committed is intact.
+    #[error("the data in {place} cannot be used: {cause}")]
     Store {
-        /// The data folder.
-        folder: PathBuf,
+        /// The folder or database.
+        place: String,
         /// What is wrong.
         cause: String,
     },
     /// The broker refused the first connection in a way that trying again will not mend.
     #[error(transparent)]
     Broker(Failure),
-    /// The embedded broker cannot listen.
+    /// Another backend has this broker and prefix, or this client id.
+    #[error("another backend is serving on {0} with this prefix or client id; stop it, or choose another --prefix")]
+    Duplicate(String),
+    /// The embedded broker or the metrics cannot listen.
     #[error("{0}")]
     Listen(String),
+    /// Settings or input that cannot be used.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+fn now() -> Time {
+    SystemTime::now().into()
 }

@@ -9,6 +9,9 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use lamqtt_link::Message;
 use serde::{Deserialize, Serialize};
 
+use crate::lanes::LEAD;
+use crate::store::{Kind, Rows};
+
 const REMEMBERED: usize = 16;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -18,6 +21,7 @@ pub(crate) struct History {
     retained: Option<u64>,
 }
 
+#[derive(Default)]
 pub(crate) struct Replays {
     histories: HashMap<String, History>,
     changed: HashSet<String>,
@@ -42,7 +46,7 @@ impl Replays {
         false
     }
 
-    pub fn take_changes(&mut self) -> Vec<(String, History)> {
-        self.changed.drain().map(|topic| (topic.clone(), self.histories[&topic].clone())).collect()
+    pub fn write_changes(&mut self, rows: &mut Rows) {
+        self.changed.drain().for_each(|topic| rows.put(Kind::Replay, topic.clone(), LEAD, &self.histories[&topic]));
     }
 }

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::Context;
 use lamqtt_client::Broker;
-use lamqtt_protocol::Namespace;
+use lamqtt_protocol::{Id, Namespace};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Broker")]
@@ -34,6 +33,12 @@ pub struct Connection {
 }
 
 impl Connection {
+    /// The user name, if it can be an id, which is what a broker's ACL then expects.
+    pub fn login_id(&self) -> Option<Id> {
+        let in_address = || self.broker.as_deref()?.parse::<Broker>().ok()?.login()?.0.parse().ok();
+        self.username.as_deref().map_or_else(in_address, |name| name.parse().ok())
+    }
+
     pub fn broker(&self) -> anyhow::Result<Broker> {
         let mut broker: Broker = self.broker.as_deref().unwrap_or("127.0.0.1").parse()?;
         let (username, password) = broker.login().unzip();
@@ -42,16 +47,20 @@ impl Connection {
             (None, Some(_)) => anyhow::bail!("a password needs a user name; add --username"),
             (None, None) => {}
         }
-        let read = |path: &Option<PathBuf>| {
-            path.as_ref()
-                .map(|path| std::fs::read(path).with_context(|| format!("{} cannot be read", path.display())))
-                .transpose()
-        };
-        let key = read(&self.key_file)?.unwrap_or_default();
-        let identity = read(&self.cert_file)?.map(|certificate| [certificate, key].join(&b'\n'));
+        let identity = read_identity(&self.cert_file, &self.key_file)?;
         if broker.exposes_password() {
             tracing::warn!("the password for {broker} travels unencrypted; use mqtts:// or wss://");
         }
         Ok(broker.with_certificates(read(&self.ca_file)?.as_deref(), identity.as_deref())?)
     }
+}
+
+/// A certificate chain followed by its key.
+pub fn read_identity(certificate: &Option<PathBuf>, key: &Option<PathBuf>) -> anyhow::Result<Option<Vec<u8>>> {
+    let key = read(key)?.unwrap_or_default();
+    Ok(read(certificate)?.map(|certificate| [certificate, key].join(&b'\n')))
+}
+
+fn read(path: &Option<PathBuf>) -> anyhow::Result<Option<Vec<u8>>> {
+    path.as_deref().map(|path| Ok(lamqtt_files::read_text(path)?.into_bytes())).transpose()
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use lamqtt_backend::{Backend, EmbeddedBroker};
-use lamqtt_client::privacy::Method;
+use lamqtt_client::privacy::{Fix, Method};
 use lamqtt_client::{Broker, Client, Config, Source};
 use lamqtt_demo::Scene;
 use lamqtt_protocol::Namespace;
@@ -66,6 +66,12 @@ async fn walk_in_terminal(broker: Broker, output: Output, stop: impl Future<Outp
     config.privacy = Method::Auto.into();
     (config.privacy.burst, config.privacy.interval) = (true, Scene::ROUND);
     let client = Client::connect(broker, Namespace::default(), config);
-    crate::watch::follow(client, |seconds| walk.at(seconds % walk.seconds()), Duration::from_secs(1), output, stop)
-        .await
+    crate::watch::follow(
+        client,
+        |seconds| Some(Fix::new(walk.at(seconds % walk.seconds()))),
+        Duration::from_secs(1),
+        output,
+        stop,
+    )
+    .await
 }

@@ -9,7 +9,7 @@ use crate::output::Output;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lamqtt inspect districts.geojson --feature Jongno-gu --json")]
 pub struct Inspect {
-    /// A GeoJSON region or a GPX track
+    /// A region (GeoJSON, KML, WKT) or a track (GPX, CSV, or lines in those three)
     file: PathBuf,
     /// Take only the feature with this name, id or other property value
     #[arg(long, value_name = "NAME")]

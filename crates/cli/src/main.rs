@@ -1,14 +1,21 @@
 //! `lamqtt`: the backend, a source, a client, and the simulator, on the command line.
 
+mod bench;
+mod bridge;
 mod connection;
+mod data;
 mod demo;
+mod doctor;
 mod inspect;
 mod invite;
+mod manual;
 mod output;
 mod privacy;
 mod publish;
 mod serve;
+mod settings;
 mod sim;
+mod users;
 mod values;
 mod watch;
 
@@ -33,6 +40,9 @@ struct Cli {
     /// How much to log on standard error: off, error, warn, info or debug
     #[arg(long, global = true, value_name = "LEVEL", default_value = "info", display_order = 901)]
     log: LevelFilter,
+    /// Log as lines of text, or as one JSON object a line
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "text", value_parser = ["text", "json"], display_order = 902)]
+    log_format: String,
 }
 
 const EXAMPLES: &str = "Examples:
@@ -43,13 +53,26 @@ const EXAMPLES: &str = "Examples:
 #[derive(Subcommand)]
 enum Command {
     /// Run the backend, on an embedded broker or on yours
-    Serve(serve::Serve),
+    Serve(Box<serve::Serve>),
     /// Publish a notice for a region
     Publish(publish::Publish),
     /// Remove a notice
     Withdraw(publish::Withdraw),
     /// Be a phone with a mock GPS, and print the notices that apply
     Watch(watch::Watch),
+    /// Give existing sensor topics a region, without changing the sensors
+    Bridge(bridge::Bridge),
+    /// Add, list and remove the embedded broker's logins
+    #[command(subcommand)]
+    User(users::User),
+    /// Print the access rules as an ACL file for Mosquitto
+    Acl(users::Acl),
+    /// Check a broker, a login and the backend from end to end
+    Doctor(doctor::Doctor),
+    /// Print the stored notices as GeoJSON
+    Export(data::Export),
+    /// Add the notices in a GeoJSON file to the store
+    Import(data::Import),
     /// Print the link and QR code with which Nearcast joins this deployment
     Invite(invite::Invite),
     /// Show how a region or track file is understood
@@ -58,35 +81,75 @@ enum Command {
     Demo(demo::Demo),
     /// Simulate clients and sources, attack their privacy, or redo the paper
     Sim(Box<sim::Sim>),
+    /// Measure the backend beside Mosquitto and Tile38
+    Bench(bench::Bench),
+    /// Print the completions for a shell
+    Completions(manual::Completions),
+    /// Write the man pages
+    Man(manual::Man),
 }
 
-#[tokio::main]
-async fn main() -> ExitCode {
-    let cli = Cli::from_arg_matches(&with_variables(Cli::command()).get_matches()).unwrap_or_else(|error| error.exit());
+fn main() -> ExitCode {
+    let cli = Cli::from_arg_matches(&definition().get_matches()).unwrap_or_else(|error| error.exit());
     // Only our own crates may log: libraries print payloads and passwords at their lower levels.
     let ours = tracing_subscriber::filter::Targets::new().with_target("lamqtt", cli.log);
     let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
-    tracing_subscriber::registry().with(lines.with_ansi(std::io::stderr().is_terminal())).with(ours).init();
-
-    let output = Output { json: cli.json };
-    let result = match cli.command {
-        Command::Serve(command) => command.run().await,
-        Command::Publish(command) => command.run(output).await,
-        Command::Withdraw(command) => command.run(output).await,
-        Command::Watch(command) => command.run(output).await,
-        Command::Invite(command) => command.run(output),
-        Command::Inspect(command) => command.run(output),
-        Command::Demo(command) => command.run(output).await,
-        Command::Sim(command) => command.run(output).await,
+    let is_json = cli.log_format == "json";
+    let lines = match is_json {
+        true => lines.json().flatten_event(true).boxed(),
+        false => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
     };
+    tracing_subscriber::registry().with(lines).with(ours).init();
+
+    // The backend is one loop, and handing each message from one thread to another would double its cost.
+    let mut runtime = match cli.command {
+        Command::Serve(_) => tokio::runtime::Builder::new_current_thread(),
+        _ => tokio::runtime::Builder::new_multi_thread(),
+    };
+    let result = runtime.enable_all().build().map_err(Into::into).and_then(|runtime| {
+        let result = runtime.block_on(cli.command.run(Output { json: cli.json }));
+        runtime.shutdown_background();
+        result
+    });
     match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<output::ReaderGone>() => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {}", output::printable(&format!("{error:#}")));
+            match is_json {
+                true => eprintln!("{}", serde_json::json!({ "level": "ERROR", "message": format!("{error:#}") })),
+                false => eprintln!("error: {}", output::printable(&format!("{error:#}"))),
+            }
             ExitCode::FAILURE
         }
     }
+}
+
+impl Command {
+    async fn run(self, output: Output) -> anyhow::Result<()> {
+        match self {
+            Self::Serve(command) => command.run().await,
+            Self::Publish(command) => command.run(output).await,
+            Self::Withdraw(command) => command.run(output).await,
+            Self::Watch(command) => command.run(output).await,
+            Self::Bridge(command) => command.run().await,
+            Self::User(command) => command.run(output),
+            Self::Acl(command) => command.run(output),
+            Self::Doctor(command) => command.run(output).await,
+            Self::Export(command) => command.run(),
+            Self::Import(command) => command.run(output).await,
+            Self::Invite(command) => command.run(output),
+            Self::Inspect(command) => command.run(output),
+            Self::Demo(command) => command.run(output).await,
+            Self::Sim(command) => command.run(output).await,
+            Self::Bench(command) => command.run(output),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
+        }
+    }
+}
+
+fn definition() -> clap::Command {
+    with_variables(Cli::command())
 }
 
 /// Gives each flag its `LAMQTT_*` variable. Help never shows their values, which may be passwords.

@@ -18,6 +18,11 @@ impl Output {
     pub fn print(self, value: &(impl Serialize + ?Sized), text: impl FnOnce() -> String) -> anyhow::Result<()> {
         // Content is passed on byte for byte, and may have been laid out over several lines.
         let line = if self.json { serde_json::to_string(value)?.replace(['\n', '\r'], " ") } else { text() };
+        Self::line(&line)
+    }
+
+    /// Prints what has one form only.
+    pub fn line(line: &str) -> anyhow::Result<()> {
         match writeln!(std::io::stdout(), "{line}") {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(ReaderGone.into()),
             written => Ok(written?),

@@ -6,21 +6,26 @@ use std::time::Duration;
 use anyhow::Context;
 use lamqtt_client::{Source, SourceError};
 use lamqtt_files::Document;
-use lamqtt_protocol::{Content, Event, Id, Notice, Priority, Receipt, Region, Topic};
+use lamqtt_link::{Link, Message, Options};
+use lamqtt_protocol::{
+    Content, Event, Glp, GlpArea, GlpShape, Id, Notice, Origin, Outline, Point, Priority, Receipt, Region, Topic,
+};
 use serde_json::json;
 use serde_json::value::RawValue;
 
 use crate::connection::Connection;
 use crate::output::Output;
-use crate::values;
+use crate::values::{self, trimmed};
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("where").args(["circle", "region"]).required(true), after_help = "Examples:
+#[command(group = clap::ArgGroup::new("where").args(["circle", "region", "district"]).required(true), after_help = "Examples:
   lamqtt publish --topic parking --content '12 spaces free' --circle 44.4945,11.3435,300 --ttl 10m
-  lamqtt publish --topic air --content '{\"pm10\":41}' --region districts.geojson --feature Jongno-gu --id air-1")]
+  lamqtt publish --topic air --content '{\"pm10\":41}' --region districts.geojson --feature Jongno-gu --id air-1
+  lamqtt publish --topic news --content 'Water is off until noon' --district Seongbuk-gu/Seongbuk-dong
+  lamqtt publish --topic shop --content 'Coffee?' --circle 44.4945,11.3435,50 --event DWELL --dwell 2m")]
 pub struct Publish {
     /// What the notice is about, such as parking
-    #[arg(long, value_name = "T")]
+    #[arg(long, value_name = "T", value_parser = trimmed::<Topic>)]
     topic: Topic,
     /// What clients receive. A JSON object or array is sent as JSON, anything else as text
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
@@ -28,18 +33,24 @@ pub struct Publish {
     /// The region, as a circle
     #[arg(long, value_name = "LAT,LON,METRES", value_parser = values::circle, allow_hyphen_values = true)]
     circle: Option<Region>,
-    /// The region, from a GeoJSON file
+    /// The region, from a GeoJSON, KML or WKT file
     #[arg(long, value_name = "FILE")]
     region: Option<PathBuf>,
     /// Take only the file's feature with this name, id or other property value
     #[arg(long, value_name = "NAME", requires = "region")]
     feature: Option<String>,
+    /// The region, as one of the backend's districts
+    #[arg(long, value_name = "PATH")]
+    district: Option<String>,
     /// Names the notice, to replace or withdraw it later [default: derived from topic, region and event]
-    #[arg(long)]
+    #[arg(long, value_parser = trimmed::<Id>)]
     id: Option<Id>,
-    /// IN for those inside the region, OUT for those outside
+    /// IN or OUT for those inside or outside the region; ENTER, EXIT or DWELL once a visit
     #[arg(long, value_name = "E", default_value = "IN")]
     event: Event,
+    /// For DWELL: how long a visit must last
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    dwell: Option<Duration>,
     /// How long it lasts; 0 reaches only those who match now [default: until replaced or withdrawn]
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     ttl: Option<Duration>,
@@ -47,8 +58,14 @@ pub struct Publish {
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
     /// Urgency from 1 to 5
-    #[arg(long, value_name = "N", default_value = "3")]
+    #[arg(long, value_name = "N", default_value = "3", value_parser = trimmed::<Priority>)]
     priority: Priority,
+    /// Where the source itself is, with its elevation
+    #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = values::origin, allow_hyphen_values = true)]
+    position: Option<Origin>,
+    /// Send an ordinary message on the topic, with the region as GLP properties, for `serve --relay`
+    #[arg(long, conflicts_with_all = ["district", "id", "event", "dwell", "ttl", "title", "priority"])]
+    glp: bool,
     #[command(flatten)]
     sender: Sender,
 }
@@ -57,36 +74,42 @@ pub struct Publish {
 #[command(after_help = "Example:\n  lamqtt withdraw --id air-1")]
 pub struct Withdraw {
     /// The id that publish was given or printed
-    #[arg(long)]
+    #[arg(long, value_parser = trimmed::<Id>)]
     id: Id,
     #[command(flatten)]
     sender: Sender,
 }
 
 #[derive(clap::Args)]
-struct Sender {
+pub struct Sender {
     /// The source's id [default: the user name, else _]
-    #[arg(long, value_name = "ID")]
+    #[arg(long, value_name = "ID", value_parser = trimmed::<Id>)]
     source: Option<Id>,
     #[command(flatten)]
-    connection: Connection,
+    pub connection: Connection,
 }
 
 impl Publish {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
-        let region = match (self.circle, self.region) {
-            (Some(circle), _) => circle,
-            (None, file) => {
-                Document::open(&file.context("give --circle or --region")?)?.region(self.feature.as_deref())?
-            }
-        };
+        anyhow::ensure!((self.event == Event::Dwell) == self.dwell.is_some(), "--event DWELL and --dwell go together");
         let content = match serde_json::from_str::<&RawValue>(&self.content) {
             Ok(json) if json.get().starts_with(['{', '[']) => Content::new(json)?,
             _ => Content::new(&self.content)?,
         };
-        let mut notice = Notice::new(self.topic, content, region);
-        (notice.id, notice.event, notice.ttl) = (self.id, self.event, self.ttl);
-        (notice.title, notice.priority) = (self.title, self.priority);
+        let mut notice = match (self.circle, self.region, self.district) {
+            (Some(circle), ..) => Notice::new(self.topic, content, circle),
+            (_, Some(file), _) => {
+                Notice::new(self.topic, content, Document::open(&file)?.region(self.feature.as_deref())?)
+            }
+            (.., path) => {
+                Notice::for_district(self.topic, content, &path.context("give --circle, --region or --district")?)
+            }
+        };
+        (notice.id, notice.event, notice.dwell, notice.ttl) = (self.id, self.event, self.dwell, self.ttl);
+        (notice.title, notice.priority, notice.origin) = (self.title, self.priority, self.position);
+        if self.glp {
+            return publish_with_glp(&notice, self.content, &self.sender.connection, output).await;
+        }
         self.sender.send("published", output, async |source| source.publish(notice).await).await
     }
 }
@@ -98,14 +121,17 @@ impl Withdraw {
 }
 
 impl Sender {
+    pub fn id(&self) -> Id {
+        self.source.clone().or_else(|| self.connection.login_id()).unwrap_or_else(Id::anonymous)
+    }
+
     async fn send(
         self,
         done: &str,
         output: Output,
         ask: impl AsyncFnOnce(&mut Source) -> Result<Receipt, SourceError>,
     ) -> anyhow::Result<()> {
-        let broker = self.connection.broker()?;
-        let id = self.source.or_else(|| broker.login()?.0.parse().ok()).unwrap_or_else(Id::anonymous);
+        let (broker, id) = (self.connection.broker()?, self.id());
         let mut source = Source::connect(broker.clone(), self.connection.prefix, id.clone());
         let receipt = ask(&mut source).await;
         source.close().await;
@@ -114,4 +140,43 @@ impl Sender {
             format!("{done} {} (version {})", receipt.id, receipt.seq)
         })
     }
+}
+
+async fn publish_with_glp(
+    notice: &Notice,
+    payload: String,
+    connection: &Connection,
+    output: Output,
+) -> anyhow::Result<()> {
+    let area = |outline| {
+        let shape = match outline {
+            Outline::Circle { centre, radius } => GlpShape::Circle { centre: Some(centre), radius },
+            Outline::Corridor { line, width } => GlpShape::Line {
+                points: line.iter().map(|[lon, lat]| Point::wrapping(*lat, *lon)).collect(),
+                thickness: width,
+            },
+            Outline::Polygon { .. } => {
+                anyhow::bail!("GLP has no polygons; use circles and corridors, or leave out --glp")
+            }
+        };
+        Ok(GlpArea { shape, exclude: false })
+    };
+    let mut areas: Vec<GlpArea> = notice.region.outlines().map(area).collect::<anyhow::Result<_>>()?;
+    for outline in notice.region.except().iter().flat_map(|except| except.outlines()) {
+        areas.push(GlpArea { exclude: true, ..area(outline)? });
+    }
+    let position = Some(notice.origin.map_or_else(|| notice.region.anchor(), |origin| origin.point));
+    let (mut message, broker) = (Message::new(notice.topic.to_string(), payload), connection.broker()?);
+    message.properties = Glp { position, areas }.properties();
+    let mut link = Link::start(Options::new(broker.clone(), Vec::new()));
+    link.publish(message, ());
+    while let Some(event) = link.next().await {
+        match event {
+            lamqtt_link::Event::Accepted(()) => link.close(),
+            lamqtt_link::Event::Down(failure) => anyhow::bail!("{broker}: {failure}"),
+            lamqtt_link::Event::Dropped((), reason) => anyhow::bail!("{broker}: {reason}"),
+            _ => {}
+        }
+    }
+    output.print(&json!({ "topic": notice.topic }), || format!("published on {}", notice.topic))
 }

@@ -1,48 +1,151 @@
 use std::net::{SocketAddr, ToSocketAddrs};
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Context;
-use lamqtt_backend::{Backend, Config, EmbeddedBroker};
+use lamqtt_backend::{Backend, Border, Config, EmbeddedBroker, EmbeddedConfig, Listener, Storage, Users};
+use lamqtt_files::Document;
+use lamqtt_protocol::{Dialect, Filter};
 
-use crate::connection::Connection;
-use crate::values;
+use crate::connection::{Connection, read_identity};
+use crate::data::Data;
+use crate::values::{self, trimmed};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   lamqtt serve
-  lamqtt serve --broker mqtts://broker.example --username backend --data /var/lib/lamqtt")]
+  lamqtt serve --listen mqtts://0.0.0.0 --tls-cert chain.pem --tls-key key.pem
+  lamqtt serve --broker mqtts://broker.example --username backend --strict-ids --data /var/lib/lamqtt
+  lamqtt serve --districts gu.geojson --districts dong.geojson --district-name name_eng")]
 pub struct Serve {
-    /// Loopback address of the embedded broker, which runs unless --broker is given
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:1883", value_parser = address, conflicts_with = "broker")]
-    listen: SocketAddr,
-    /// Folder for notices and subscriptions [default: lamqtt in the user's data folder]
-    #[arg(long, value_name = "DIR")]
-    data: Option<PathBuf>,
+    #[command(flatten)]
+    data: Data,
     /// How long a reported position counts
     #[arg(long, value_name = "DURATION", default_value = "15m", value_parser = values::period)]
     position_ttl: Duration,
     /// Refuse the bare topics, so that a broker's ACL can bind each login to its id
     #[arg(long)]
     strict_ids: bool,
+    /// MQTT client id of the session in which the broker queues messages [default: derived from the store]
+    #[arg(long, value_name = "ID")]
+    client_id: Option<String>,
+    /// Serve /metrics and /health over HTTP at this address
+    #[arg(long, value_name = "ADDR", value_parser = address)]
+    metrics: Option<SocketAddr>,
+    /// Pass on the messages of these ordinary topics as transient notices, with their regions from GLP
+    #[arg(long, value_name = "FILTER", value_parser = trimmed::<Filter>)]
+    relay: Vec<Filter>,
+    /// Also read the topics of owntracks, or of the LA-MQTT paper's reference library
+    #[arg(long, value_name = "owntracks|reference", value_delimiter = ',')]
+    dialect: Vec<Dialect>,
+    #[command(flatten)]
+    districts: Districts,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    embedded: Embedded,
     #[command(flatten)]
     connection: Connection,
 }
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "Districts")]
+struct Districts {
+    /// A GeoJSON or KML file for each level of districts, coarse to fine
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    districts: Vec<PathBuf>,
+    /// The property that holds a district's name
+    #[arg(long, value_name = "PROPERTY", default_value = "name")]
+    district_name: String,
+    /// Withhold head counts below this
+    #[arg(long, value_name = "N", default_value = "5")]
+    census_threshold: NonZeroU32,
+    /// Time between head counts
+    #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = values::period)]
+    census_interval: Duration,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+struct Limits {
+    /// Messages a second from one client
+    #[arg(long, value_name = "N", default_value = "1000")]
+    client_rate: NonZeroU32,
+    /// Messages a second from one source
+    #[arg(long, value_name = "N", default_value = "50000")]
+    source_rate: NonZeroU32,
+    /// Live notices of one source
+    #[arg(long, value_name = "N", default_value_t = 250_000)]
+    source_notices: usize,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Embedded broker, which runs unless --broker is given")]
+struct Embedded {
+    /// HOST:PORT, or an mqtts://, ws:// or wss:// address. Beyond loopback it needs `lamqtt user add`
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:1883", value_parser = listener, value_delimiter = ',', conflicts_with = "broker")]
+    listen: Vec<Listener>,
+    /// Certificate chain as PEM, followed by its key unless --tls-key is given
+    #[arg(long, value_name = "FILE", conflicts_with = "broker")]
+    tls_cert: Option<PathBuf>,
+    /// Key of that certificate, as PEM
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+}
+
 impl Serve {
     pub async fn run(self) -> anyhow::Result<()> {
-        let stop = crate::interrupted()?;
-        let default_data = || dirs::data_local_dir().map(|folder| folder.join("lamqtt"));
-        let data = self.data.or_else(default_data).context("there is no home folder to keep data in; give --data")?;
-        let embedded = match self.connection.broker {
-            Some(_) => None,
-            None => Some(EmbeddedBroker::start(self.listen).await?),
+        let (stop, storage, districts) = (crate::interrupted()?, self.data.storage()?, self.districts.read()?);
+        let (embedded, has_logins) = match self.connection.broker {
+            Some(_) => (None, false),
+            None if !matches!(storage, Storage::Folder(_)) => {
+                anyhow::bail!("backends that share a --store must share a broker too; give --broker")
+            }
+            None => self.start_broker().await.map(|(broker, has_logins)| (Some(broker), has_logins))?,
         };
         let broker = embedded.as_ref().map_or_else(|| self.connection.broker(), |embedded| Ok(embedded.broker()))?;
-        let mut config = Config::new(broker, data);
-        (config.namespace, config.strict_ids, config.position_ttl) =
-            (self.connection.prefix, self.strict_ids, self.position_ttl);
+        let mut config = Config::new(broker, PathBuf::new());
+        (config.storage, config.namespace, config.client_id) = (storage, self.connection.prefix, self.client_id);
+        (config.strict_ids, config.position_ttl) = (self.strict_ids || has_logins, self.position_ttl);
+        (config.relay, config.dialects, config.metrics) = (self.relay, self.dialect, self.metrics);
+        (config.client_rate, config.source_rate) = (self.limits.client_rate.get(), self.limits.source_rate.get());
+        (config.source_notices, config.districts) = (self.limits.source_notices, districts);
+        (config.census_threshold, config.census_interval) =
+            (self.districts.census_threshold.get(), self.districts.census_interval);
         Ok(Backend::open(config)?.run(stop).await?)
+    }
+
+    async fn start_broker(&self) -> anyhow::Result<(EmbeddedBroker, bool)> {
+        let (Embedded { listen, tls_cert, tls_key }, mut config) = (&self.embedded, EmbeddedConfig::default());
+        anyhow::ensure!(
+            tls_cert.is_none() || listen.iter().any(|listener| listener.tls),
+            "--tls-cert needs an address to serve; add --listen mqtts://0.0.0.0"
+        );
+        (config.listeners, config.identity) = (listen.clone(), read_identity(tls_cert, tls_key)?);
+        (config.namespace, config.relay) = (self.connection.prefix.clone(), self.relay.clone());
+        config.users = Some(Users::in_folder(&self.data.folder.path()?)).filter(Users::are_required);
+        let has_logins = config.users.is_some();
+        let broker = EmbeddedBroker::with_config(config).await?;
+        for listener in broker.listeners() {
+            tracing::info!(
+                "the embedded broker listens on {listener}{}",
+                if has_logins { ", with logins" } else { "" }
+            );
+            if !listener.tls && !listener.address.ip().is_loopback() {
+                tracing::warn!("passwords and positions reach {listener} unencrypted; prefer mqtts:// or wss://");
+            }
+        }
+        Ok((broker, has_logins))
+    }
+}
+
+impl Districts {
+    fn read(&self) -> anyhow::Result<Vec<Vec<Border>>> {
+        let level = |file: &PathBuf| {
+            let named = Document::open(file)?.named_regions(self.district_name.trim())?;
+            Ok(named.into_iter().map(|(names, region)| Border { names, region }).collect())
+        };
+        self.districts.iter().map(level).collect()
     }
 }
 
@@ -51,4 +154,17 @@ pub fn address(text: &str) -> Result<SocketAddr, String> {
     let port = text.trim().trim_start_matches(':').parse::<u16>().map(|port| SocketAddr::from(([127, 0, 0, 1], port)));
     let resolved = || text.trim().to_socket_addrs().ok()?.min_by_key(SocketAddr::is_ipv6);
     port.ok().or_else(resolved).ok_or_else(|| "write it like 127.0.0.1:1883".into())
+}
+
+fn listener(text: &str) -> Result<Listener, String> {
+    let (scheme, rest) = text.trim().split_once("://").unwrap_or(("mqtt", text.trim()));
+    let (websocket, tls, port) = match scheme.to_ascii_lowercase().as_str() {
+        "mqtt" => (false, false, 1883),
+        "mqtts" => (false, true, 8883),
+        "ws" => (true, false, 80),
+        "wss" => (true, true, 443),
+        _ => return Err("the scheme must be mqtt, mqtts, ws or wss".into()),
+    };
+    let host = rest.split('/').next().unwrap_or_default();
+    Ok(Listener { address: address(host).or_else(|_| address(&format!("{host}:{port}")))?, websocket, tls })
 }

@@ -93,7 +93,7 @@ enum Experiment {
 
 #[derive(clap::Args)]
 struct People {
-    /// GPX files, or folders of them, in place of random waypoints. Tracks without times are walked at 1.4 m/s
+    /// Track files, or folders of them, in place of random waypoints. Tracks without times are walked at 1.4 m/s
     #[arg(long, value_name = "PATH", num_args = 1..)]
     tracks: Vec<PathBuf>,
     /// Decides every random draw
@@ -144,12 +144,14 @@ impl People {
         let mut scenario = Scenario::default();
         (scenario.seed, scenario.privacy) = (self.seed, self.privacy.over(scenario.privacy));
         for path in &self.tracks {
-            let is_gpx =
-                |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gpx"));
+            let is_track = |path: &PathBuf| {
+                let extension = path.extension().unwrap_or_default();
+                ["gpx", "csv", "geojson", "kml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+            };
             let listed =
-                |entries: std::fs::ReadDir| entries.flatten().map(|entry| entry.path()).filter(is_gpx).collect();
+                |entries: std::fs::ReadDir| entries.flatten().map(|entry| entry.path()).filter(is_track).collect();
             let mut files = path.read_dir().map_or_else(|_| vec![path.clone()], listed);
-            anyhow::ensure!(!files.is_empty(), "{} holds no .gpx file", path.display());
+            anyhow::ensure!(!files.is_empty(), "{} holds no .gpx, .csv, .geojson or .kml file", path.display());
             files.sort();
             for file in files {
                 scenario.tracks.push(Arc::new(Document::open(&file)?.track()?.replay(WALKING)));

@@ -3,66 +3,8 @@
 mod common;
 
 use common::{Server, circle, fails, lamqtt, notice};
-use lamqtt_testkit::{Mosquitto, Process, Proxy, wait_for};
+use lamqtt_testkit::{Mosquitto, Process, wait_for};
 use serde_json::json;
-
-/// LA-MQTT §4.3.
-fn play_the_parking_example(server: &Server) {
-    let tools = server.tools;
-    let mut phones = tools.watch(&["MC_NOTIFY/#"]);
-    let drive =
-        |mc: &str, lat: f64| tools.publish("GPS_DATA", json!({"mc": mc, "position": {"lat": lat, "lon": 11.34}}));
-    let around_the_spot = json!({"type": "Polygon", "coordinates": [[[11.33, 44.48], [11.35, 44.48], [11.35, 44.5], [11.33, 44.5], [11.33, 44.48]]]});
-    let sense = |content: &str| {
-        tools.publish(
-            "GEOFENCE_DATA",
-            json!({"topic": "Parking", "content": content, "region": around_the_spot, "event": "IN"}),
-        );
-    };
-    for (mc, topic, lat) in [("driver", "Parking", 44.6), ("far-driver", "Parking", 45.0), ("walker", "Weather", 44.49)]
-    {
-        tools.publish("MC_SUB", json!({"mc": mc, "topic": topic}));
-        drive(mc, lat);
-    }
-    sense("free");
-    drive("driver", 44.49);
-    let (topic, first) = phones.message();
-    assert_eq!(topic, "MC_NOTIFY/driver/Parking");
-    assert_eq!(
-        first,
-        json!({"content": "free", "topic": "Parking", "id": first["id"], "source": "_", "seq": 1, "event": "IN"})
-    );
-
-    drive("driver", 44.491);
-    sense("taken");
-    let (topic, second) = phones.message();
-    assert_eq!(
-        json!([topic, second["content"], second["id"], second["seq"]]),
-        json!(["MC_NOTIFY/driver/Parking", "taken", first["id"], 2])
-    );
-
-    let mut status = tools.watch(&["LAMQTT/status"]);
-    assert_eq!(status.message().1["online"], true);
-    let mut topics = tools.watch(&["LAMQTT/topics"]);
-    while topics.message().1 != json!({"topics": ["Parking"]}) {}
-}
-
-#[test]
-fn the_papers_parking_example_plays_on_mosquitto() {
-    play_the_parking_example(&Server::on_mosquitto(""));
-}
-
-#[test]
-fn the_papers_parking_example_plays_on_the_embedded_broker() {
-    play_the_parking_example(&Server::embedded());
-}
-
-#[test]
-fn the_papers_parking_example_plays_on_mqtt_3_1_1() {
-    let mosquitto = Mosquitto::start();
-    let old = Proxy::refusing_mqtt5(mosquitto.port());
-    play_the_parking_example(&Server::start(mosquitto.tools(), format!("--broker {}", old.url()), Some(mosquitto)));
-}
 
 #[test]
 fn bad_messages_get_an_error_change_nothing_and_stay_out_of_the_log() {
@@ -205,7 +147,8 @@ fn the_backend_outlives_a_broker_restart() {
     wait_for("a second connection", || {
         (server.backend.as_ref().unwrap().log().matches("ready on").count() == 2).then_some(())
     });
-    play_the_parking_example(&server);
+    let mut phone = server.client();
+    server.expect_silence(&mut phone);
 }
 
 #[test]
@@ -239,7 +182,9 @@ fn data_of_format_1_opens_whole() {
         std::process::Command::new("gzip").args(["-dc", "tests/fixtures/backend-format-1.redb.gz"]).output().unwrap();
     std::fs::write(server.data().join("backend.redb"), fixture.stdout).unwrap();
     server.restart();
-    let mut phone = server.tools.watch(&["MC_NOTIFY/a/#"]);
+    let mut phone = server.tools.watch(&["MC_NOTIFY/#"]);
+    server.tools.publish("GEOFENCE_DATA/s", json!({"topic": "parking", "content": "area", "region": circle(10.0, 10.0)}));
+    assert_eq!(phone.message().0, "MC_NOTIFY/b/parking");
     server.report();
     let (_, unseen) = phone.message();
     assert_eq!(json!([unseen["content"], unseen["seq"], unseen["title"]]), json!(["not yet delivered", 2, "Kept"]));

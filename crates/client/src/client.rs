@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 
 use lamqtt_link::Broker;
 use lamqtt_privacy::{Fix, Settings};
-use lamqtt_protocol::{Filter, Namespace, Request, Time};
+use lamqtt_protocol::{Filter, Interest, Namespace, Request, Time};
 use tokio::sync::{Notify, mpsc};
 use tokio::task::JoinHandle;
 
@@ -97,6 +97,11 @@ impl Client {
         self.poke(|core| core.set_topics(topics, now()));
     }
 
+    /// Changes the areas of interest. The server learns them as they are.
+    pub fn set_interest(&self, interest: Option<Interest>) {
+        self.poke(|core| core.set_interest(interest, now()));
+    }
+
     /// Changes how the position is hidden.
     pub fn set_privacy(&self, settings: Settings) {
         self.poke(|core| core.set_privacy(settings, now()));
@@ -184,7 +189,8 @@ impl Driver {
         let mut core = self.shared.core();
         let requests: Vec<_> = std::iter::from_fn(|| core.poll_request()).collect();
         let mut events: Vec<_> = std::iter::from_fn(|| core.poll_event()).collect();
-        let memory = (!requests.is_empty() || !events.is_empty()).then(|| core.memory());
+        let may_differ = !requests.is_empty() || !events.is_empty() || *core.visits() != self.stored.visits;
+        let memory = (self.file.is_some() && may_differ).then(|| core.memory());
         let deadline = core.deadline();
         drop(core);
         if let (Some(file), Some(memory)) = (&self.file, memory.filter(|memory| *memory != self.stored)) {

@@ -1,12 +1,14 @@
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::Duration;
 
 use lamqtt_privacy::{Fix, Score, Settings, Tuning, Veil};
 use lamqtt_protocol::{
-    Filter, Id, Mode, Notification, Place, Point, Reply, Report, Request, Subscription, Time, Topic,
+    Filter, Id, Interest, Mode, Notification, Place, Reply, Report, Request, Subscription, Time, Topic,
 };
 
-use crate::holdings::Holdings;
+use crate::holdings::{Holdings, Judge};
+use crate::visits::Visits;
 use crate::{Config, Connection, Event, Input, Memory, Status};
 
 /// A backend that has no retained status this long after connecting is not there.
@@ -41,7 +43,11 @@ impl Core {
             mc: config.mc,
             topics: config.topics,
             veil: Veil::new(config.privacy, memory.privacy, seed),
-            holdings: Holdings::new(memory.raised),
+            holdings: Holdings::new(Judge {
+                interest: config.interest.map(Arc::new),
+                raised: memory.raised,
+                visits: memory.visits,
+            }),
             connection: Connection::Connecting,
             announced: None,
             reports: VecDeque::new(),
@@ -63,10 +69,14 @@ impl Core {
                 self.set_connection(Connection::Down(failure));
             }
             Input::Dropped(reason) => self.events.push_back(Event::Refused(reason)),
-            Input::Reply(reply @ Reply::Online(_)) => {
-                self.handle_reply(reply, now);
-                // The backend has just started, and positions do not survive that.
-                self.announce(now);
+            Input::Reply(Reply::Online(online)) => {
+                let is_ours = online.lanes.as_ref().is_none_or(|lanes| lanes.contains(&self.mc.lane()));
+                let is_forgotten = is_ours || self.connection == Connection::BackendOffline;
+                self.handle_reply(Reply::Online(online), now);
+                // Our backend has just started, and positions do not survive that.
+                if is_forgotten {
+                    self.announce(now);
+                }
             }
             Input::Reply(reply) | Input::Replayed(reply) => self.handle_reply(reply, now),
         }
@@ -83,7 +93,7 @@ impl Core {
 
     /// Does what is due. Call it at the [`deadline`](Self::deadline).
     pub fn handle_timeout(&mut self, now: Time) {
-        self.holdings.review(self.here(), now, &mut self.events);
+        self.holdings.review(self.veil.fix(), now, &mut self.events);
         let Some(announced) = self.announced else { return };
         if self.connection == Connection::Connecting && now.since(announced) >= STATUS_WAIT {
             self.set_connection(Connection::BackendOffline);
@@ -106,6 +116,17 @@ impl Core {
             let ended = old.into_iter().filter(|filter| !self.topics.contains(filter));
             self.requests.extend(ended.map(|filter| Request::Unsubscribe(self.mc.clone(), filter)));
             self.announce(now);
+        }
+    }
+
+    /// Changes the areas of interest.
+    pub fn set_interest(&mut self, interest: Option<Interest>, now: Time) {
+        if interest.as_ref() != self.holdings.judge.interest.as_deref() {
+            self.holdings.judge.interest = interest.map(Arc::new);
+            if self.announced.is_some() {
+                self.announce(now);
+            }
+            self.handle_timeout(now);
         }
     }
 
@@ -165,13 +186,18 @@ impl Core {
 
     /// What to store for the next launch.
     pub fn memory(&self) -> Memory {
-        Memory { privacy: self.veil.memory().clone(), raised: self.holdings.raised.clone() }
+        let Judge { raised, visits, .. } = &self.holdings.judge;
+        Memory { privacy: self.veil.memory().clone(), raised: raised.clone(), visits: visits.clone() }
+    }
+
+    pub(crate) fn visits(&self) -> &Visits {
+        &self.holdings.judge.visits
     }
 
     fn handle_reply(&mut self, reply: Reply, now: Time) {
         match reply {
-            Reply::Online(position_ttl) => {
-                position_ttl.into_iter().for_each(|ttl| self.veil.set_position_ttl(ttl));
+            Reply::Online(online) => {
+                online.position_ttl.into_iter().for_each(|ttl| self.veil.set_position_ttl(ttl));
                 self.set_connection(Connection::Online);
             }
             Reply::Offline => self.set_connection(Connection::BackendOffline),
@@ -180,7 +206,7 @@ impl Core {
             Reply::Notification(Notification::Notice(version))
                 if self.topics.iter().any(|filter| filter.matches(&version.notice.topic)) =>
             {
-                let relevant = self.holdings.receive(version, self.here(), now, &mut self.events);
+                let relevant = self.holdings.receive(version, self.veil.fix(), now, &mut self.events);
                 self.veil.handle_notice(relevant);
             }
             Reply::Notification(Notification::Withdrawn(name)) => self.holdings.withdraw(&name),
@@ -201,7 +227,7 @@ impl Core {
         self.report_one(now);
         for (index, filter) in self.topics.iter().enumerate() {
             let mut subscription = Subscription::new(self.mc.clone(), filter.clone(), Mode::Lean);
-            subscription.fresh = index == 0;
+            (subscription.fresh, subscription.interest) = (index == 0, self.holdings.judge.interest.clone());
             self.requests.push_back(Request::Subscribe(subscription));
         }
         self.report(now);
@@ -222,18 +248,16 @@ impl Core {
         true
     }
 
-    /// With no topic there is nothing to gain from a report.
+    /// With no topic, or with fixed areas alone, there is nothing to gain from a report.
     fn is_reporting(&self) -> bool {
-        self.announced.is_some() && !self.topics.is_empty()
+        self.announced.is_some()
+            && !self.topics.is_empty()
+            && self.holdings.judge.interest.as_deref().is_none_or(Interest::needs_position)
     }
 
     /// By when a notice that applies to the user will have come again.
     fn refetched_by(&self, now: Time) -> Time {
         now + self.veil.step_duration() + ROUND_TRIP
-    }
-
-    fn here(&self) -> Option<Point> {
-        self.veil.fix().map(Fix::reveal)
     }
 
     fn set_connection(&mut self, connection: Connection) {

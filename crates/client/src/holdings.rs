@@ -6,9 +6,11 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use lamqtt_protocol::{Name, Point, Time, Topic, Version};
+use lamqtt_privacy::Fix;
+use lamqtt_protocol::{Claim, Interest, Name, Place, Point, Scope, Side, Time, Topic, Version};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::visits::Visits;
 use crate::{Event, Held};
 
 const MOST_HELD: usize = 2_000;
@@ -16,7 +18,7 @@ const MOST_RAISED: usize = 2 * MOST_HELD;
 
 pub(crate) struct Holdings {
     entries: BTreeMap<Name, Entry>,
-    pub raised: VecDeque<(u64, u64)>,
+    pub judge: Judge,
     /// Whether a notice was dropped for lack of room since this was last cleared.
     pub overflowed: bool,
 }
@@ -29,51 +31,52 @@ struct Entry {
     doubted_until: Option<Time>,
 }
 
+pub(crate) struct Judge {
+    pub interest: Option<Arc<Interest>>,
+    pub raised: VecDeque<(u64, u64)>,
+    pub visits: Visits,
+}
+
 impl Holdings {
-    pub fn new(raised: VecDeque<(u64, u64)>) -> Self {
-        Self { entries: BTreeMap::new(), raised, overflowed: false }
+    pub fn new(judge: Judge) -> Self {
+        Self { entries: BTreeMap::new(), judge, overflowed: false }
     }
 
-    /// Takes in a version, and says whether it applies at `at`.
-    pub fn receive(
-        &mut self,
-        version: Arc<Version>,
-        at: Option<Point>,
-        now: Time,
-        events: &mut VecDeque<Event>,
-    ) -> bool {
-        let applies = at.is_some_and(|at| version.notice.applies_at(at));
+    /// Takes in a version, and says whether it was worth sending to someone at `at`.
+    pub fn receive(&mut self, version: Arc<Version>, at: Option<Fix>, now: Time, events: &mut VecDeque<Event>) -> bool {
         let (transient, expired) = (version.notice.is_transient(), has_expired(&version, now));
-        if applies && (transient || !expired) {
-            events.extend(raise(&mut self.raised, &version));
+        let mut entry = Entry { version, applies: false, doubted_until: None };
+        if transient || !expired {
+            self.judge.review(&mut entry, at, now, events);
         }
+        let relevant = entry.applies || self.judge.visits.get(&entry.version).is_some();
         if transient || expired {
-            self.entries.remove(&version.name);
+            self.withdraw(&entry.version.name);
         } else {
-            self.entries.insert(version.name.clone(), Entry { version, applies, doubted_until: None });
-            self.make_room(at);
+            self.entries.insert(entry.version.name.clone(), entry);
+            self.make_room(at.map(Fix::reveal));
         }
-        applies
+        relevant
     }
 
     /// Drops what has ended, and raises what has come to apply.
-    pub fn review(&mut self, at: Option<Point>, now: Time, events: &mut VecDeque<Event>) {
-        self.entries.retain(|_, entry| {
+    pub fn review(&mut self, at: Option<Fix>, now: Time, events: &mut VecDeque<Event>) {
+        self.entries.retain(|name, entry| {
+            if has_expired(&entry.version, now) {
+                self.judge.visits.end(name);
+            }
             if entry.end().is_some_and(|end| end <= now) {
                 return false;
             }
-            let current = entry.doubted_until.is_none();
-            let applies = (current || entry.applies) && at.is_some_and(|at| entry.version.notice.applies_at(at));
-            if applies && !entry.applies {
-                events.extend(raise(&mut self.raised, &entry.version));
-            }
-            entry.applies = applies;
-            applies || current
+            self.judge.review(entry, at, now, events);
+            entry.applies || entry.doubted_until.is_none() || self.judge.visits.get(&entry.version).is_some()
         });
+        at.into_iter().for_each(|fix| self.judge.visits.keep_around(fix));
     }
 
     pub fn withdraw(&mut self, name: &Name) {
         self.entries.remove(name);
+        self.judge.visits.end(name);
     }
 
     /// Doubts one notice, or all.
@@ -90,7 +93,9 @@ impl Holdings {
     }
 
     pub fn deadline(&self) -> Option<Time> {
-        self.entries.values().filter_map(Entry::end).min()
+        let current = self.entries.values().filter(|entry| entry.doubted_until.is_none());
+        let dwells = current.filter_map(|entry| self.judge.visits.get(&entry.version)?.due(&entry.version.notice));
+        self.entries.values().filter_map(Entry::end).chain(dwells).min()
     }
 
     pub fn list(&self) -> Vec<Held> {
@@ -108,8 +113,42 @@ impl Holdings {
         };
         let mut names: Vec<_> = self.entries.iter().map(|(name, entry)| (remoteness(entry), name.clone())).collect();
         names.sort_unstable();
-        names[MOST_HELD * 9 / 10..].iter().for_each(|(_, name)| self.withdraw(name));
+        names[MOST_HELD * 9 / 10..].iter().for_each(|(_, name)| drop(self.entries.remove(name)));
         self.overflowed = true;
+    }
+}
+
+impl Judge {
+    /// Decides whether a notice applies, and raises it if it has just come to.
+    fn review(&mut self, entry: &mut Entry, at: Option<Fix>, now: Time, events: &mut VecDeque<Event>) {
+        let (version, notice, current) = (&entry.version, &entry.version.notice, entry.doubted_until.is_none());
+        let claim = match &self.interest {
+            _ if notice.scope == Scope::Everyone => Claim::Area,
+            Some(interest) => interest.claim(&notice.region, at.map(|fix| Place::Point(fix.reveal())).as_ref()),
+            None => Claim::Position,
+        };
+        if notice.event.is_visit() && claim != Claim::Area {
+            let side = at.map_or(Side::Unsure, |fix| notice.region.side(fix.reveal(), fix.accuracy()));
+            // Leaving cannot wait for a doubted notice to come again, since it would not come.
+            if (current || side == Side::Outside) && self.visits.advance(version, side, now) && claim == Claim::Position
+            {
+                events.extend(if notice.is_transient() {
+                    raise(&mut self.raised, version)
+                } else {
+                    Some(Event::Alert(version.clone()))
+                });
+            }
+            let has_fired = self.visits.get(version).is_some_and(|visit| visit.due(notice).is_none());
+            entry.applies = has_fired && claim == Claim::Position && notice.event != lamqtt_protocol::Event::Exit;
+            return;
+        }
+        let is_meant =
+            claim == Claim::Area || (claim == Claim::Position && at.is_some_and(|fix| notice.applies_at(fix.reveal())));
+        let applies = (current || entry.applies) && is_meant;
+        if applies && !entry.applies {
+            events.extend(raise(&mut self.raised, version));
+        }
+        entry.applies = applies;
     }
 }
 

@@ -29,6 +29,7 @@ mod invite;
 mod model;
 mod source;
 mod state_file;
+mod visits;
 
 pub use lamqtt_link::{Broker, ConfigError, Failure};
 pub use lamqtt_privacy as privacy;

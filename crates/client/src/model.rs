@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use lamqtt_link::Failure;
 use lamqtt_privacy::{Score, Settings, Tuning};
-use lamqtt_protocol::{Filter, Id, Place, Reply, Topic, Version};
+use lamqtt_protocol::{Filter, Id, Interest, Place, Reply, Topic, Version};
 use serde::{Deserialize, Serialize};
+
+use crate::visits::Visits;
 
 /// Who a client is and what it wants.
 #[derive(Debug, Clone)]
@@ -17,6 +19,8 @@ pub struct Config {
     pub mc: Id,
     /// The topics to hear about.
     pub topics: Vec<Filter>,
+    /// Areas that stand in for its position. The server learns them as they are.
+    pub interest: Option<Interest>,
     /// How to hide its position. The default is area mode.
     pub privacy: Settings,
     /// Where a [`Client`](crate::Client) keeps its [`Memory`]. Without it, each launch draws new decoys, and an
@@ -27,7 +31,7 @@ pub struct Config {
 impl Config {
     /// A client in area mode that stores nothing.
     pub fn new(mc: Id, topics: Vec<Filter>) -> Self {
-        Self { mc, topics, privacy: Settings::default(), state_file: None }
+        Self { mc, topics, interest: None, privacy: Settings::default(), state_file: None }
     }
 }
 
@@ -37,6 +41,8 @@ pub struct Memory {
     pub(crate) privacy: lamqtt_privacy::Memory,
     /// Hashes of the name and version of each notice that was raised, oldest first.
     pub(crate) raised: VecDeque<(u64, u64)>,
+    #[serde(default)]
+    pub(crate) visits: Visits,
 }
 
 /// News from the network.
@@ -59,7 +65,8 @@ pub enum Input {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
-    /// This version applies where the user really is. Each version is raised once.
+    /// This version applies where the user really is. Each version is raised once, and ENTER, EXIT and DWELL
+    /// once a visit.
     Alert(Arc<Version>),
     /// The connection's state changed.
     Connection(Connection),

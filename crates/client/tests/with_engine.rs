@@ -38,7 +38,7 @@ impl World {
         };
         world.go(spot(0.0));
         world.input(Input::Connected);
-        world.input(Input::Replayed(Reply::Online(None)));
+        world.input(Input::Replayed(Reply::Online(Online::default())));
         world
     }
 
@@ -188,7 +188,7 @@ fn a_backend_that_comes_back_empty_hears_everything_again() {
     world.input(Input::Reply(Reply::Offline));
     assert_eq!(world.core.status(world.now).connection, Connection::BackendOffline);
     world.engine = Engine::default();
-    world.input(Input::Reply(Reply::Online(None)));
+    world.input(Input::Reply(Reply::Online(Online::default())));
     world.publish("n", "after", spot(0.0), None);
     assert_eq!(world.alerts, ["before", "after"]);
 }
@@ -197,7 +197,7 @@ fn a_backend_that_comes_back_empty_hears_everything_again() {
 fn an_area_stays_alive_under_a_position_limit_shorter_than_the_interval() {
     let (mut world, limit) = (World::new(Method::Area), Duration::from_secs(3));
     world.engine = Engine::new(limit);
-    world.input(Input::Reply(Reply::Online(Some(limit))));
+    world.input(Input::Reply(Reply::Online(Online::new(limit))));
     world.wait(18);
     world.publish("n", "reached", spot(0.0), None);
     assert_eq!(world.alerts, ["reached"]);
@@ -234,4 +234,66 @@ fn holdings_are_bounded_and_what_was_dropped_comes_again() {
     world.go(spot(140.0));
     world.wait(310);
     assert_eq!(world.alerts, ["far"]);
+}
+
+fn visit_notice(world: &mut World, event: lamqtt_client::protocol::Event) {
+    let mut notice = Notice::new(
+        "t".parse().unwrap(),
+        Content::new(event.as_str()).unwrap(),
+        Region::circle(spot(500.0), 100.0).unwrap(),
+    );
+    (notice.event, notice.dwell) = (event, Some(Duration::from_secs(60)));
+    world.engine.handle(Request::Publish(Id::anonymous(), notice), world.now).unwrap();
+    world.settle();
+}
+
+#[test]
+fn the_device_decides_visits_from_the_true_position_in_every_mode() {
+    use lamqtt_client::protocol::Event::{Dwell, Enter, Exit};
+    for method in [Method::Off, Method::Area, Method::Routes] {
+        let mut world = World::new(method);
+        world.config.privacy.digits = 6.try_into().unwrap();
+        world.core.set_privacy(world.config.privacy.clone(), world.now);
+        let stand = |world: &mut World, from_centre: f64, seconds: u64| {
+            world.core.handle_fix(Some(Fix::new(spot(500.0 - from_centre)).with_accuracy(20.0)), world.now);
+            world.wait(seconds);
+        };
+        [Enter, Exit, Dwell].into_iter().for_each(|event| visit_notice(&mut world, event));
+        stand(&mut world, 500.0, 600);
+        [50.0, 95.0, 105.0, 95.0].into_iter().for_each(|metres| stand(&mut world, metres, 11));
+        assert_eq!(world.alerts, ["ENTER"], "{method:?}");
+
+        // Neither a new version nor a new launch is a new visit.
+        visit_notice(&mut world, Enter);
+        let memory = serde_json::from_str(&serde_json::to_string(&world.core.memory()).unwrap()).unwrap();
+        world.core = Core::new(world.config.clone(), memory, [2; 32]);
+        world.input(Input::Connected);
+        stand(&mut world, 50.0, 300);
+        assert_eq!(world.alerts, ["ENTER", "DWELL"], "{method:?}");
+        stand(&mut world, 130.0, 20);
+        stand(&mut world, 0.0, 20);
+        assert_eq!(world.alerts, ["ENTER", "DWELL", "EXIT", "ENTER"], "{method:?}");
+    }
+}
+
+#[test]
+fn a_following_area_in_area_mode_sends_only_the_cell_and_is_judged_on_the_device() {
+    let (mut world, mut area) =
+        (World::new(Method::Area), Area::new(Region::circle(Point::new(0.0, 0.0).unwrap(), 2_000.0).unwrap()));
+    area.follow = true;
+    world.core.set_interest(Some(Interest::new(vec![area]).unwrap()), world.now);
+    world.settle();
+    for (name, east) in [("near", 2_050.0), ("far", 2_150.0)] {
+        let notice =
+            Notice::new("t".parse().unwrap(), Content::new(name).unwrap(), Region::circle(spot(east), 100.0).unwrap());
+        world.engine.handle(Request::Publish(Id::anonymous(), notice), world.now).unwrap();
+    }
+    world.settle();
+    assert_eq!(world.alerts, ["near"]);
+    let before = world.sent.len();
+    world.go(spot(60.0));
+    assert_eq!((world.alerts.len(), world.sent.len()), (2, before));
+    assert!(
+        !world.sent.iter().any(|request| matches!(request, Request::Report(Report { place: Place::Point(_), .. })))
+    );
 }

@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use lamqtt_client::{Input, Wire};
 use lamqtt_engine::Engine;
-use lamqtt_protocol::{Reply, Request};
+use lamqtt_protocol::{Online, Reply, Request};
 
 use crate::Scene;
 
@@ -12,7 +12,7 @@ use crate::Scene;
 pub async fn serve(scene: Scene, mut wire: Wire) {
     let (mut engine, mut rounds, mut round) = (Engine::default(), tokio::time::interval(Scene::ROUND), 0);
     rounds.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
-    let mut inputs = vec![Input::Connected, Input::Replayed(Reply::Online(Some(Engine::POSITION_TTL)))];
+    let mut inputs = vec![Input::Connected, Input::Replayed(Reply::Online(Online::new(Engine::POSITION_TTL)))];
     loop {
         for input in inputs.drain(..) {
             let _ = wire.inputs.send(input).await;

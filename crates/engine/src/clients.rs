@@ -2,68 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use foldhash::{HashMap, HashSet};
-use lamqtt_protocol::{Event, Filter, Id, Mode, Notice, Place, Time, Topic};
+use foldhash::HashMap;
+use lamqtt_protocol::{Event, Filter, Id, Notice, Place, Scope, Time};
 use slab::Slab;
 
+use crate::client::Client;
 use crate::filters::FilterTree;
 use crate::grid::{Grid, Patch};
-use crate::{ClientRecord, Slot};
-
-pub(crate) struct Client {
-    pub mc: Id,
-    /// The notices whose current version it was sent.
-    pub marks: HashSet<Slot>,
-    /// When it last sent anything.
-    pub seen: Time,
-    /// The `seen` of its stored record, if it has one. Only clients that have subscribed do.
-    pub recorded: Option<Time>,
-    /// When its place stops counting.
-    pub place_until: Time,
-    /// The latest `time` that its reports gave.
-    pub newest: Option<Time>,
-    place: Option<Place>,
-    subscriptions: Vec<(Filter, Mode)>,
-    deadline: Time,
-}
-
-impl Client {
-    pub fn place(&self) -> Option<&Place> {
-        self.place.as_ref()
-    }
-
-    pub fn filters(&self) -> impl Iterator<Item = &Filter> {
-        self.subscriptions.iter().map(|(filter, _)| filter)
-    }
-
-    /// How it subscribes to `topic`, if it does.
-    pub fn mode(&self, topic: &Topic) -> Option<Mode> {
-        self.subscriptions.iter().filter(|(filter, _)| filter.matches(topic)).map(|(_, mode)| *mode).max()
-    }
-
-    /// Its mode, if `notice` is for it now.
-    pub fn wants(&self, notice: &Notice) -> Option<Mode> {
-        self.mode(&notice.topic).filter(|mode| match (notice.event, mode, &self.place) {
-            (Event::Out, Mode::Local | Mode::Lean, _) => true,
-            (_, _, None) => false,
-            (_, _, Some(Place::Point(point))) => notice.applies_at(*point),
-            // Someone in an area that touches the region may be outside it too.
-            (event, _, Some(area)) => event == Event::Out || area.touches(&notice.region),
-        })
-    }
-
-    /// Its record for the store, which this call takes to be written.
-    pub fn record(&mut self) -> ClientRecord {
-        self.recorded = Some(self.seen);
-        ClientRecord { mc: self.mc.clone(), subscriptions: self.subscriptions.clone(), seen: self.seen }
-    }
-}
+use crate::{Slot, Subscribed};
 
 #[derive(Default)]
 pub(crate) struct Clients {
     slots: Slab<Client>,
     by_id: HashMap<Id, Slot>,
     places: Grid,
+    /// The areas of interest that stay, and those that follow.
+    fixed: Grid,
+    following: Grid,
     filters: FilterTree,
     /// One entry a client, never later than its next expiry. A report need not move it.
     deadlines: BTreeSet<(Time, Slot)>,
@@ -75,17 +30,7 @@ impl Clients {
     }
 
     pub fn insert(&mut self, mc: Id, seen: Time) -> Slot {
-        let slot = self.slots.insert(Client {
-            mc: mc.clone(),
-            marks: HashSet::default(),
-            seen,
-            recorded: None,
-            place_until: seen,
-            newest: None,
-            place: None,
-            subscriptions: Vec::new(),
-            deadline: Time::from_millis(u64::MAX),
-        }) as Slot;
+        let slot = self.slots.insert(Client::new(mc.clone(), seen)) as Slot;
         self.by_id.insert(mc, slot);
         slot
     }
@@ -99,37 +44,72 @@ impl Clients {
         client
     }
 
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Slot, &Client)> {
+        self.slots.iter().map(|(slot, client)| (slot as Slot, client))
+    }
+
     /// Returns the previous place.
     pub fn set_place(&mut self, slot: Slot, place: Option<Place>) -> Option<Place> {
         let client = &mut self.slots[slot as usize];
-        let same_cell = matches!((&client.place, &place), (Some(Place::Point(old)), Some(Place::Point(new)))
-            if Patch::around(*old) == Patch::around(*new));
-        if !same_cell {
-            self.places.remove(slot, client.place.iter().flat_map(|old| Patch::of_place(old, Patch::around)));
-            self.places.insert(slot, place.iter().flat_map(|new| Patch::of_place(new, Patch::around)));
+        if matches!((&client.place, &place), (Some(Place::Point(old)), Some(Place::Point(new)))
+            if Patch::around(*old) == Patch::around(*new))
+        {
+            return std::mem::replace(&mut client.place, place);
         }
-        std::mem::replace(&mut client.place, place)
+        self.places.remove(slot, client.place.iter().flat_map(|old| Patch::of_place(old, Patch::around)));
+        self.places.insert(slot, place.iter().flat_map(|new| Patch::of_place(new, Patch::around)));
+        if !client.has_areas {
+            return std::mem::replace(&mut client.place, place);
+        }
+        self.following.remove(slot, client.following_patches());
+        let previous = std::mem::replace(&mut client.place, place);
+        self.following.insert(slot, client.following_patches());
+        previous
     }
 
-    pub fn subscribe(&mut self, slot: Slot, filter: Filter, mode: Mode) {
-        self.unsubscribe(slot, |known| *known == filter);
-        self.filters.insert(&filter, slot);
-        self[slot].subscriptions.reserve_exact(1);
-        self[slot].subscriptions.push((filter, mode));
+    pub fn subscribe(&mut self, slot: Slot, subscribed: Subscribed) {
+        self.unsubscribe(slot, |known| *known == subscribed.filter);
+        self.filters.insert(&subscribed.filter, slot);
+        self.edit(slot, |subscriptions| {
+            subscriptions.reserve_exact(1);
+            subscriptions.push(subscribed);
+        });
     }
 
     pub fn unsubscribe(&mut self, slot: Slot, ends: impl Fn(&Filter) -> bool) {
-        for (filter, _) in self.slots[slot as usize].subscriptions.extract_if(.., |(filter, _)| ends(filter)) {
-            self.filters.remove(&filter, slot);
+        let mut ended = self.slots[slot as usize].filters().filter(|filter| ends(filter)).peekable();
+        if ended.peek().is_none() {
+            return;
         }
+        ended.for_each(|filter| self.filters.remove(filter, slot));
+        self.edit(slot, |subscriptions| subscriptions.retain(|subscribed| !ends(&subscribed.filter)));
+    }
+
+    /// Changes the areas of a client's subscriptions. `change` must leave the filter tree true.
+    pub fn edit(&mut self, slot: Slot, change: impl FnOnce(&mut Vec<Subscribed>)) {
+        let client = &mut self.slots[slot as usize];
+        self.fixed.remove(slot, client.fixed_patches());
+        self.following.remove(slot, client.following_patches());
+        change(&mut client.subscriptions);
+        client.has_areas = client.subscriptions.iter().any(|subscribed| subscribed.interest.is_some());
+        self.fixed.insert(slot, client.fixed_patches());
+        self.following.insert(slot, client.following_patches());
     }
 
     /// Adds every client that `notice` may be for.
     pub fn audience(&self, notice: &Notice, found: &mut Vec<Slot>) {
-        match notice.event {
-            Event::Out => self.filters.search(&notice.topic, found),
-            _ => Patch::covering(&notice.region).for_each(|patch| self.places.search(patch, found)),
+        if notice.event == Event::Out || notice.scope == Scope::Everyone {
+            return self.filters.search(&notice.topic, found);
         }
+        for patch in Patch::covering(&notice.region) {
+            [&self.places, &self.fixed, &self.following].into_iter().for_each(|grid| grid.search(patch, found));
+        }
+        found.sort_unstable();
+        found.dedup();
     }
 
     /// Makes sure that the client comes up in `pop_due` no later than `time`.

@@ -124,7 +124,18 @@ impl Patch {
         point.into_iter().chain(area.into_iter().flat_map(Self::covering))
     }
 
-    fn new(bounds: Bounds) -> Self {
+    /// Patches that hold everything within `metres` of a place, wherever in its finest cell a point may be.
+    pub fn within_reach(place: &Place, metres: f64) -> impl Iterator<Item = Self> {
+        Self::of_place(place, Self::around).flat_map(move |patch| patch.bounds().grown(metres).wrapped()).map(Self::new)
+    }
+
+    fn bounds(self) -> Bounds {
+        let degrees = |units: u32| f64::from(units) * (360.0 / 4_294_967_296.0) - 180.0;
+        let Self { west, south, east, north } = self;
+        Bounds { west: degrees(west), south: degrees(south), east: degrees(east), north: degrees(north) }
+    }
+
+    pub fn new(bounds: Bounds) -> Self {
         let units = |degrees: f64| ((degrees + 180.0) * (4_294_967_296.0 / 360.0)) as u32;
         Self {
             west: units(bounds.west),

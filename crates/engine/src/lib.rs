@@ -17,15 +17,18 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod client;
 mod clients;
+mod districts;
 mod engine;
 mod filters;
 mod grid;
 mod notices;
 mod output;
 
+pub use districts::{Border, Districts};
 pub use engine::Engine;
-pub use output::{Change, ClientRecord, Delivery, Mark, Snapshot};
+pub use output::{Change, ClientRecord, Delivery, Mark, Snapshot, Subscribed, VisitRecord};
 
 /// An index into the table of clients or of notices.
 type Slot = u32;

@@ -5,7 +5,7 @@ use std::ops::Bound;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use lamqtt_protocol::{Event, Filter, Name, Place, Time, Topic, Version};
+use lamqtt_protocol::{Event, Filter, Id, Name, Place, Time, Topic, Version};
 use slab::Slab;
 
 use crate::grid::{Grid, Patch};
@@ -15,12 +15,15 @@ pub(crate) struct Live {
     pub version: Arc<Version>,
     /// The clients that were sent this version.
     pub reached: SlotSet,
+    /// The clients with a visit to it.
+    pub visitors: SlotSet,
 }
 
 #[derive(Default)]
 pub(crate) struct Notices {
     slots: Slab<Live>,
     by_name: HashMap<Name, Slot>,
+    by_source: HashMap<Id, usize>,
     in_regions: Grid,
     out_regions: Grid,
     by_topic: BTreeMap<Topic, OfTopic>,
@@ -37,9 +40,14 @@ struct OfTopic {
 
 impl Notices {
     pub fn insert(&mut self, version: Arc<Version>) -> Slot {
-        let slot = self.slots.insert(Live { version: version.clone(), reached: SlotSet::default() }) as Slot;
+        let slot = self.slots.insert(Live {
+            version: version.clone(),
+            reached: SlotSet::default(),
+            visitors: SlotSet::default(),
+        }) as Slot;
         let notice = &version.notice;
         self.by_name.insert(version.name.clone(), slot);
+        *self.by_source.entry(version.name.source.clone()).or_default() += 1;
         self.regions(notice.event).insert(slot, Patch::covering(&notice.region));
         self.by_expiry.extend(version.expires.map(|time| (time, slot)));
         let topic = self.by_topic.entry(notice.topic.clone()).or_default();
@@ -53,6 +61,10 @@ impl Notices {
         let live = self.slots.remove(slot as usize);
         let notice = &live.version.notice;
         self.by_name.remove(&live.version.name);
+        match self.by_source.get_mut(&live.version.name.source) {
+            Some(count @ 2..) => *count -= 1,
+            _ => drop(self.by_source.remove(&live.version.name.source)),
+        }
         self.regions(notice.event).remove(slot, Patch::covering(&notice.region));
         if let Some(time) = live.version.expires {
             self.by_expiry.remove(&(time, slot));
@@ -71,6 +83,14 @@ impl Notices {
         self.by_name.get(name).copied()
     }
 
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &Live> {
+        self.slots.iter().map(|(_, live)| live)
+    }
+
+    pub fn count_of(&self, source: &Id) -> usize {
+        self.by_source.get(source).copied().unwrap_or(0)
+    }
+
     pub fn topics(&self) -> impl Iterator<Item = &Topic> {
         self.by_topic.keys()
     }
@@ -79,11 +99,19 @@ impl Notices {
         self.by_expiry.first().filter(|(time, _)| *time <= now).map(|(_, slot)| *slot)
     }
 
-    /// Adds the notices of this event whose regions may touch `place`.
+    /// Adds the OUT notices, or for any other event the rest, whose regions may touch `place`.
     pub fn near(&self, event: Event, place: &Place, found: &mut Vec<Slot>) {
         let grid = if event == Event::Out { &self.out_regions } else { &self.in_regions };
         if !grid.is_empty() {
             Patch::of_place(place, Patch::at).for_each(|patch| grid.search(patch, found));
+        }
+    }
+
+    /// Adds the notices of any event whose regions may touch these patches.
+    pub fn under(&self, patches: impl Iterator<Item = Patch>, found: &mut Vec<Slot>) {
+        for patch in patches {
+            self.in_regions.search(patch, found);
+            self.out_regions.search(patch, found);
         }
     }
 

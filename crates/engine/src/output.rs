@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use lamqtt_protocol::{Filter, Id, Mode, Name, Notification, Time, Topic, Version};
+use lamqtt_protocol::{Filter, Id, Interest, Mode, Name, Notification, Time, Topic, Version, Visit};
+use serde::{Deserialize, Serialize};
 
 /// A message owed to one client. Pass it to [`Engine::confirm`](crate::Engine::confirm) once the broker has it.
 #[derive(Debug, Clone, PartialEq)]
@@ -34,31 +35,53 @@ pub enum Change {
     PutMark(Mark),
     /// Remove a mark.
     RemoveMark(Id, Name),
+    /// Store this visit in place of any other of its client and name.
+    PutVisit(VisitRecord),
+    /// Remove a visit.
+    RemoveVisit(Id, Name),
     /// Store a new [`Snapshot::seq_floor`].
     SeqFloor(u64),
 }
 
 /// A client's subscriptions.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ClientRecord {
     /// The client.
     pub mc: Id,
     /// Its filters.
-    pub subscriptions: Vec<(Filter, Mode)>,
+    pub subscriptions: Vec<Subscribed>,
     /// When it last sent a message, or up to a day before that.
     pub seen: Time,
 }
 
-impl ClientRecord {
-    /// A record as read from a store.
-    pub fn new(mc: Id, subscriptions: Vec<(Filter, Mode)>, seen: Time) -> Self {
-        Self { mc, subscriptions, seen }
-    }
+/// One subscription of a client.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Subscribed {
+    /// The topics.
+    pub filter: Filter,
+    /// Who judges relevance.
+    pub mode: Mode,
+    /// Its areas, if it has any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub interest: Option<Arc<Interest>>,
+}
+
+/// A client's stay in the region of an ENTER, EXIT or DWELL notice.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct VisitRecord {
+    /// The client.
+    pub mc: Id,
+    /// The notice.
+    pub name: Name,
+    /// The state of the visit.
+    pub visit: Visit,
 }
 
 /// Proof that the broker accepted a version for a client.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Mark {
     /// The client.
@@ -71,10 +94,14 @@ pub struct Mark {
     pub topic: Topic,
 }
 
-impl Mark {
-    /// A mark as read from a store.
-    pub fn new(mc: Id, name: Name, seq: u64, topic: Topic) -> Self {
-        Self { mc, name, seq, topic }
+impl Delivery {
+    /// What to store in [`Snapshot::owed`] while the broker does not have this. Other deliveries need nothing
+    /// stored: a transient notice is not kept, and a holder's old mark stands for any news.
+    pub fn debt(&self) -> Option<Mark> {
+        let Notification::Notice(version) = &self.notification else { return None };
+        let mark =
+            || Mark { mc: self.mc.clone(), name: version.name.clone(), seq: version.seq, topic: self.topic.clone() };
+        (!version.notice.is_transient()).then(mark)
     }
 }
 
@@ -88,7 +115,11 @@ pub struct Snapshot {
     pub clients: Vec<ClientRecord>,
     /// Who has received what.
     pub marks: Vec<Mark>,
-    /// The highest `seq` of any notice that has ended. New notices start above it, so a name that comes back
+    /// Who is in the region of which visit notice.
+    pub visits: Vec<VisitRecord>,
+    /// Deliveries that were decided, and that the broker may not have.
+    pub owed: Vec<Mark>,
+    /// At least the `seq` of every notice that has ended. New notices start above it, so a name that comes back
     /// never repeats a `seq`, and ended names need not be remembered.
     pub seq_floor: u64,
 }

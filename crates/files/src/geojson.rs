@@ -1,34 +1,37 @@
-use lamqtt_protocol::Region;
-use serde_json::Value;
+//! GeoJSON: one object, a list of them, or one on each line.
 
-pub(crate) fn read(text: &str, feature: Option<&str>) -> Result<Region, String> {
-    let document: Value = serde_json::from_str(text).map_err(|error| format!("it is not valid JSON: {error}"))?;
-    if let Some(crs) = document["crs"]["properties"]["name"].as_str()
-        && !["CRS84", "4326", "4979"].iter().any(|wgs84| crs.ends_with(wgs84))
-    {
-        return Err(format!("its coordinates are in {}; convert it to WGS84 (EPSG:4326)", crs.escape_debug()));
-    }
-    Region::from_geojson(feature.map_or(Ok(&document), |name| find(&document, name))?)
-        .map_err(|error| error.to_string())
+use serde_json::{Deserializer, Value, json};
+
+use crate::coordinates::check_system;
+use crate::features::{Feature, Features};
+
+pub(crate) fn read(text: &str) -> Result<Features, String> {
+    let text = text.replace('\u{1e}', " ");
+    let values: Result<Vec<Value>, _> = Deserializer::from_str(&text).into_iter().collect();
+    let mut values = values.map_err(|error| format!("it is not valid JSON: {error}"))?;
+    let mut features = Vec::new();
+    add(if values.len() == 1 { values.remove(0) } else { Value::Array(values) }, String::new(), &mut features)?;
+    Ok(Features(features))
 }
 
-fn find<'a>(document: &'a Value, name: &str) -> Result<&'a Value, String> {
-    let features = document["features"].as_array().map_or(std::slice::from_ref(document), Vec::as_slice);
-    let wanted = name.trim().to_lowercase();
-    let is_wanted = |value: &Value| match value {
-        Value::String(text) => text.trim().to_lowercase() == wanted,
-        Value::Number(number) => number.to_string() == wanted,
-        _ => false,
-    };
-    let is_named = |feature: &&Value| {
-        is_wanted(&feature["id"]) || feature["properties"].as_object().is_some_and(|all| all.values().any(is_wanted))
-    };
-    match features.iter().filter(is_named).collect::<Vec<_>>()[..] {
-        [feature] => Ok(feature),
-        [] => Err(format!("none of its {} features has the id or property value `{name}`", features.len())),
-        ref several => Err(format!(
-            "{} features are called `{name}`; give a value that only one has, such as a code",
-            several.len()
-        )),
+fn add(mut value: Value, place: String, features: &mut Vec<Feature>) -> Result<(), String> {
+    for system in [&value["crs"], &value["geometry"]["crs"]].into_iter().filter(|system| !system.is_null()) {
+        let (properties, code) = (&system["properties"], &system["properties"]["code"]);
+        let name = [system, &properties["name"], &properties["href"]].into_iter().find_map(Value::as_str);
+        check_system(&name.map_or_else(|| format!("EPSG:{}", code.to_string().trim_matches('"')), String::from))?;
     }
+    let (list, name) = match value["type"].as_str() {
+        Some("FeatureCollection") if value["features"].is_array() => (value["features"].take(), "features"),
+        _ if value.is_array() => (value, "items"),
+        kind => {
+            let is_feature = kind == Some("Feature");
+            features.push(Feature::new(
+                place,
+                if is_feature { value } else { json!({ "type": "Feature", "geometry": value }) },
+            ));
+            return Ok(());
+        }
+    };
+    let Value::Array(items) = list else { return Ok(()) };
+    items.into_iter().enumerate().try_for_each(|(index, item)| add(item, format!("{name}[{index}]"), features))
 }

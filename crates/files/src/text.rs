@@ -1,11 +1,14 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// The text of a file, from its first visible character, and whether its code page was a guess.
+pub(crate) const TOO_LARGE: &str = "it is past the limit of 64 MiB";
+
+/// The text of a file, without padding, and whether its code page was a guess.
 ///
 /// Coordinates are ASCII in every code page, so a wrong guess at a legacy one can garble names or cause an
 /// error, but never move a point.
 pub(crate) fn decode(bytes: &[u8]) -> Result<(String, bool), String> {
     let encoding = match bytes {
+        _ if bytes.len() as u64 > crate::MAX_BYTES => return Err(TOO_LARGE.into()),
         [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] => return Err("it is compressed; unpack it first".into()),
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] => return Err("it is UTF-32 or not text; save it as UTF-8".into()),
         [1..=255, 0, ..] => UTF_16LE,
@@ -16,9 +19,37 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, bool), String> {
     // A byte-order mark overrides `encoding`.
     let (text, used, _) = encoding.decode(bytes);
     // Joined files can have a second mark, and DOS tools end a file with Ctrl-Z.
-    match text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}' | '\0')) {
+    let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}' | '\0');
+    // Lines before the first character still count in messages.
+    let skipped = text.chars().take_while(|c| is_padding(*c)).filter(|c| *c == '\n').count();
+    match text.trim_matches(is_padding) {
         "" => Err("it is empty".into()),
-        text => Ok((text.into(), used == WINDOWS_1252 && declared(bytes).is_none())),
+        text => Ok((restore_lines(text, skipped), used == WINDOWS_1252 && declared(bytes).is_none())),
+    }
+}
+
+/// Ends every line with `\n`, and puts back the empty lines at the top, unless XML forbids them there.
+fn restore_lines(text: &str, skipped: usize) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if text.starts_with("<?xml") { text } else { "\n".repeat(skipped) + &text }
+}
+
+/// Finds line numbers for offsets that only grow, in linear time over all.
+pub(crate) struct Lines<'a> {
+    text: &'a str,
+    offset: usize,
+    line: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub fn of(text: &'a str) -> Self {
+        Self { text, offset: 0, line: 1 }
+    }
+
+    pub fn at(&mut self, offset: usize) -> usize {
+        self.line += self.text.as_bytes()[self.offset..offset].iter().filter(|byte| **byte == b'\n').count();
+        self.offset = offset;
+        self.line
     }
 }
 

@@ -33,8 +33,7 @@ impl Track {
     }
 
     /// Times count only if every point has one and they advance at all.
-    pub(crate) fn recorded(fixes: Vec<(Point, Option<f64>)>) -> Option<Self> {
-        let (points, times): (Vec<_>, Vec<_>) = fixes.into_iter().unzip();
+    pub(crate) fn recorded(points: Vec<Point>, times: Vec<Option<f64>>) -> Option<Self> {
         let times = times
             .into_iter()
             .collect::<Option<Vec<f64>>>()

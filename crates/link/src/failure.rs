@@ -21,6 +21,9 @@ pub enum Failure {
     /// The broker refused the connection or a subscription for another reason.
     #[error("the broker refused {0}")]
     Refused(String),
+    /// The broker gave our session to another connection.
+    #[error("another program connected to the broker with the same client id")]
+    TakenOver,
     /// The connection ended, or what answers is not an MQTT broker.
     #[error("the connection to the broker ended ({0})")]
     Lost(String),
@@ -33,7 +36,7 @@ impl Failure {
             E::ConnectionRefused(Code5::BadUserNamePassword | Code5::NotAuthorized) => Self::Login,
             E::ConnectionRefused(code) => Self::Refused(format!("the connection: {code:?}")),
             E::MqttState(S::ServerDisconnect { reason_code: DisconnectReasonCode::SessionTakenOver, .. }) => {
-                Self::Lost("another program connected with the same client id".into())
+                Self::TakenOver
             }
             E::MqttState(S::ServerDisconnect { reason_code, .. }) => Self::Lost(format!("{reason_code:?}")),
             E::MqttState(S::Deserialization(v5::mqttbytes::Error::Io(error)) | S::Io(error)) | E::Io(error) => {

@@ -5,6 +5,7 @@
 
 mod broker;
 mod failure;
+mod filters;
 mod session;
 mod supervisor;
 mod tls;
@@ -16,6 +17,7 @@ use tokio::sync::mpsc;
 
 pub use self::broker::{Broker, ConfigError};
 pub use self::failure::Failure;
+pub use self::filters::disjoint;
 use self::supervisor::{Command, Supervisor};
 
 /// How to connect.
@@ -24,8 +26,12 @@ use self::supervisor::{Command, Supervisor};
 pub struct Options {
     /// Where to, and as whom.
     pub broker: Broker,
-    /// What to subscribe to, at QoS 1, on every connection.
+    /// What to subscribe to on every connection.
     pub filters: Vec<String>,
+    /// Whether those subscriptions are at QoS 1, as by default, or at QoS 0.
+    pub reliable: bool,
+    /// What a persistent session may still be subscribed to, and should not be.
+    pub former_filters: Vec<String>,
     /// With a client id, the broker keeps messages while the link is down, and until each is passed to
     /// [`Link::acknowledge`]. Without one, every connection starts clean under a random id.
     pub persistent_id: Option<String>,
@@ -38,7 +44,15 @@ pub struct Options {
 impl Options {
     /// A clean session with these subscriptions.
     pub fn new(broker: Broker, filters: Vec<String>) -> Self {
-        Self { broker, filters, persistent_id: None, will: None, keep_alive: Duration::from_secs(30) }
+        Self {
+            broker,
+            filters,
+            reliable: true,
+            former_filters: Vec::new(),
+            persistent_id: None,
+            will: None,
+            keep_alive: Duration::from_secs(30),
+        }
     }
 }
 
@@ -54,12 +68,14 @@ pub struct Message {
     pub reliable: bool,
     /// Going out: the broker should keep it. Coming in: the broker replayed it on subscribing.
     pub retain: bool,
+    /// MQTT 5 user properties. A message that has any is not sent to a 3.1.1 broker.
+    pub properties: Vec<(String, String)>,
 }
 
 impl Message {
     /// A message at QoS 1.
     pub fn new(topic: String, payload: impl Into<Bytes>) -> Self {
-        Self { topic, payload: payload.into(), reliable: true, retain: false }
+        Self { topic, payload: payload.into(), reliable: true, retain: false, properties: Vec::new() }
     }
 
     /// The same message, for the broker to keep.
@@ -96,6 +112,8 @@ impl Ticket {
 pub enum Event<T> {
     /// Connected and subscribed.
     Up,
+    /// The filters given to [`Link::set_filters`] are in force. After a new connection, `Up` says so instead.
+    Subscribed,
     /// An attempt failed or the connection ended. Another attempt will follow.
     Down(Failure),
     /// A message arrived.
@@ -130,6 +148,11 @@ impl<T: Send + 'static> Link<T> {
     /// Tells the broker that a message of a persistent session has been dealt with.
     pub fn acknowledge(&self, ticket: Ticket) {
         self.command(Command::Acknowledge(ticket));
+    }
+
+    /// Changes the subscriptions.
+    pub fn set_filters(&self, filters: Vec<String>) {
+        self.command(Command::SetFilters(filters));
     }
 
     /// Drops the connection, or ends the pause between attempts, and connects again at once.

@@ -112,20 +112,32 @@ pub(crate) fn open(options: &Options, client_id: &str, version: Version) -> (Sen
 
 /// Each call returns whether rumqttc took the request. It refuses only malformed topics and filters.
 impl Sender {
-    pub fn subscribe(&self, filters: &[String]) -> bool {
+    pub fn subscribe(&self, filters: &[String], reliable: bool) -> bool {
         match self {
             Self::V5(client) => {
-                client.try_subscribe_many(filters.iter().map(|f| packets5::Filter::new(f, qos5(true)))).is_ok()
+                client.try_subscribe_many(filters.iter().map(|f| packets5::Filter::new(f, qos5(reliable)))).is_ok()
             }
             Self::V3(client) => client
-                .try_subscribe_many(filters.iter().map(|f| rumqttc::SubscribeFilter::new(f.clone(), qos3(true))))
+                .try_subscribe_many(filters.iter().map(|f| rumqttc::SubscribeFilter::new(f.clone(), qos3(reliable))))
                 .is_ok(),
         }
     }
 
-    pub fn publish(&self, message: &Message) -> bool {
-        let Message { topic, payload, reliable, retain } = message;
+    pub fn unsubscribe(&self, filter: &str) -> bool {
         match self {
+            Self::V5(client) => client.try_unsubscribe(filter).is_ok(),
+            Self::V3(client) => client.try_unsubscribe(filter).is_ok(),
+        }
+    }
+
+    pub fn publish(&self, message: &Message) -> bool {
+        let Message { topic, payload, reliable, retain, properties } = message;
+        match self {
+            Self::V5(client) if !properties.is_empty() => {
+                let properties =
+                    packets5::PublishProperties { user_properties: properties.clone(), ..Default::default() };
+                client.try_publish_with_properties(topic, qos5(*reliable), *retain, payload.clone(), properties).is_ok()
+            }
             Self::V5(client) => client.try_publish(topic, qos5(*reliable), *retain, payload.clone()).is_ok(),
             Self::V3(client) => client.try_publish(topic, qos3(*reliable), *retain, payload.clone()).is_ok(),
         }
@@ -175,7 +187,8 @@ fn incoming5(packet: packets5::Packet) -> Happening {
         },
         Packet::Publish(p) => {
             let topic = String::from_utf8_lossy(&p.topic).into_owned();
-            let message = Message { topic, payload: p.payload, reliable: p.qos != qos5(false), retain: p.retain };
+            let (reliable, properties) = (p.qos != qos5(false), p.properties.unwrap_or_default().user_properties);
+            let message = Message { topic, payload: p.payload, reliable, retain: p.retain, properties };
             Happening::Received { message, packet: p.pkid, redelivered: p.dup }
         }
         Packet::PubAck(ack) => {
@@ -195,7 +208,7 @@ fn incoming3(packet: rumqttc::Packet) -> Happening {
         },
         Packet::Publish(p) => {
             let message =
-                Message { topic: p.topic, payload: p.payload, reliable: p.qos != qos3(false), retain: p.retain };
+                Message { reliable: p.qos != qos3(false), retain: p.retain, ..Message::new(p.topic, p.payload) };
             Happening::Received { message, packet: p.pkid, redelivered: p.dup }
         }
         Packet::PubAck(ack) => Happening::Acknowledged { packet: ack.pkid, refusal: None },

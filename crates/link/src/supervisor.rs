@@ -24,6 +24,7 @@ const ACKNOWLEDGEMENT_WAIT: Duration = Duration::from_secs(30);
 pub(crate) enum Command<T> {
     Publish(Message, T),
     Acknowledge(Ticket),
+    SetFilters(Vec<String>),
     Reconnect,
     Close,
 }
@@ -54,6 +55,9 @@ pub(crate) struct Supervisor<T> {
 struct Online {
     since: Instant,
     max_packet: usize,
+    /// The filters of each subscription that awaits its answer.
+    asked: VecDeque<Vec<String>>,
+    is_up: bool,
 }
 
 impl<T> Supervisor<T> {
@@ -113,7 +117,7 @@ impl<T> Supervisor<T> {
                 tokio::select! {
                     polled = &mut polling => break polled,
                     command = self.commands.recv() => self.obey(command, Some(&sender)).await?,
-                    () = sleep(ACKNOWLEDGEMENT_WAIT), if !self.unacknowledged.is_empty() => return Ok(Failure::silent()),
+                    () = async { sleep(ACKNOWLEDGEMENT_WAIT).await }, if !self.unacknowledged.is_empty() => return Ok(Failure::silent()),
                 }
             };
             let failure = match polled {
@@ -130,10 +134,8 @@ impl<T> Supervisor<T> {
         match happening {
             Happening::Greeted { max_packet } => {
                 let max_packet = max_packet.map_or(usize::MAX, |bytes| bytes as usize);
-                self.online = Some(Online { since: Instant::now(), max_packet });
-                if self.options.filters.is_empty() {
-                    self.emit(Event::Up).await?;
-                } else if !sender.subscribe(&self.options.filters) {
+                self.online = Some(Online { since: Instant::now(), max_packet, asked: VecDeque::new(), is_up: false });
+                if !self.subscribe(sender, self.options.filters.clone(), &self.options.former_filters.clone()).await? {
                     return Ok(Some(Failure::Refused("a malformed subscription".into())));
                 }
                 for pending in std::mem::take(&mut self.unwritten) {
@@ -141,10 +143,11 @@ impl<T> Supervisor<T> {
                 }
             }
             Happening::Subscribed { granted } => {
-                if let Some((filter, _)) = self.options.filters.iter().zip(granted).find(|(_, granted)| !granted) {
+                let asked = self.online.as_mut().and_then(|online| online.asked.pop_front()).unwrap_or_default();
+                if let Some((filter, _)) = asked.iter().zip(granted).find(|(_, granted)| !granted) {
                     return Ok(Some(Failure::Refused(format!("the subscription to {filter}; check its access rules"))));
                 }
-                self.emit(Event::Up).await?;
+                self.note_subscribed().await?;
             }
             Happening::Received { message, packet, redelivered } => {
                 self.emit(Event::Received(message, Ticket { connection: self.connection, packet, redelivered }))
@@ -169,6 +172,22 @@ impl<T> Supervisor<T> {
             Happening::Other => {}
         }
         Ok(None)
+    }
+
+    /// Returns whether the filters are well formed.
+    async fn subscribe(&mut self, sender: &Sender, added: Vec<String>, removed: &[String]) -> Result<bool, Stop> {
+        let mut well_formed = removed.iter().all(|filter| sender.unsubscribe(filter));
+        if let Some(online) = self.online.as_mut().filter(|_| !added.is_empty()) {
+            well_formed &= sender.subscribe(&added, self.options.reliable);
+            online.asked.push_back(added);
+        }
+        self.note_subscribed().await.map(|()| well_formed)
+    }
+
+    async fn note_subscribed(&mut self) -> Result<(), Stop> {
+        let Some(online) = self.online.as_mut().filter(|online| online.asked.is_empty()) else { return Ok(()) };
+        let was_up = std::mem::replace(&mut online.is_up, true);
+        self.emit(if was_up { Event::Subscribed } else { Event::Up }).await
     }
 
     /// Reports a failure, requeues what it left unacknowledged, and waits.
@@ -199,6 +218,15 @@ impl<T> Supervisor<T> {
             (Some(Command::Close), None) if self.is_drained() => return Err(Stop),
             (Some(Command::Close), _) => self.closing = true,
             (Some(Command::Reconnect), _) => self.hurried = true,
+            (Some(Command::SetFilters(filters)), _) => {
+                let old = std::mem::replace(&mut self.options.filters, filters.clone());
+                let missing =
+                    |from: &[String], of: &[String]| of.iter().filter(|f| !from.contains(f)).cloned().collect();
+                let (added, removed): (Vec<_>, Vec<_>) = (missing(&old, &filters), missing(&filters, &old));
+                if let Some(sender) = sender {
+                    self.subscribe(sender, added, &removed).await?;
+                }
+            }
             (Some(Command::Publish(message, tag)), _) => {
                 self.submit(Pending { message, tag, hang_ups: 0 }, sender).await?
             }
@@ -216,10 +244,13 @@ impl<T> Supervisor<T> {
     async fn submit(&mut self, pending: Pending<T>, sender: Option<&Sender>) -> Result<(), Stop> {
         const HEADER: usize = 10;
         let message = &pending.message;
+        let properties: usize = message.properties.iter().map(|(key, value)| 5 + key.len() + value.len()).sum();
         let max_packet = self.online.as_ref().map_or(usize::MAX, |online| online.max_packet);
         let reason = if pending.hang_ups >= HANG_UPS {
             "the broker hangs up on this message; check its size limit and access rules".into()
-        } else if HEADER + message.topic.len() + message.payload.len() > max_packet {
+        } else if !message.properties.is_empty() && matches!(sender, Some(Sender::V3(_))) {
+            "the broker speaks MQTT 3.1.1, which has no user properties".into()
+        } else if HEADER + properties + message.topic.len() + message.payload.len() > max_packet {
             format!("the message is past the broker's limit of {max_packet} bytes")
         } else if sender.is_none() && !message.reliable {
             "there is no connection".into()

@@ -31,17 +31,30 @@ pub use veil::Veil;
 
 /// Where the user really is. It cannot be serialised or put in a request.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Fix(Point);
+pub struct Fix {
+    point: Point,
+    accuracy: f64,
+}
 
 impl Fix {
     /// The user is at `point`.
     pub fn new(point: Point) -> Self {
-        Self(point)
+        Self { point, accuracy: 0.0 }
+    }
+
+    /// The same, give or take this many metres. ENTER and EXIT wait until the whole circle has crossed a border.
+    pub fn with_accuracy(self, metres: f64) -> Self {
+        Self { accuracy: if metres.is_finite() { metres.max(0.0) } else { 0.0 }, ..self }
+    }
+
+    /// In metres, or 0 if unknown.
+    pub fn accuracy(self) -> f64 {
+        self.accuracy
     }
 
     /// The coordinates, for use on the device.
     pub fn reveal(self) -> Point {
-        self.0
+        self.point
     }
 }
 

@@ -1,9 +1,11 @@
 //! Reads requests from the wire.
 
+use std::sync::Arc;
+
 use crate::fields::{Fields, required};
 use crate::namespace::{NOTICES, POSITIONS, SUBSCRIPTIONS};
-use crate::{Code, Content, Error, Event, Id, Mode, Name, Namespace, Notice, Place, Point, Report, Request};
-use crate::{Subscription, Time, limits};
+use crate::{Code, Content, Error, Event, Glp, Id, Interest, Mode, Name, Namespace, Notice, Origin, Place, Point};
+use crate::{Region, Report, Request, Scope, Subscription, Time, limits};
 
 /// A message that arrived on one of the backend's topics.
 #[derive(Debug)]
@@ -20,8 +22,20 @@ pub struct Inbound {
 impl Namespace {
     /// Reads a message from a client or source. `strict_ids` refuses topics that do not name their sender.
     pub fn decode_request(&self, topic: &str, payload: &[u8], strict_ids: bool) -> Inbound {
+        self.decode_with_properties(topic, payload, &[], strict_ids)
+    }
+
+    /// As [`decode_request`](Self::decode_request), with GLP in MQTT 5 user properties giving a client's position
+    /// and areas.
+    pub fn decode_with_properties(
+        &self,
+        topic: &str,
+        payload: &[u8],
+        properties: &[(String, String)],
+        strict_ids: bool,
+    ) -> Inbound {
         let mut answer = Answer::default();
-        let request = read(self.strip(topic).unwrap_or_default(), payload, strict_ids, &mut answer);
+        let request = read(self.strip(topic).unwrap_or_default(), payload, properties, strict_ids, &mut answer);
         Inbound { sender: answer.sender, reference: answer.reference, request }
     }
 }
@@ -33,18 +47,21 @@ struct Answer {
     reference: Option<Id>,
 }
 
-fn read(topic: &str, payload: &[u8], strict_ids: bool, answer: &mut Answer) -> Result<Request, Error> {
+fn read(
+    topic: &str,
+    payload: &[u8],
+    properties: &[(String, String)],
+    strict_ids: bool,
+    answer: &mut Answer,
+) -> Result<Request, Error> {
     let mut levels = topic.splitn(3, '/');
     let (root, in_topic, lane) = (levels.next().unwrap_or_default(), levels.next(), levels.next());
     if ![POSITIONS, SUBSCRIPTIONS, NOTICES].contains(&root) {
         return Err(Error::new(Code::InvalidTopic, format!("publish on {POSITIONS}, {SUBSCRIPTIONS} or {NOTICES}")));
     }
     answer.sender = in_topic.map(|id| id.parse().map_err(|e: Error| e.within("the topic"))).transpose()?;
-    if payload.len() > limits::MESSAGE_BYTES {
-        let why = format!("the message is {} bytes, past the limit of 8 MiB", payload.len());
-        return Err(Error::new(Code::LimitExceeded, why));
-    }
-    let fields = Fields::parse(payload)?;
+    // GLP can say everything in properties.
+    let fields = if payload.is_empty() && !properties.is_empty() { Fields::NONE } else { Fields::parse(payload)? };
     let id_field = if root == NOTICES { "source" } else { "mc" };
     let in_payload: Option<Id> = fields.parsed(id_field)?;
     answer.sender = answer.sender.take().or_else(|| in_payload.clone());
@@ -75,25 +92,33 @@ fn read(topic: &str, payload: &[u8], strict_ids: bool, answer: &mut Answer) -> R
     }
     match root {
         _ if fields.flag("forget")? => Ok(Request::Forget(mc)),
-        POSITIONS => report(mc, &fields).map(Request::Report),
-        _ => subscription(mc, &fields),
+        POSITIONS => report(mc, &fields, &Glp::read(properties)?).map(Request::Report),
+        _ => subscription(mc, &fields, &Glp::read(properties)?),
     }
 }
 
-fn report(mc: Id, fields: &Fields) -> Result<Report, Error> {
+fn report(mc: Id, fields: &Fields, glp: &Glp) -> Result<Report, Error> {
     let place = match (fields.json("position"), fields.region("area")?) {
-        (Some(json), None) => Place::Point(position(json).map_err(|e| e.within("`position`"))?),
+        (Some(json), None) => Place::Point(position(json).map_err(|e| e.within("`position`"))?.point),
         (None, Some(area)) => Place::Area(area),
         (Some(_), Some(_)) => return Err(Error::new(Code::InvalidField, "give `position` or `area`, not both")),
-        (None, None) => return Err(Error::new(Code::MissingField, "`position` or `area` is required")),
+        (None, None) => Place::Point(
+            glp.position.ok_or_else(|| Error::new(Code::MissingField, "`position` or `area` is required"))?,
+        ),
     };
-    // IN and OUT use neither, but a sender should hear of a bad value.
-    fields.amount("accuracy", "metres")?;
+    // No rule uses it, but a sender should hear of a bad value.
     fields.get::<f64>("alt", "a number of metres")?;
-    Ok(Report { mc, place, time: fields.amount("time", "Unix seconds")?.map(Time::from_seconds) })
+    let interest = (!glp.areas.is_empty()).then(|| Interest::new(glp.interest_areas()?)).transpose()?;
+    Ok(Report {
+        mc,
+        place,
+        time: fields.amount("time", "Unix seconds")?.map(Time::from_seconds),
+        accuracy: fields.amount("accuracy", "metres")?.unwrap_or_default(),
+        interest: interest.map(Arc::new),
+    })
 }
 
-fn position(json: &str) -> Result<Point, Error> {
+fn position(json: &str) -> Result<Origin, Error> {
     let refuse = |why: &str| Error::new(Code::InvalidPosition, format!(r#"{why}; send {{"lat":…,"lon":…}}"#));
     if json.starts_with('[') {
         return Err(refuse("a bare array does not say its axis order"));
@@ -101,63 +126,66 @@ fn position(json: &str) -> Result<Point, Error> {
     let fields = Fields::parse(json.as_bytes()).map_err(|_| refuse("it must be an object"))?;
     if fields.json("type") == Some(r#""Point""#) {
         return match fields.get::<Vec<f64>>("coordinates", "an array of numbers")?.as_deref() {
-            Some([lon, lat, ..]) => Point::new(*lat, *lon),
+            Some([lon, lat, rest @ ..]) => Ok(Origin { point: Point::new(*lat, *lon)?, alt: rest.first().copied() }),
             _ => Err(refuse("a GeoJSON Point needs `coordinates`")),
         };
     }
-    let axis = |names: &[&str]| {
-        let given = names.iter().find_map(|name| fields.get(name, "a number").transpose());
-        given.unwrap_or_else(|| Err(refuse(&format!("`{}` is missing", names[0]))))
-    };
-    Point::new(axis(&["lat", "latitude"])?, axis(&["lon", "longitude", "lng"])?)
+    let number = |names: &[&str]| names.iter().find_map(|name| fields.get(name, "a number").transpose());
+    let axis = |names: &[&str]| number(names).unwrap_or_else(|| Err(refuse(&format!("`{}` is missing", names[0]))));
+    let point = Point::new(axis(&["lat", "latitude"])?, axis(&["lon", "longitude", "lng"])?)?;
+    Ok(Origin { point, alt: number(&["alt", "altitude", "elevation"]).transpose()? })
 }
 
-fn subscription(mc: Id, fields: &Fields) -> Result<Request, Error> {
+fn subscription(mc: Id, fields: &Fields, glp: &Glp) -> Result<Request, Error> {
     let filter = required(fields.parsed("topic")?, "topic")?;
     if fields.flag("unsubscribe")? {
         return Ok(Request::Unsubscribe(mc, filter));
     }
-    unsupported(fields, "areas", "report a position")?;
     let mode = match (fields.flag("local")?, fields.flag("lean")?) {
         (false, _) => Mode::Plain,
         (true, false) => Mode::Local,
         (true, true) => Mode::Lean,
     };
-    Ok(Request::Subscribe(Subscription { mc, filter, mode, fresh: fields.flag("fresh")? }))
+    let (fresh, interest) = (fields.flag("fresh")?, Interest::read(fields, glp.interest_areas()?)?.map(Arc::new));
+    Ok(Request::Subscribe(Subscription { mc, filter, mode, fresh, interest, position: glp.position }))
 }
 
 fn from_source(source: Id, fields: &Fields) -> Result<Request, Error> {
     if fields.flag("withdraw")? {
         return Ok(Request::Withdraw(Name { source, id: required(fields.parsed("id")?, "id")? }));
     }
-    unsupported(fields, "district", "give a `region`")?;
-    Ok(Request::Publish(source, notice(fields)?))
+    match (fields.json("region"), fields.json("district")) {
+        (Some(_), Some(_)) => Err(Error::new(Code::InvalidField, "give `region` or `district`, not both")),
+        _ => Ok(Request::Publish(source, notice(fields)?)),
+    }
 }
 
 pub(crate) fn notice(fields: &Fields) -> Result<Notice, Error> {
-    let title: Option<String> = fields.get("title", "a string")?;
-    if title.as_ref().is_some_and(|title| title.len() > limits::TITLE_BYTES) {
-        return Err(Error::new(
-            Code::LimitExceeded,
-            format!("`title` is past the limit of {} bytes", limits::TITLE_BYTES),
-        ));
-    }
+    let text = |name: &str, limit: usize| match fields.get::<String>(name, "a string")? {
+        Some(text) if text.len() > limit => {
+            Err(Error::new(Code::LimitExceeded, format!("`{name}` is past the limit of {limit} bytes")))
+        }
+        text => Ok(text),
+    };
+    let topic = required(fields.parsed("topic")?, "topic")?;
+    let content = Content::new(required(fields.raw("content"), "content")?)?;
+    let event = fields.parsed("event")?.unwrap_or(Event::In);
+    let dwell = fields.seconds("dwell")?;
+    let origin = fields.json("position").map(position).transpose().map_err(|e| e.within("`position`"))?;
+    let alt = fields.get("alt", "a number of metres")?;
+    let district = text("district", limits::TOPIC_BYTES)?;
+    let region = fields.region("region")?.or_else(|| district.as_ref().map(|_| Region::everywhere()));
     Ok(Notice {
         id: fields.parsed("id")?,
-        topic: required(fields.parsed("topic")?, "topic")?,
-        content: Content::new(required(fields.raw("content"), "content")?)?,
-        event: fields.parsed("event")?.unwrap_or(Event::In),
+        topic,
+        content,
+        event,
+        dwell: (event == Event::Dwell).then(|| required(dwell, "dwell")).transpose()?,
+        origin: origin.map(|origin| Origin { alt: origin.alt.or(alt), ..origin }),
         ttl: fields.seconds("ttl")?,
-        title,
+        title: text("title", limits::TITLE_BYTES)?,
         priority: fields.json("priority").map(str::parse).transpose()?.unwrap_or_default(),
-        region: required(fields.region("region")?, "region")?,
+        region: region.ok_or_else(|| Error::new(Code::MissingField, "`region` or `district` is required"))?,
+        scope: district.map_or(Scope::Region, |path| Scope::District(path.into())),
     })
-}
-
-/// Ignoring such a field would deliver to people whom the sender did not mean.
-fn unsupported(fields: &Fields, name: &str, instead: &str) -> Result<(), Error> {
-    match fields.json(name) {
-        Some(_) => Err(Error::new(Code::Unsupported, format!("`{name}` is not supported by this version; {instead}"))),
-        None => Ok(()),
-    }
 }

@@ -3,10 +3,12 @@
 use serde::Serialize;
 
 use crate::namespace::{NOTICES, POSITIONS, SUBSCRIPTIONS};
-use crate::{Id, Mode, Namespace, Notice, Place, Request};
+use crate::{Id, Interest, Mode, Namespace, Notice, Place, Request, Scope};
 
 impl Namespace {
     /// The topic and payload of `request`. The backend echoes `reference` in its receipt or refusal.
+    ///
+    /// A report's areas and a subscription's position are left out: they travel as [`Glp`](crate::Glp).
     pub fn encode_request(&self, request: &Request, reference: Option<&Id>) -> (String, Vec<u8>) {
         let laned = |root: &str, mc: &Id| {
             (self.topic(&[root, mc.as_str(), &mc.lane().to_string()]), Object::new().with("mc", mc))
@@ -21,11 +23,15 @@ impl Namespace {
                     }
                     Place::Area(area) => object.with("area", area),
                 };
+                let object = object.maybe("accuracy", Some(report.accuracy).filter(|metres| *metres > 0.0));
                 (topic, object.maybe("time", report.time.map(|time| time.millis() as f64 / 1000.0)))
             }
             Request::Subscribe(sub) => {
                 let (topic, object) = laned(SUBSCRIPTIONS, &sub.mc);
-                let object = object.with("topic", &sub.filter).flag("local", sub.mode != Mode::Plain);
+                let object = object.with("topic", &sub.filter).flag("local", sub.mode.is_local());
+                let (presence, here) = sub.interest.as_deref().map(Interest::flags).unwrap_or_default();
+                let object = object.maybe("areas", sub.interest.as_deref().map(Interest::areas));
+                let object = object.flag("presence", presence).flag("here", here);
                 (topic, object.flag("lean", sub.mode == Mode::Lean).flag("fresh", sub.fresh))
             }
             Request::Unsubscribe(mc, filter) => {
@@ -33,11 +39,14 @@ impl Namespace {
                 (topic, object.with("topic", filter).flag("unsubscribe", true))
             }
             Request::Forget(mc) => {
-                let (topic, object) = laned(POSITIONS, mc);
+                // Not with the positions, which a cluster does not queue.
+                let (topic, object) = laned(SUBSCRIPTIONS, mc);
                 (topic, object.flag("forget", true))
             }
             Request::Publish(source, notice) => {
-                (self.topic(&[NOTICES, source.as_str()]), Object::summary(notice).details(notice))
+                let region = (!matches!(notice.scope, Scope::District(_))).then_some(&notice.region);
+                let object = Object::summary(notice).details(notice).maybe("region", region);
+                (self.topic(&[NOTICES, source.as_str()]), object)
             }
             Request::Withdraw(name) => (
                 self.topic(&[NOTICES, name.source.as_str()]),
@@ -53,19 +62,28 @@ pub(crate) struct Object(Vec<u8>);
 
 impl Object {
     pub fn new() -> Self {
-        Self(b"{".to_vec())
+        let mut bytes = Vec::with_capacity(128);
+        bytes.push(b'{');
+        Self(bytes)
     }
 
     /// The fields of a notice that every client gets.
     pub fn summary(notice: &Notice) -> Self {
         let object = Self::new().with("content", &notice.content).with("topic", &notice.topic);
-        object.maybe("id", notice.id.as_ref()).with("event", notice.event.as_str())
+        let object = object.maybe("id", notice.id.as_ref()).with("event", notice.event.as_str());
+        match &notice.scope {
+            Scope::District(path) => object.with("district", path),
+            _ => object,
+        }
+        .maybe("position", notice.origin)
     }
 
-    /// The remaining fields of a notice.
+    /// The remaining fields of a notice, but for its region.
     pub fn details(self, notice: &Notice) -> Self {
         let object = self.maybe("title", notice.title.as_ref()).with("priority", notice.priority);
-        object.maybe("ttl", notice.ttl.map(|ttl| ttl.as_secs_f64())).with("region", &notice.region)
+        object
+            .maybe("ttl", notice.ttl.map(|ttl| ttl.as_secs_f64()))
+            .maybe("dwell", notice.dwell.map(|dwell| dwell.as_secs_f64()))
     }
 
     pub fn with(self, name: &'static str, value: impl Serialize) -> Self {

@@ -33,6 +33,14 @@ pub enum Code {
     LimitExceeded,
     /// A withdrawal names no live notice.
     UnknownNotice,
+    /// A GLP user property is malformed.
+    InvalidProperty,
+    /// No district has this path.
+    UnknownDistrict,
+    /// Several districts have this path.
+    AmbiguousDistrict,
+    /// The sender is past the backend's limit on messages a second.
+    RateLimited,
     /// The message asks for something this backend does not do.
     Unsupported,
 }

@@ -11,7 +11,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::{Code, Error, Region};
+use crate::{Code, Error, Region, limits};
 
 pub(crate) struct Fields<'a>(Vec<(Text<'a>, &'a RawValue)>);
 
@@ -19,7 +19,18 @@ pub(crate) struct Fields<'a>(Vec<(Text<'a>, &'a RawValue)>);
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
 impl<'a> Fields<'a> {
+    pub const NONE: Self = Self(Vec::new());
+
     pub fn parse(payload: &'a [u8]) -> Result<Self, Error> {
+        if payload.len() > limits::MESSAGE_BYTES {
+            let why = format!("the message is {} bytes, past the limit of 8 MiB", payload.len());
+            return Err(Error::new(Code::LimitExceeded, why));
+        }
+        Self::parse_any_size(payload)
+    }
+
+    /// For what the backend wrote, which can be longer than what it was given.
+    pub fn parse_any_size(payload: &'a [u8]) -> Result<Self, Error> {
         let refuse = |why: String| Error::new(Code::InvalidJson, why);
         let text = std::str::from_utf8(payload).map_err(|_| refuse("the payload must be JSON in UTF-8".into()))?;
         serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| match error.is_data() {

@@ -11,9 +11,12 @@
 //! ```
 
 mod decode;
+mod dialect;
 mod encode;
 mod error;
 mod fields;
+mod glp;
+mod interest;
 pub mod limits;
 mod names;
 mod namespace;
@@ -23,14 +26,19 @@ mod region;
 mod reply;
 mod request;
 mod time;
+mod visit;
 
 pub use decode::Inbound;
+pub use dialect::Dialect;
 pub use error::{Code, Error};
+pub use glp::{Glp, GlpArea, GlpShape};
+pub use interest::{Area, Claim, Interest};
 pub use names::{Filter, Id, Topic};
 pub use namespace::Namespace;
-pub use notice::{Content, Event, Name, Notice, Priority, Version};
+pub use notice::{Content, Event, Name, Notice, Origin, Priority, Scope, Version};
 pub use point::Point;
-pub use region::{Bounds, Outline, Region};
-pub use reply::{Notification, Receipt, Refusal, Reply};
+pub use region::{Bounds, Outline, Region, Side};
+pub use reply::{Notification, Online, Receipt, Refusal, Reply};
 pub use request::{Mode, Place, Report, Request, Subscription};
 pub use time::Time;
+pub use visit::Visit;

@@ -16,3 +16,9 @@ pub const ID_BYTES: usize = 128;
 pub const TOPIC_BYTES: usize = 1024;
 /// Levels in a topic or filter. Mosquitto drops a client that publishes on more than 200.
 pub const TOPIC_LEVELS: usize = 64;
+/// Areas in one subscription.
+pub const AREAS: usize = 64;
+/// Vertices in all the following areas of one subscription. They are moved at each report.
+pub const FOLLOWING_VERTICES: usize = 1_000;
+/// Metres from 0,0 to the farthest point of a following area.
+pub const FOLLOWING_REACH: f64 = 1_000_000.0;

@@ -66,6 +66,9 @@ checked_text! {
 }
 
 impl Id {
+    /// How many lanes clients are divided into.
+    pub const LANES: u32 = 64;
+
     /// `_`, which stands for a sender that gave no id.
     pub fn anonymous() -> Self {
         Self("_".into())
@@ -73,7 +76,7 @@ impl Id {
 
     /// Which of the 64 lanes carries this client's messages.
     pub fn lane(&self) -> u32 {
-        crc32fast::hash(self.0.as_bytes()) % 64
+        crc32fast::hash(self.0.as_bytes()) % Self::LANES
     }
 
     pub(crate) fn from_hash(hash: u64) -> Self {
@@ -84,10 +87,15 @@ impl Id {
 impl Filter {
     /// Whether a notice on `topic` falls under this filter.
     pub fn matches(&self, topic: &Topic) -> bool {
-        if self.0 == topic.0 {
+        self.matches_text(&topic.0)
+    }
+
+    /// Whether an MQTT topic of any length falls under this filter.
+    pub fn matches_text(&self, topic: &str) -> bool {
+        if *self.0 == *topic {
             return true;
         }
-        let mut levels = topic.0.split('/');
+        let mut levels = topic.split('/');
         for wanted in self.0.split('/') {
             if wanted == "#" {
                 return true;

@@ -1,4 +1,4 @@
-use crate::{Error, Id, Topic};
+use crate::{Dialect, Error, Id, Topic};
 
 pub(crate) const POSITIONS: &str = "GPS_DATA";
 pub(crate) const SUBSCRIPTIONS: &str = "MC_SUB";
@@ -8,6 +8,8 @@ pub(crate) const STATUS: &str = "LAMQTT/status";
 pub(crate) const TOPICS: &str = "LAMQTT/topics";
 pub(crate) const ERRORS: &str = "LAMQTT/errors";
 pub(crate) const RECEIPTS: &str = "LAMQTT/receipts";
+const DISTRICTS: &str = "LAMQTT/districts";
+const ROLL_CALL: &str = "LAMQTT/roll-call";
 
 /// The MQTT topics of one deployment. Parse a prefix such as `campus` to share a broker; the default has none.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -25,6 +27,29 @@ impl Namespace {
     /// What a backend subscribes to.
     pub fn backend_filters(&self) -> Vec<String> {
         [POSITIONS, SUBSCRIPTIONS, NOTICES].map(|root| self.topic(&[root, "#"])).into()
+    }
+
+    /// What a backend subscribes to for the positions of these lanes alone. Positions that name no lane come too.
+    pub fn lane_filters(&self, lanes: impl Iterator<Item = u32>) -> Vec<String> {
+        let laned = lanes.map(|lane| self.topic(&[POSITIONS, "+", &lane.to_string()]));
+        [self.topic(&[POSITIONS]), self.topic(&[POSITIONS, "+"])].into_iter().chain(laned).collect()
+    }
+
+    /// Whether a message on `topic` is for the backend.
+    pub fn is_request(&self, topic: &str) -> bool {
+        self.root(topic).is_some_and(|root| [POSITIONS, SUBSCRIPTIONS, NOTICES].contains(&root))
+    }
+
+    /// Whether positions travel on `topic`.
+    pub fn is_position(&self, topic: &str) -> bool {
+        self.root(topic) == Some(POSITIONS)
+    }
+
+    /// Whether `topic` could belong to lamqtt or one of its dialects, under any prefix. Such a topic is never
+    /// relayed, bridged or answered on.
+    pub fn is_reserved(topic: &str) -> bool {
+        let is_root = |level| [POSITIONS, SUBSCRIPTIONS, NOTICES, NOTIFY, "LAMQTT"].contains(&level);
+        topic.starts_with('$') || topic.split('/').any(|level| is_root(level) || Dialect::is_root(level))
     }
 
     /// What the client `mc` subscribes to.
@@ -47,6 +72,16 @@ impl Namespace {
         self.topic(&[TOPICS])
     }
 
+    /// Where the backend publishes head counts.
+    pub fn districts(&self) -> String {
+        self.topic(&[DISTRICTS])
+    }
+
+    /// Where backends ask whether another one is running, and try out the broker.
+    pub fn roll_call(&self) -> String {
+        self.topic(&[ROLL_CALL])
+    }
+
     /// Where `sender` hears of its refused messages.
     pub fn errors(&self, sender: &Id) -> String {
         self.topic(&[ERRORS, sender.as_str()])
@@ -59,11 +94,16 @@ impl Namespace {
 
     /// Where the client `mc` receives notices on `topic`.
     pub fn notifications(&self, mc: &Id, topic: &Topic) -> String {
-        self.topic(&[NOTIFY, mc.as_str(), topic.as_str()])
+        [&self.prefix, NOTIFY, "/", mc.as_str(), "/", topic.as_str()].concat()
     }
 
-    pub(crate) fn topic(&self, levels: &[&str]) -> String {
+    /// The prefix followed by these levels.
+    pub fn topic(&self, levels: &[&str]) -> String {
         self.prefix.clone() + &levels.join("/")
+    }
+
+    pub(crate) fn root<'a>(&self, topic: &'a str) -> Option<&'a str> {
+        self.strip(topic)?.split('/').next()
     }
 
     pub(crate) fn strip<'a>(&self, topic: &'a str) -> Option<&'a str> {

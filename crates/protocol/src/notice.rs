@@ -20,8 +20,14 @@ pub struct Notice {
     pub content: Content,
     /// Where it applies.
     pub region: Region,
-    /// Whether it is for those inside or outside the region.
+    /// How the source named that place.
+    pub scope: Scope,
+    /// What a client must do there to get it.
     pub event: Event,
+    /// How long a visit must last, for [`Event::Dwell`].
+    pub dwell: Option<Duration>,
+    /// Where the source itself is, if it says.
+    pub origin: Option<Origin>,
     /// How long it lasts. `None` is until replaced or withdrawn; zero is for those who match right now.
     pub ttl: Option<Duration>,
     /// A heading for people.
@@ -38,30 +44,67 @@ impl Notice {
             topic,
             content,
             region,
+            scope: Scope::Region,
             event: Event::In,
+            dwell: None,
+            origin: None,
             ttl: None,
             title: None,
             priority: Priority::default(),
         }
     }
 
+    /// A notice for those in the district with this path, such as `Seongbuk-gu/Seongbuk-dong`. The backend fills
+    /// in the region.
+    pub fn for_district(topic: Topic, content: Content, path: &str) -> Self {
+        Self { scope: Scope::District(path.into()), ..Self::new(topic, content, Region::everywhere()) }
+    }
+
     /// The given id, or else one derived from the topic, region and event.
     pub fn effective_id(&self) -> Id {
         self.id.clone().unwrap_or_else(|| {
-            let key = [self.topic.as_str(), self.event.as_str(), self.region.geojson()].join("\n");
+            let place = match &self.scope {
+                Scope::District(path) => path,
+                _ => self.region.geojson(),
+            };
+            let key = [self.topic.as_str(), self.event.as_str(), place].join("\n");
             Id::from_hash(xxhash_rust::xxh3::xxh3_64(key.as_bytes()))
         })
     }
 
-    /// Whether the notice is meant for someone standing at `point`.
+    /// Whether the notice is meant for someone standing at `point`. A visit event also needs a
+    /// [`Visit`](crate::Visit).
     pub fn applies_at(&self, point: Point) -> bool {
-        self.region.contains(point) == (self.event == Event::In)
+        self.region.contains(point) != matches!(self.event, Event::Out | Event::Exit)
     }
 
     /// Whether the notice is matched once and not stored: its `ttl` is zero.
     pub fn is_transient(&self) -> bool {
         self.ttl == Some(Duration::ZERO)
     }
+}
+
+/// How a notice's place was given.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Scope {
+    /// As a region.
+    Region,
+    /// As the path of a district.
+    District(Arc<str>),
+    /// Not at all: a relayed message for every subscriber, with or without a position.
+    Everyone,
+}
+
+/// A source's own position.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Origin {
+    /// Where it is.
+    #[serde(flatten)]
+    pub point: Point,
+    /// Its elevation in metres.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alt: Option<f64>,
 }
 
 /// What identifies a notice across its versions.
@@ -111,14 +154,28 @@ pub enum Event {
     In,
     /// Those outside it.
     Out,
+    /// Those who come in, once a visit. A client first seen inside has come in.
+    Enter,
+    /// Those who leave, once a visit.
+    Exit,
+    /// Those who have stayed for the notice's `dwell`, once a visit.
+    Dwell,
 }
 
 impl Event {
+    /// Whether it fires once a visit, and not once a version.
+    pub fn is_visit(self) -> bool {
+        !matches!(self, Self::In | Self::Out)
+    }
+
     /// The name on the wire.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::In => "IN",
             Self::Out => "OUT",
+            Self::Enter => "ENTER",
+            Self::Exit => "EXIT",
+            Self::Dwell => "DWELL",
         }
     }
 }
@@ -127,14 +184,9 @@ impl FromStr for Event {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        match text.to_ascii_uppercase().as_str() {
-            "IN" => Ok(Self::In),
-            "OUT" => Ok(Self::Out),
-            visit @ ("ENTER" | "EXIT" | "DWELL") => {
-                Err(Error::new(Code::Unsupported, format!("{visit} is not supported by this version; use IN or OUT")))
-            }
-            _ => Err(Error::new(Code::InvalidField, "the event must be IN or OUT")),
-        }
+        let known = [Self::In, Self::Out, Self::Enter, Self::Exit, Self::Dwell];
+        let event = known.into_iter().find(|event| event.as_str().eq_ignore_ascii_case(text.trim()));
+        event.ok_or_else(|| Error::new(Code::InvalidField, "the event must be IN, OUT, ENTER, EXIT or DWELL"))
     }
 }
 
@@ -179,6 +231,13 @@ impl Content {
             return Err(Error::new(Code::LimitExceeded, "the content is past the limit of 64 KiB; send a link to it"));
         }
         Ok(Self(json.into()))
+    }
+
+    /// An ordinary MQTT payload: the JSON value that it holds, or else its text.
+    pub fn from_payload(payload: &[u8]) -> Result<Self, Error> {
+        let text = std::str::from_utf8(payload)
+            .map_err(|_| Error::new(Code::InvalidField, "the payload is neither JSON nor UTF-8 text"))?;
+        serde_json::from_str::<&RawValue>(text).map_or_else(|_| Self::new(text), Self::new)
     }
 
     /// The content as JSON text.

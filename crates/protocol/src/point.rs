@@ -20,6 +20,9 @@ pub struct Point {
 }
 
 impl Point {
+    /// Where following areas are drawn.
+    pub(crate) const ZERO: Self = Self { lat: 0.0, lon: 0.0 };
+
     /// Checks that the latitude lies within ±90 and the longitude within ±180.
     pub fn new(lat: f64, lon: f64) -> Result<Self, Error> {
         let why = if !(-90.0..=90.0).contains(&lat) {

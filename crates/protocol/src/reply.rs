@@ -6,14 +6,14 @@ use std::time::Duration;
 use crate::encode::Object;
 use crate::fields::{Fields, required};
 use crate::namespace::{ERRORS, NOTIFY, RECEIPTS, STATUS, TOPICS};
-use crate::{Code, Error, Id, Name, Namespace, Time, Topic, Version, decode};
+use crate::{Code, Error, Id, Name, Namespace, Scope, Time, Topic, Version, decode};
 
 /// A message from the backend, as a client with `local` subscriptions or a source reads it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Reply {
-    /// The backend is ready, and a position counts for this long, if it says.
-    Online(Option<Duration>),
+    /// The backend is ready.
+    Online(Online),
     /// The backend has stopped or lost its connection.
     Offline,
     /// The topics that have live notices.
@@ -24,6 +24,30 @@ pub enum Reply {
     Refusal(Refusal),
     /// A source's message was accepted and stored.
     Receipt(Receipt),
+}
+
+/// What a backend that is ready says of itself.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Online {
+    /// How long a position counts.
+    pub position_ttl: Option<Duration>,
+    /// In a cluster, the lanes that have just changed hands. Only their clients' positions were lost.
+    pub lanes: Option<Vec<u32>>,
+}
+
+impl Online {
+    /// A backend that has just started.
+    pub fn new(position_ttl: Duration) -> Self {
+        Self { position_ttl: Some(position_ttl), lanes: None }
+    }
+
+    /// The status payload.
+    pub fn payload(&self) -> Vec<u8> {
+        let object = Object::new().with("online", true).with("version", env!("CARGO_PKG_VERSION"));
+        let object = object.maybe("position_ttl", self.position_ttl.map(|ttl| ttl.as_secs_f64()));
+        object.maybe("lanes", self.lanes.as_ref()).finish()
+    }
 }
 
 /// What a client with a `local` subscription hears about a notice.
@@ -67,10 +91,13 @@ impl Namespace {
     /// Reads a message from the backend.
     pub fn decode_reply(&self, topic: &str, payload: &[u8]) -> Result<Reply, Error> {
         let topic = self.strip(topic).unwrap_or_default();
-        let fields = Fields::parse(payload)?;
+        let fields = Fields::parse_any_size(payload)?;
         let under = |root: &str| topic.strip_prefix(root).is_some_and(|rest| rest.starts_with('/'));
         Ok(match topic {
-            STATUS if fields.flag("online")? => Reply::Online(fields.seconds("position_ttl")?),
+            STATUS if fields.flag("online")? => Reply::Online(Online {
+                position_ttl: fields.seconds("position_ttl")?,
+                lanes: fields.get("lanes", "a list of lanes")?,
+            }),
             STATUS => Reply::Offline,
             TOPICS => Reply::Topics(required(fields.get("topics", "a list of topics")?, "topics")?),
             _ if under(NOTIFY) => Reply::Notification(match (fields.flag("withdrawn")?, fields.flag("outdated")?) {
@@ -94,12 +121,6 @@ impl Namespace {
 }
 
 impl Reply {
-    /// The status of a backend that is ready.
-    pub fn online_payload(position_ttl: Duration) -> Vec<u8> {
-        let object = Object::new().with("online", true).with("version", env!("CARGO_PKG_VERSION"));
-        object.with("position_ttl", position_ttl.as_secs_f64()).finish()
-    }
-
     /// The status of a backend that is gone.
     pub fn offline_payload() -> Vec<u8> {
         Object::new().with("online", false).finish()
@@ -143,12 +164,13 @@ impl Version {
     /// The payload for a client that judges relevance itself. `expires` is rounded up to whole seconds.
     pub fn full_payload(&self) -> Vec<u8> {
         let expires = self.expires.map(|time| time.millis().div_ceil(1000));
-        self.summary().maybe("expires", expires).details(&self.notice).finish()
+        let object = self.summary().maybe("expires", expires).details(&self.notice);
+        object.flag("everyone", self.notice.scope == Scope::Everyone).with("region", &self.notice.region).finish()
     }
 
     /// Reads what [`full_payload`](Self::full_payload) wrote.
     pub fn from_payload(payload: &[u8]) -> Result<Self, Error> {
-        version(&Fields::parse(payload)?)
+        version(&Fields::parse_any_size(payload)?)
     }
 
     fn summary(&self) -> Object {
@@ -166,5 +188,9 @@ fn seq(fields: &Fields) -> Result<u64, Error> {
 
 fn version(fields: &Fields) -> Result<Version, Error> {
     let expires = fields.amount("expires", "Unix seconds")?.map(Time::from_seconds);
-    Ok(Version { name: name(fields)?, seq: seq(fields)?, expires, notice: decode::notice(fields)? })
+    let mut notice = decode::notice(fields)?;
+    if fields.flag("everyone")? {
+        notice.scope = Scope::Everyone;
+    }
+    Ok(Version { name: name(fields)?, seq: seq(fields)?, expires, notice })
 }

@@ -1,8 +1,10 @@
 //! What clients and sources ask of the backend.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use crate::{Filter, Id, Name, Notice, Point, Region, Time};
+use crate::{Filter, Id, Interest, Name, Notice, Point, Region, Side, Time};
 
 /// One message to the backend.
 #[derive(Debug, Clone, PartialEq)]
@@ -32,12 +34,16 @@ pub struct Report {
     pub place: Place,
     /// When it was there. A report older than the client's newest is ignored.
     pub time: Option<Time>,
+    /// How far off a point may be, in metres, or 0 if unknown. Only visit events use it.
+    pub accuracy: f64,
+    /// Areas for all of the client's subscriptions, in place of those they had.
+    pub interest: Option<Arc<Interest>>,
 }
 
 impl Report {
     /// A report without a time.
     pub fn new(mc: Id, place: Place) -> Self {
-        Self { mc, place, time: None }
+        Self { mc, place, time: None, accuracy: 0.0, interest: None }
     }
 }
 
@@ -58,6 +64,18 @@ impl Place {
             Self::Area(area) => region.touches(area),
         }
     }
+
+    /// On which side of `region`'s border someone at this place is sure to be.
+    pub fn side(&self, region: &Region, accuracy: f64) -> Side {
+        match self {
+            Self::Point(point) => region.side(*point, accuracy),
+            Self::Area(area) if !region.touches(area) => Side::Outside,
+            Self::Area(area) if area.discs().all(|(centre, radius)| region.side(centre, radius) == Side::Inside) => {
+                Side::Inside
+            }
+            Self::Area(_) => Side::Unsure,
+        }
+    }
 }
 
 /// A client's interest in the topics under a filter.
@@ -72,19 +90,26 @@ pub struct Subscription {
     pub mode: Mode,
     /// Drop the client's other subscriptions and delivery marks first, so that what is current comes again.
     pub fresh: bool,
+    /// Areas that stand in for the client's position.
+    pub interest: Option<Arc<Interest>>,
+    /// Where the client is, if it says so in the same message.
+    pub position: Option<Point>,
 }
 
 impl Subscription {
     /// A subscription beside the client's others.
     pub fn new(mc: Id, filter: Filter, mode: Mode) -> Self {
-        Self { mc, filter, mode, fresh: false }
+        Self { mc, filter, mode, fresh: false, interest: None, position: None }
     }
 }
 
 /// Who judges whether a notice is relevant. Where a client's filters overlap, the later mode here wins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Mode {
+    /// The backend does, and answers in the [reference dialect](crate::Dialect::Reference).
+    Reference,
     /// The backend does, and sends the content alone.
     Plain,
     /// As [`Local`](Self::Local), but a new version that does not touch the client's report is not sent: the
@@ -92,4 +117,11 @@ pub enum Mode {
     Lean,
     /// The client does. It gets regions too, and every change to a notice that it holds.
     Local,
+}
+
+impl Mode {
+    /// Whether the client judges relevance itself.
+    pub fn is_local(self) -> bool {
+        self >= Self::Lean
+    }
 }

@@ -77,7 +77,7 @@ fn refusals_name_the_cause_and_the_sender_but_no_coordinate() {
         ("GPS_DATA/a", long((8 << 20) + 1), Code::LimitExceeded, "8 MiB", Some("a")),
         ("MC_SUB/a", r#"{"topic":"a/#/b"}"#.into(), Code::InvalidTopic, "wildcard", Some("a")),
         ("MC_SUB/a", r#"{"topic":"t","local":"yes"}"#.into(), Code::InvalidField, "`local`", Some("a")),
-        ("MC_SUB/a", r#"{"topic":"t","areas":[]}"#.into(), Code::Unsupported, "`areas`", Some("a")),
+        ("MC_SUB/a", r#"{"topic":"t","areas":[{}]}"#.into(), Code::MissingField, "`areas[0]`", Some("a")),
         ("GEOFENCE_DATA/s", with_circle(r#""topic":"t""#), Code::MissingField, "`content`", Some("s")),
         ("GEOFENCE_DATA", r#"{"topic":"t","content":1}"#.into(), Code::MissingField, "`region`", None),
         ("GEOFENCE_DATA", with_circle(r#""topic":"t/+","content":1"#), Code::InvalidTopic, "wildcard", None),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use lamqtt_client::{Core, Event, Input, Memory};
 use lamqtt_engine::Engine;
 use lamqtt_privacy::Fix;
-use lamqtt_protocol::{Id, Reply, Request, Time};
+use lamqtt_protocol::{Id, Online, Reply, Request, Time};
 
 use crate::audit::Current;
 use crate::mobility::Mover;
@@ -90,7 +90,7 @@ impl<'a> World<'a> {
             phone.core.handle_fix(Some(Fix::new(at)), now);
             if phone.connects.take_if(|time| *time <= self.elapsed).is_some() {
                 phone.core.handle_input(Input::Connected, now);
-                phone.core.handle_input(Input::Replayed(Reply::Online(Some(Engine::POSITION_TTL))), now);
+                phone.core.handle_input(Input::Replayed(Reply::Online(Online::new(Engine::POSITION_TTL))), now);
             }
             requests.extend(std::iter::from_fn(|| phone.core.poll_request()));
             phone.take_alerts(now);

@@ -4,9 +4,13 @@
 
 #![allow(clippy::disallowed_methods, reason = "tests wait in real time")]
 
+mod brokers;
 mod certificates;
 mod desktop;
+mod fuzz;
 mod mosquitto;
+#[cfg(unix)]
+mod postgres;
 mod process;
 mod proxy;
 mod tile_server;
@@ -16,9 +20,13 @@ use std::net::TcpListener;
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
 
+pub use brokers::{Nats, RabbitMq};
 pub use certificates::Certificates;
 pub use desktop::Desktop;
+pub use fuzz::mutations;
 pub use mosquitto::{Mosquitto, Tools, Watcher};
+#[cfg(unix)]
+pub use postgres::Postgres;
 pub use process::Process;
 pub use proxy::Proxy;
 pub use tile_server::TileServer;
@@ -35,6 +43,12 @@ pub fn free_port() -> u16 {
     let start = (std::process::id() % 100) as u16 * 200;
     let ports = std::iter::repeat_with(|| 10_000 + (start + NEXT.fetch_add(1, Ordering::Relaxed)) % 20_000);
     ports.take(20_000).find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).expect("no free port")
+}
+
+/// Debian puts servers outside an ordinary user's PATH.
+fn server(name: &str) -> std::process::Command {
+    let installed = std::path::Path::new("/usr/sbin").join(name);
+    std::process::Command::new(if installed.exists() { installed } else { name.into() })
 }
 
 /// Calls `probe` until it returns a value.

@@ -1,7 +1,7 @@
 //! Mosquitto and its two command-line clients.
 
-use std::path::Path;
-use std::process::Command;
+use std::io::{Seek, Write};
+use std::process::{Child, Command};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -24,10 +24,20 @@ impl Mosquitto {
 
     /// A broker with one login.
     pub fn with_login(username: &str, password: &str) -> Self {
+        Self::with_logins(&[username], password, None)
+    }
+
+    /// A broker with these logins, which share one password, and with this ACL.
+    pub fn with_logins(usernames: &[&str], password: &str, acl: Option<&str>) -> Self {
         let folder = TempDir::new().unwrap();
-        let file = folder.path().join("passwords");
-        run(Command::new("mosquitto_passwd").args(["-c", "-b"]).arg(&file).args([username, password]));
-        Self::launch(folder, &format!("password_file {}", file.display()))
+        let [passwords, rules] = ["passwords", "acl"].map(|name| folder.path().join(name));
+        std::fs::write(&passwords, "")
+            .and_then(|()| std::fs::write(&rules, acl.unwrap_or("pattern readwrite #")))
+            .unwrap();
+        usernames
+            .iter()
+            .for_each(|name| run(Command::new("mosquitto_passwd").arg("-b").arg(&passwords).args([name, password])));
+        Self::launch(folder, &format!("password_file {}\nacl_file {}", passwords.display(), rules.display()))
     }
 
     /// A broker with these lines after its listener.
@@ -58,9 +68,7 @@ impl Mosquitto {
     /// Starts the broker anew on the same port.
     pub fn restart(&mut self) {
         self.stop();
-        // Debian puts it outside an ordinary user's PATH.
-        let program = if Path::new("/usr/sbin/mosquitto").exists() { "/usr/sbin/mosquitto" } else { "mosquitto" };
-        let process = Process::start(Command::new(program).arg("-c").arg(self.folder.path().join("config")));
+        let process = Process::start(crate::server("mosquitto").arg("-c").arg(self.folder.path().join("config")));
         process.wait_for_log(" running");
         self.process = Some(process);
     }
@@ -106,7 +114,25 @@ impl Tools {
         Watcher(process)
     }
 
-    fn command(self, program: &str) -> Command {
+    /// Subscribes with further flags of `mosquitto_sub`, such as a login, and waits for the backend's status.
+    pub fn watch_with(self, filters: &[&str], flags: &[&str]) -> Watcher {
+        let mut command = self.command("mosquitto_sub");
+        command.args(["-F", "%t\t%p"]).args(filters.iter().chain(&["LAMQTT/status"]).flat_map(|filter| ["-t", filter]));
+        let mut watcher = Watcher(Process::start(command.args(flags)));
+        while watcher.message().0 != "LAMQTT/status" {}
+        watcher
+    }
+
+    /// Starts publishing each of `payloads`, as fast as the broker takes them.
+    pub fn stream(self, topic: &str, payloads: impl IntoIterator<Item = Value>, flags: &[&str]) -> Child {
+        let mut file = tempfile::tempfile().unwrap();
+        let lines: String = payloads.into_iter().map(|payload| format!("{payload}\n")).collect();
+        file.write_all(lines.as_bytes()).and_then(|()| file.rewind()).unwrap();
+        self.command("mosquitto_pub").args(["-t", topic, "-l"]).args(flags).stdin(file).spawn().unwrap()
+    }
+
+    /// One of the two, aimed at the broker with QoS 1.
+    pub fn command(self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.args(["-h", "127.0.0.1", "-p", &self.0.to_string(), "-q", "1"]);
         command
@@ -125,6 +151,11 @@ impl Watcher {
                 return (topic, serde_json::from_str(&payload).unwrap());
             }
         }
+    }
+
+    /// The `mosquitto_sub` itself.
+    pub fn process(&mut self) -> &mut Process {
+        &mut self.0
     }
 
     /// Every topic and payload so far, as text.

@@ -57,8 +57,13 @@ impl Process {
 
     /// Sends SIGTERM and waits for the end.
     pub fn terminate(&mut self) -> ExitStatus {
-        run(Command::new("sh").args(["-c", "kill \"$0\"", &self.id().to_string()]));
+        self.signal("TERM");
         self.wait()
+    }
+
+    /// Sends a signal, such as `STOP`.
+    pub fn signal(&self, name: &str) {
+        run(Command::new("sh").args(["-c", "kill -s \"$0\" \"$1\"", name, &self.id().to_string()]));
     }
 
     /// Waits for the process to end by itself.

@@ -1,5 +1,6 @@
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 /// A TCP relay in front of a broker, to stand for a network or an older broker.
@@ -11,6 +12,7 @@ pub struct Proxy {
 #[derive(Default)]
 struct State {
     cut: bool,
+    stalled: Arc<AtomicBool>,
     streams: Vec<TcpStream>,
 }
 
@@ -37,6 +39,11 @@ impl Proxy {
         state.streams.drain(..).for_each(|stream| drop(stream.shutdown(Shutdown::Both)));
     }
 
+    /// Holds back what clients send, as a broker that has fallen behind does, or lets it through again.
+    pub fn set_stalled(&self, stalled: bool) {
+        self.state.lock().unwrap().stalled.store(stalled, Ordering::Relaxed);
+    }
+
     fn start(target: u16, refuse_mqtt5: bool) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let proxy = Self { port: listener.local_addr().unwrap().port(), state: Arc::default() };
@@ -46,7 +53,8 @@ impl Proxy {
                 let mut state = state.lock().unwrap();
                 if !state.cut {
                     state.streams.push(client.try_clone().unwrap());
-                    std::thread::spawn(move || relay(client, target, refuse_mqtt5));
+                    let stalled = state.stalled.clone();
+                    std::thread::spawn(move || relay(client, target, refuse_mqtt5, &stalled));
                 }
             }
         });
@@ -60,7 +68,7 @@ impl Drop for Proxy {
     }
 }
 
-fn relay(mut client: TcpStream, target: u16, refuse_mqtt5: bool) -> io::Result<()> {
+fn relay(mut client: TcpStream, target: u16, refuse_mqtt5: bool, stalled: &AtomicBool) -> io::Result<()> {
     let mut greeting = [0; 4096];
     let length = client.read(&mut greeting)?;
     let broker = if refuse_mqtt5 && greeting[..length].windows(5).any(|bytes| bytes == b"MQTT\x05") {
@@ -72,11 +80,21 @@ fn relay(mut client: TcpStream, target: u16, refuse_mqtt5: bool) -> io::Result<(
     };
     let Some(mut broker) = broker else { return client.shutdown(Shutdown::Both) };
     broker.write_all(&greeting[..length])?;
-    let pour = |mut from: TcpStream, mut to: TcpStream| {
-        let _ = io::copy(&mut from, &mut to);
-        to.shutdown(Shutdown::Both)
-    };
     let (client_copy, broker_copy) = (client.try_clone()?, broker.try_clone()?);
-    std::thread::spawn(move || pour(broker_copy, client_copy));
-    pour(client, broker)
+    std::thread::spawn(move || pour(broker_copy, client_copy, &AtomicBool::new(false)));
+    pour(client, broker, stalled)
+}
+
+fn pour(mut from: TcpStream, mut to: TcpStream, stalled: &AtomicBool) -> io::Result<()> {
+    let mut buffer = vec![0; 1 << 16];
+    to.set_nodelay(true)?;
+    while let Ok(length @ 1..) = from.read(&mut buffer) {
+        while stalled.load(Ordering::Relaxed) {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+        if to.write_all(&buffer[..length]).is_err() {
+            break;
+        }
+    }
+    to.shutdown(Shutdown::Both)
 }

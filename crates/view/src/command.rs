@@ -18,7 +18,7 @@ pub enum Command {
     FollowLink(String),
     /// Apply that link, or drop it.
     AnswerInvitation(bool),
-    /// Change topics, interval or privacy.
+    /// Change topics, watched places, interval or privacy.
     SetProfile(Profile),
     /// Change tiles, theme or background alerts.
     SetDisplay(Display),
@@ -72,7 +72,7 @@ impl Login {
 /// What a picked file is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FileKind {
-    /// A GPX track for the mock GPS.
+    /// A track for the mock GPS.
     Track,
     /// A raster PMTiles map.
     Map,

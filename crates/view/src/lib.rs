@@ -13,4 +13,4 @@ pub use command::{Command, FileKind, Login};
 pub use model::{
     Access, Body, Card, Gps, Health, Invitation, Link, Location, Permission, Sample, Stats, Tiles, Tuning, Update, View,
 };
-pub use settings::{Display, Method, Mode, Privacy, Profile, Server, Theme, Topic};
+pub use settings::{Display, Method, Mode, Privacy, Profile, Server, Theme, Topic, Watched};

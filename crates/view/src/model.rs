@@ -43,7 +43,7 @@ pub struct View {
     pub gps: Gps,
     /// Whether this is a phone, with a GPS and a screen that turns off.
     pub is_phone: bool,
-    /// The name of the GPX file that can be replayed.
+    /// The name of the track file that can be replayed.
     pub track: Option<String>,
     /// The permission to explain now.
     pub asking: Option<Permission>,
@@ -110,7 +110,7 @@ pub enum Gps {
     Walk,
     /// A mock that stands where the map was tapped.
     Stand,
-    /// A mock that replays a GPX file.
+    /// A mock that replays a track file.
     Replay,
 }
 

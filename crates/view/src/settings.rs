@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::map::{LatLon, Shape};
+
 /// Where notices come from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -39,6 +41,32 @@ pub struct Profile {
     pub interval: u32,
     /// How to hide.
     pub privacy: Privacy,
+    /// Places whose notices come wherever the user is.
+    #[serde(default)]
+    pub places: Vec<Watched>,
+}
+
+/// A place that the user watches.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Watched {
+    /// What the user calls it. It stays on the device.
+    pub name: String,
+    /// The centre of a circle, or the corners of a polygon.
+    pub points: Vec<LatLon>,
+    /// The circle's radius in metres.
+    pub radius: u32,
+}
+
+impl Watched {
+    /// Its shape on the map. Two points are only the start of a polygon.
+    pub fn shape(&self) -> Option<Shape> {
+        let first = self.points.first()?.world();
+        let near_first = |point: &LatLon| [point.world()[0] - (point.world()[0] - first[0]).round(), point.world()[1]];
+        Some(match self.points[..] {
+            [centre] => Shape::Circle { centre: first, radius: centre.world_length(self.radius.into()) },
+            _ => Shape::Polygon { rings: vec![self.points.iter().map(near_first).chain([first]).collect()] },
+        })
+    }
 }
 
 /// A subscription.
@@ -125,6 +153,6 @@ impl Default for Profile {
             dummies: 3,
             burst: true,
         };
-        Self { topics: Vec::new(), interval: 10, privacy }
+        Self { topics: Vec::new(), interval: 10, privacy, places: Vec::new() }
     }
 }

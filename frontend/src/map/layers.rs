@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use nearcast_view::Card;
 use nearcast_view::map::{Camera, Drawn, Frame, LatLon, Shape, grid};
+use nearcast_view::{Card, Watched};
 use yew::prelude::*;
 
 use crate::shell::Shared;
@@ -125,6 +125,18 @@ pub fn outlines<'a>(class: &'static str, shapes: impl Iterator<Item = &'a Shape>
         }
     }
     html! { <g {class}>if !circles.is_empty() { <path class="area" d={circles} /> }{for others}</g> }
+}
+
+/// The watched places, and the one being drawn with its corners.
+pub fn places(watched: &[Watched], draft: Option<&Watched>, frame: Frame) -> Html {
+    let shapes: Vec<Shape> = watched.iter().chain(draft).filter_map(Watched::shape).collect();
+    let corners = draft.iter().flat_map(|draft| &draft.points).filter_map(|point| frame.locate(*point));
+    html! {
+        <>
+            {outlines("places", shapes.iter(), frame)}
+            <path class="corners" d={corners.map(|[x, y]| format!("M{} {}h0", px(x), px(y))).collect::<String>()} />
+        </>
+    }
 }
 
 pub fn user(at: LatLon, frame: Frame) -> Html {

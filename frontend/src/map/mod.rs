@@ -1,5 +1,6 @@
 //! The map screen: the camera, and what moves it.
 
+mod drawing;
 mod gestures;
 mod layers;
 mod picture;
@@ -9,7 +10,7 @@ use std::sync::Arc;
 
 use gloo::events::{EventListener, EventListenerOptions};
 use nearcast_view::map::{Camera, LatLon, Shape, Tile};
-use nearcast_view::{Card, Command, Gps, Location, View};
+use nearcast_view::{Card, Command, Gps, Location, View, Watched};
 use wasm_bindgen::JsCast;
 use web_sys::Element;
 use yew::prelude::*;
@@ -43,6 +44,7 @@ pub enum Message {
     Key(String),
     Recentre,
     ToggleReports,
+    Draw(Option<Watched>),
     Measure,
     Shapes(Vec<(String, Vec<Shape>)>),
 }
@@ -57,6 +59,8 @@ pub struct Map {
     /// The next shapes of the selected notice should be brought into view.
     visiting: bool,
     show_reports: bool,
+    /// The place that the user is drawing.
+    draft: Option<Watched>,
     pointers: Pointers,
     /// The surface's top left corner in the window.
     corner: [f64; 2],
@@ -79,6 +83,7 @@ impl Component for Map {
             placed: false,
             visiting: false,
             show_reports: false,
+            draft: None,
             pointers: Pointers::default(),
             corner: [0.0; 2],
             stale_size: true,
@@ -112,9 +117,18 @@ impl Component for Map {
         };
         let movement = match message {
             Message::Pointer(event) => match self.track(&event, place(&event), props) {
-                None => return false,
+                None => return self.draft.is_some() && event.type_() == "pointerup",
                 movement => movement,
             },
+            Message::Key(name) if name == "Enter" && self.draft.is_some() => {
+                self.tap(self.focus(), props);
+                None
+            }
+            Message::Draw(draft) => {
+                // The map must hold still under the user's finger.
+                (self.following, self.draft) = (self.following && draft.is_none(), draft);
+                None
+            }
             Message::Wheel(event) => Some(gestures::wheel(&event, place(&event))),
             Message::Key(name) => gestures::key(&name, self.focus()),
             Message::Recentre => {
@@ -194,8 +208,11 @@ impl Map {
         None
     }
 
-    /// Picks a marker, or else closes the details, or else moves the mock GPS.
+    /// Adds a corner, or else picks a marker, or else closes the details, or else moves the mock GPS.
     fn tap(&mut self, at: [f64; 2], props: &Props) {
+        if let Some(draft) = &mut self.draft {
+            return draft.points.push(LatLon::from_world(self.camera.at(at)));
+        }
         let (frame, shift) = (self.camera.frame(), self.camera.shift());
         let gap = |card: &Card| Some(gestures::distance(frame.locate(card.at)?, [at[0] - shift[0], at[1] - shift[1]]));
         let within_reach =

@@ -4,6 +4,7 @@ use nearcast_view::Location;
 use nearcast_view::map::{Tile, scale_bar};
 use yew::prelude::*;
 
+use super::drawing::{self, Drawing};
 use super::layers::{self, Overlay, TileImage, px};
 use super::sheet::Sheet;
 use super::{Map, Message, Props};
@@ -31,7 +32,7 @@ impl Map {
         html! {
             <div class={classes!("map", hidden.then_some("behind"))}>
                 <div
-                    ref={&self.surface} class="surface" tabindex="0" role="application" aria-label="Map. Arrow keys pan, plus and minus zoom."
+                    ref={&self.surface} class="surface" tabindex="0" role="application" aria-label="Map. Arrow keys pan, plus and minus zoom. When drawing a place, Enter adds a point."
                     onpointerdown={&pointer} onpointermove={&pointer} onpointerup={&pointer} onpointercancel={pointer}
                     onkeydown={link.callback(|event: KeyboardEvent| Message::Key(event.key()))}
                 >
@@ -39,6 +40,7 @@ impl Map {
                     <svg class="tiles" aria-hidden="true"><g transform={shift.clone()}>{for self.tiles.iter().flatten().filter_map(tile)}</g></svg>
                     <svg class="overlay" aria-hidden="true">
                         <g transform={shift}>
+                            {layers::places(&view.profile.places, self.draft.as_ref(), frame)}
                             <Overlay {frame} notices={notices.clone()} shapes={self.shapes.clone()} selected={selected.clone()} />
                             if self.show_reports { {layers::outlines("reports", view.reports.iter(), frame)} }
                             if let Location::At(here, _) = view.location { {layers::user(here, frame)} }
@@ -48,6 +50,7 @@ impl Map {
                 <div class="tools">
                     {toggle(Icon::Target, "Centre on me", self.following, |_| Message::Recentre)}
                     {toggle(Icon::Eye, "What the server sees", self.show_reports, |_| Message::ToggleReports)}
+                    {toggle(Icon::Pin, "Watch a place", self.draft.is_some(), |_| Message::Draw(Some(drawing::blank())))}
                     {Icon::Plus.button("Zoom in", key("+"))}
                     {Icon::Minus.button("Zoom out", key("-"))}
                 </div>
@@ -61,7 +64,11 @@ impl Map {
                         </span>
                         if let Some(tiles) = &view.tiles { <span class="attribution">{&tiles.attribution}</span> }
                     </div>
-                    <Sheet view={view.clone()} notices={notices.clone()} selected={selected.clone()} {on_select} {on_settings} />
+                    if let Some(draft) = self.draft.clone() {
+                        <Drawing {draft} profile={view.profile.clone()} onchange={link.callback(Message::Draw)} />
+                    } else {
+                        <Sheet view={view.clone()} notices={notices.clone()} selected={selected.clone()} {on_select} {on_settings} />
+                    }
                 </div>
             </div>
         }

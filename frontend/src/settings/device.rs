@@ -45,7 +45,7 @@ pub fn GpsSettings(GpsProps { gps, track, is_phone }: &GpsProps) -> Html {
             {choice("Mock GPS", &options[usize::from(!is_phone)..], *gps, sender.on(Command::SetGps))}
             <div class="row">
                 <span><b>{"Track to replay"}</b><small>{track.as_deref().unwrap_or("None")}</small></span>
-                {file_button("Choose GPX", uploading(&sender, FileKind::Track))}
+                {file_button("Choose track", uploading(&sender, FileKind::Track))}
             </div>
             {problem(&error)}
             <p class="hint">{"While the mock is on, tap the map to jump there."}</p>

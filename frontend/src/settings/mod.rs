@@ -4,13 +4,14 @@ mod device;
 mod privacy;
 mod topics;
 
-use nearcast_view::{Command, Mode, View};
+use nearcast_view::{Command, Mode, Profile, View, Watched, words};
 use yew::prelude::*;
 
 use self::device::{AlertSettings, GpsSettings, MapSettings};
 use self::privacy::PrivacySettings;
 use self::topics::TopicSettings;
 use crate::connect::{InvitationForm, ServerForm};
+use crate::icons::Icon;
 use crate::shell::{Shared, use_sender};
 use crate::widgets::Dialog;
 
@@ -41,6 +42,9 @@ pub fn Settings(Props { view }: &Props) -> Html {
         ),
         section("Privacy", html! { <PrivacySettings profile={view.profile.clone()} /> }),
     ];
+    if !view.profile.places.is_empty() {
+        sections.insert(1, section("Watched places", places(&sender, &view.profile)));
+    }
     let server = section(
         "Server",
         html! {
@@ -80,10 +84,33 @@ pub fn Settings(Props { view }: &Props) -> Html {
             <button class="button danger" onclick={move |_| ask.set(true)}>{"Erase my data"}</button>
             if *erasing {
                 <Dialog title="Erase your data?" answers={["Cancel", "Erase"]} risky=true {onanswer}>
-                    <p>{"This removes your login, topics, history, maps and what self-tuning has learned from this device, and asks the server to forget you. It cannot be undone."}</p>
+                    <p>{"This removes your login, topics, places, history, maps and what self-tuning has learned from this device, and asks the server to forget you. It cannot be undone."}</p>
                 </Dialog>
             }
         </div>
+    }
+}
+
+fn places(sender: &crate::shell::Sender, profile: &Profile) -> Html {
+    let row = |(index, place): (usize, &Watched)| {
+        let remove =
+            editing(sender, profile, Command::SetProfile, move |profile, _| drop(profile.places.remove(index)));
+        let shape = match place.points.len() {
+            1 => format!("Circle of {}", words::distance(place.radius.into())),
+            corners => format!("{corners} corners"),
+        };
+        html! {
+            <li class="row">
+                <span><b dir="auto">{&place.name}</b><small>{shape}</small></span>
+                {Icon::Close.button(format!("Stop watching {}", place.name), remove)}
+            </li>
+        }
+    };
+    html! {
+        <>
+            <ul class="topics">{for profile.places.iter().enumerate().map(row)}</ul>
+            <p class="hint">{"The server knows these areas, but not their names."}</p>
+        </>
     }
 }
 

@@ -16,7 +16,7 @@ pub(crate) struct Android {
 #[derive(Deserialize)]
 #[serde(tag = "kind", rename_all = "camelCase")]
 enum Event {
-    Fix { lat: f64, lon: f64 },
+    Fix { lat: f64, lon: f64, accuracy: f64 },
     State { location: Access, notifications: Access, enabled: bool },
     Network,
 }
@@ -47,7 +47,7 @@ impl Platform for Android {
         self.signals = Some(signals.clone());
         let events = Channel::<()>::new(move |body| {
             match body.deserialize()? {
-                Event::Fix { lat, lon } => signals.send(Signal::Fix(lat, lon)),
+                Event::Fix { lat, lon, accuracy } => signals.send(Signal::Fix { lat, lon, accuracy }),
                 Event::State { location, notifications, enabled } => {
                     signals.send(Signal::LocationEnabled(enabled));
                     signals.send(Signal::Access(Permission::Location, location));

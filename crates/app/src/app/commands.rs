@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use base64::Engine;
+use lamqtt_client::privacy::Fix;
 use lamqtt_demo::Scene;
 use lamqtt_files::Document;
 use lamqtt_protocol::Point;
@@ -61,7 +62,7 @@ impl State {
         let mut seen = std::collections::HashSet::new();
         new.topics.iter_mut().for_each(|topic| topic.filter = topic.filter.trim().into());
         new.topics.retain(|topic| seen.insert(topic.filter.clone()));
-        let (filters, privacy) = (profile::filters(&new)?, profile::privacy(&new)?);
+        let (filters, privacy, interest) = (profile::filters(&new)?, profile::privacy(&new)?, profile::interest(&new)?);
         match self.settings.mode {
             Mode::Demo => self.demo_profile = new,
             _ => self.save(|settings| settings.profile = new)?,
@@ -69,6 +70,7 @@ impl State {
         if let Some(session) = &self.session {
             session.client.set_privacy(privacy);
             session.client.set_topics(filters);
+            session.client.set_interest(interest);
         }
         Ok(())
     }
@@ -85,10 +87,10 @@ impl State {
     fn set_gps(&mut self, mode: Gps, from: Option<Point>) -> Result<(), String> {
         match mode {
             Gps::Device if !self.platform.is_phone() => return Err("This device has no GPS.".into()),
-            Gps::Replay if self.mock.track.is_none() => return Err("Choose a GPX file first.".into()),
+            Gps::Replay if self.mock.track.is_none() => return Err("Choose a track file first.".into()),
             _ => self.mock.start(mode, from.unwrap_or(Scene::bologna().centre())),
         }
-        self.locate(self.mock.position());
+        self.locate(self.mock.position().map(Fix::new));
         Ok(())
     }
 

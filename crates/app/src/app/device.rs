@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use lamqtt_client::Connection;
+use lamqtt_client::privacy::Fix;
 use lamqtt_protocol::Point;
 use nearcast_view::{Access, Gps, Location, Permission};
 
@@ -19,7 +20,7 @@ pub(super) struct Device {
     location: Gate,
     location_enabled: bool,
     /// The last fix and its Unix time.
-    fix: Option<(Point, u64)>,
+    fix: Option<(Fix, u64)>,
     sampling: Option<Sampling>,
 }
 
@@ -42,7 +43,11 @@ impl Default for Device {
 
 impl Device {
     pub fn position(&self) -> Option<Point> {
-        self.fix.map(|(point, _)| point)
+        self.fix().map(Fix::reveal)
+    }
+
+    pub fn fix(&self) -> Option<Fix> {
+        self.fix.map(|(fix, _)| fix)
     }
 
     /// The permission to explain now.
@@ -62,10 +67,10 @@ impl Device {
 impl State {
     pub(super) fn sense(&mut self, signal: Signal) {
         match signal {
-            Signal::Fix(lat, lon) if self.device.sampling.is_some() => {
-                Point::new(lat, lon).into_iter().for_each(|at| self.locate(Some(at)))
+            Signal::Fix { lat, lon, accuracy } if self.device.sampling.is_some() => {
+                Point::new(lat, lon).into_iter().for_each(|at| self.locate(Some(Fix::new(at).with_accuracy(accuracy))))
             }
-            Signal::Fix(..) => {}
+            Signal::Fix { .. } => {}
             Signal::LocationEnabled(enabled) => {
                 self.device.location_enabled = enabled;
                 if !enabled && self.mock.mode == Gps::Device {
@@ -80,11 +85,11 @@ impl State {
 
     pub(super) fn read_mock(&mut self) {
         if let Some(at) = self.mock.position() {
-            self.locate(Some(at));
+            self.locate(Some(Fix::new(at)));
         }
     }
 
-    pub(super) fn locate(&mut self, at: Option<Point>) {
+    pub(super) fn locate(&mut self, at: Option<Fix>) {
         self.device.fix = at.map(|at| (at, now()));
         self.session.iter_mut().for_each(|session| session.locate(at));
     }
@@ -93,7 +98,7 @@ impl State {
         let allowed =
             self.device.location_enabled && matches!(self.device.location.access, Access::Granted | Access::Unknown);
         match self.device.fix {
-            Some((at, time)) => Location::At(cards::lat_lon(at), time),
+            Some((at, time)) => Location::At(cards::lat_lon(at.reveal()), time),
             None if allowed => Location::Searching,
             None => Location::Off,
         }

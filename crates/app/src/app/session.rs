@@ -7,7 +7,7 @@ use std::time::Duration;
 use lamqtt_client::privacy::Fix;
 use lamqtt_client::{Client, Config, Event, Wire};
 use lamqtt_demo::Scene;
-use lamqtt_protocol::{Name, Namespace, Point, Version};
+use lamqtt_protocol::{Name, Namespace, Version};
 use nearcast_view::{Card, Gps, Mode};
 use tokio::time::Instant;
 
@@ -33,11 +33,11 @@ impl Session {
         Some(std::iter::once(first).chain(std::iter::from_fn(|| client.try_next_event())).collect())
     }
 
-    pub fn locate(&mut self, at: Option<Point>) {
-        let Some(at) = at else { return self.client.clear_position() };
-        self.client.set_position(Fix::new(at));
+    pub fn locate(&mut self, fix: Option<Fix>) {
+        let Some(fix) = fix else { return self.client.clear_position() };
+        self.client.set_position(fix);
         if let Some(wire) = self.unplaced_demo.take() {
-            tokio::spawn(lamqtt_demo::serve(Scene::around(at), wire));
+            tokio::spawn(lamqtt_demo::serve(Scene::around(fix.reveal()), wire));
         }
     }
 }
@@ -57,7 +57,7 @@ impl State {
         let started = self.start_client();
         self.session = self.or_tell(started).flatten().map(|(client, unplaced_demo)| {
             let mut session = Session { client, recorder: Recorder::default(), cards: HashMap::new(), unplaced_demo };
-            session.locate(self.device.position());
+            session.locate(self.device.fix());
             session
         });
     }
@@ -92,7 +92,7 @@ impl State {
 
     fn start_client(&self) -> Result<Option<(Client, Option<Wire>)>, String> {
         let mut config = Config::new(self.settings.random_id.clone(), profile::filters(self.profile())?);
-        config.privacy = profile::privacy(self.profile())?;
+        (config.privacy, config.interest) = (profile::privacy(self.profile())?, profile::interest(self.profile())?);
         Ok(match (self.settings.mode, &self.launch.demo_broker) {
             (Mode::Welcome, _) => None,
             (Mode::Demo, Some(broker)) => {

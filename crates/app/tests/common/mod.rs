@@ -121,7 +121,7 @@ impl Phone {
     /// Gives a fix at this latitude, once the app asks for fixes.
     pub fn go(&self, lat: f64) {
         wait_for("sampling", || self.device().sampling);
-        self.signal(Signal::Fix(lat, 20.0));
+        self.signal(Signal::Fix { lat, lon: 20.0, accuracy: 20.0 });
         self.wait("the fix", |view| matches!(view.location, nearcast_view::Location::At(at, _) if at.lat == lat));
     }
 

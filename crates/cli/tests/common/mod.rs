@@ -1,5 +1,7 @@
 #![allow(dead_code, reason = "each test file uses its own part of this")]
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{Read, Write};
 use std::path::Path;
 use std::process::Command;
 
@@ -42,12 +44,41 @@ pub fn notice(id: &str, content: &str) -> Value {
     json!({"id": id, "topic": "parking", "content": content, "region": circle(44.49, 11.34)})
 }
 
+/// A subscription that matches [`notice`] with no position.
+pub fn watching_the_area(mc: &str) -> Value {
+    json!({"mc": mc, "topic": "parking", "areas": [{"region": circle(44.49, 11.34)}]})
+}
+
+/// The whole answer to an HTTP request on loopback.
+pub fn get(port: u16, path: &str) -> String {
+    let (mut stream, mut answer) = (std::net::TcpStream::connect(("127.0.0.1", port)).unwrap(), String::new());
+    write!(stream, "GET {path} HTTP/1.1\r\nHost: test\r\n\r\n")
+        .and_then(|()| stream.read_to_string(&mut answer))
+        .unwrap();
+    answer
+}
+
+pub fn metric(port: u16, name: &str) -> f64 {
+    get(port, "/metrics").lines().find_map(|line| line.strip_prefix(&format!("lamqtt_{name} "))?.parse().ok()).unwrap()
+}
+
+/// Every notification's client and notice id so far, with the versions that came.
+pub fn arrivals(watcher: &Watcher) -> BTreeMap<(String, String), BTreeSet<u64>> {
+    let mut all = BTreeMap::<_, BTreeSet<_>>::new();
+    for (topic, payload) in watcher.transcript().into_iter().filter(|(topic, _)| topic.starts_with("MC_NOTIFY/")) {
+        let message: Value = serde_json::from_str(&payload).unwrap();
+        let key = (topic.split('/').nth(1).unwrap().to_owned(), message["id"].as_str().unwrap().to_owned());
+        all.entry(key).or_default().insert(message["seq"].as_u64().unwrap());
+    }
+    all
+}
+
 /// A backend on Mosquitto or on its embedded broker.
 pub struct Server {
     pub backend: Option<Process>,
     pub mosquitto: Option<Mosquitto>,
     pub tools: Tools,
-    arguments: String,
+    pub arguments: String,
     data: TempDir,
 }
 
@@ -78,6 +109,10 @@ impl Server {
 
     pub fn stop(&mut self) {
         assert!(self.backend.take().unwrap().terminate().success());
+    }
+
+    pub fn log(&self) -> String {
+        self.backend.as_ref().unwrap().log()
     }
 
     pub fn data(&self) -> &Path {

@@ -1,11 +1,12 @@
 //! Reports, subscriptions and the end of a client.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use lamqtt_protocol::{Code, Error, Event, Filter, Id, Report, Subscription, Time, limits};
+use lamqtt_protocol::{Code, Error, Event, Filter, Id, Interest, Place, Report, Subscription, Time, limits};
 
 use super::Engine;
-use crate::{Change, Slot};
+use crate::{Change, Slot, Subscribed};
 
 /// Subscriptions end after this long without a message.
 const IDLE_LIMIT: Duration = Duration::from_secs(30 * 24 * 3600);
@@ -20,7 +21,9 @@ impl Engine {
             return;
         }
         client.newest = client.newest.max(report.time);
+        client.accuracy = report.accuracy as f32;
         client.place_until = now + self.position_ttl;
+        self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));
         self.clients.wake_by(slot, now + self.position_ttl);
         self.notices.near(Event::In, &report.place, &mut self.candidates);
         match self.clients.set_place(slot, Some(report.place)) {
@@ -30,30 +33,37 @@ impl Engine {
                 self.clients[slot].filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates))
             }
         }
-        self.offer_candidates(slot);
+        if let Some(interest) = report.interest {
+            self.replace_areas(slot, interest);
+        }
+        if self.clients[slot].has_areas {
+            self.notices.under(self.clients[slot].following_patches(), &mut self.candidates);
+        }
+        self.offer_candidates(slot, now);
     }
 
     pub(super) fn subscribe(&mut self, subscription: Subscription, now: Time) -> Result<(), Error> {
-        let Subscription { mc, filter, mode, fresh, .. } = subscription;
+        let Subscription { mc, filter, mode, fresh, interest, position, .. } = subscription;
         let others = |slot| self.clients[slot].filters().filter(|known| **known != filter).count();
         if !fresh && self.clients.find(&mc).map_or(0, others) >= limits::SUBSCRIPTIONS {
             let why =
                 format!("a client is limited to {} subscriptions; end one or use a wildcard", limits::SUBSCRIPTIONS);
             return Err(Error::new(Code::LimitExceeded, why));
         }
-        let slot = self.heard_from(mc, now);
+        let slot = self.heard_from(mc.clone(), now);
         if fresh {
             self.clients.unsubscribe(slot, |_| true);
             self.clear_marks(slot);
         }
-        self.notices.out_under(&filter, &mut self.candidates);
-        if let Some(place) = self.clients[slot].place() {
-            self.notices.near(Event::In, place, &mut self.candidates);
+        let interest = interest.or_else(|| self.clients[slot].standing_interest.clone());
+        self.clients.subscribe(slot, Subscribed { filter, mode, interest });
+        if let Some(point) = position {
+            self.report(Report::new(mc, Place::Point(point)), now);
         }
-        self.clients.subscribe(slot, filter, mode);
+        self.gather_all(slot);
         self.clients.wake_by(slot, now + IDLE_LIMIT);
         self.changes.push_back(Change::PutClient(self.clients[slot].record()));
-        self.offer_candidates(slot);
+        self.offer_candidates(slot, now);
         Ok(())
     }
 
@@ -62,6 +72,9 @@ impl Engine {
             self.clients[slot].seen = now;
             self.clients.unsubscribe(slot, |known| known == filter);
             self.changes.push_back(Change::PutClient(self.clients[slot].record()));
+            // A remaining filter may be in another mode, or have other areas.
+            self.gather_all(slot);
+            self.offer_candidates(slot, now);
         }
     }
 
@@ -75,12 +88,12 @@ impl Engine {
     pub(super) fn expire_client(&mut self, slot: Slot, now: Time) {
         let client = &mut self.clients[slot];
         let (idle_at, place_until) = (client.seen + IDLE_LIMIT, client.place_until);
-        let placed = client.place().is_some() && now < place_until;
+        let placed = client.place.is_some() && now < place_until;
         if idle_at <= now || (!placed && client.recorded.is_none()) {
             return self.erase(slot);
         }
         if !placed {
-            client.newest = None;
+            (client.newest, client.standing_interest) = (None, None);
             self.clients.set_place(slot, None);
         }
         self.clients.wake_by(slot, if placed { place_until.min(idle_at) } else { idle_at });
@@ -96,13 +109,38 @@ impl Engine {
         slot
     }
 
-    fn offer_candidates(&mut self, client: Slot) {
-        while let Some(notice) = self.candidates.pop() {
-            self.offer(client, notice);
+    fn replace_areas(&mut self, slot: Slot, interest: Arc<Interest>) {
+        let client = &mut self.clients[slot];
+        let interest = client.standing_interest.insert(interest).clone();
+        // GLP senders repeat their areas with every position.
+        if client.subscriptions.iter().any(|subscribed| subscribed.interest.as_ref() != Some(&interest)) {
+            self.clients.edit(slot, |all| all.iter_mut().for_each(|sub| sub.interest = Some(interest.clone())));
+            self.changes.push_back(Change::PutClient(self.clients[slot].record()));
+            self.gather_all(slot);
         }
     }
 
+    /// Makes a candidate of every notice that may be for the client.
+    fn gather_all(&mut self, slot: Slot) {
+        let client = &self.clients[slot];
+        client.filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates));
+        client.place.iter().for_each(|place| self.notices.near(Event::In, place, &mut self.candidates));
+        self.notices.under(client.fixed_patches().chain(client.following_patches()), &mut self.candidates);
+        self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));
+    }
+
+    fn offer_candidates(&mut self, client: Slot, now: Time) {
+        while let Some(notice) = self.candidates.pop() {
+            self.offer(client, notice, now);
+        }
+    }
+
+    /// Forgets what the client was sent, and where it has been.
     fn clear_marks(&mut self, slot: Slot) {
+        while let Some(&(notice, _)) = self.clients[slot].visits.last() {
+            self.file_visit(slot, notice, None);
+            self.store_visit(slot, &self.notices[notice].version.name.clone(), None);
+        }
         for notice in std::mem::take(&mut self.clients[slot].marks) {
             let live = &mut self.notices[notice];
             live.reached.swap_remove(&slot);

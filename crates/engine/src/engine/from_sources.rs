@@ -2,35 +2,33 @@
 
 use std::sync::Arc;
 
-use lamqtt_protocol::{Code, Error, Id, Mode, Name, Notice, Notification, Time, Topic, Version};
+use lamqtt_protocol::{Code, Error, Id, Mode, Name, Notice, Notification, Time, Topic, Version, Visit};
 
 use super::Engine;
 use crate::notices::Live;
 use crate::{Change, Slot};
 
+/// Transient notices take their `seq` from a stored block of this many, so that most of them store nothing.
+const SEQ_BLOCK: u64 = 10_000;
+
 impl Engine {
-    pub(super) fn publish(&mut self, source: Id, notice: Notice, now: Time) -> Arc<Version> {
+    /// Takes in a version that another backend of the cluster accepted. One that is not newer is ignored.
+    pub fn adopt(&mut self, version: Arc<Version>, now: Time) {
+        self.handle_timeout(now);
+        if self.notice(&version.name).is_none_or(|live| live.seq < version.seq) {
+            self.install(version, now);
+        }
+    }
+
+    pub(super) fn publish(&mut self, source: Id, mut notice: Notice, now: Time) -> Result<Arc<Version>, Error> {
+        self.districts.locate(&mut notice)?;
         let mut version = Version::new(source, notice, self.seq_floor + 1, now);
-        let old = self.notices.find(&version.name).map(|slot| self.take(slot));
-        if let Some(old) = &old {
-            version.seq = old.version.seq + 1;
+        if let Some(live) = self.notice(&version.name) {
+            version.seq = live.seq + 1;
         }
         let version = Arc::new(version);
-        let slot = self.notices.insert(version.clone());
-        self.clients.audience(&version.notice, &mut self.candidates);
-        while let Some(client) = self.candidates.pop() {
-            self.offer(client, slot);
-        }
-        if let Some(old) = &old {
-            old.reached.iter().for_each(|client| self.update_holder(*client, &version.name, &old.version.notice.topic));
-        }
-        if version.notice.is_transient() {
-            self.take(slot);
-            self.end(&version);
-        } else {
-            self.changes.push_back(Change::PutNotice(version.clone()));
-        }
-        version
+        self.install(version.clone(), now);
+        Ok(version)
     }
 
     pub(super) fn withdraw(&mut self, name: &Name) -> Result<Arc<Version>, Error> {
@@ -38,18 +36,15 @@ impl Engine {
             let why = format!("source `{}` has no live notice `{}`; it may have expired", name.source, name.id);
             Error::new(Code::UnknownNotice, why)
         })?;
-        let Live { version, reached } = self.take(slot);
-        self.end(&version);
+        let Live { version, reached, .. } = self.end(slot);
         reached.into_iter().for_each(|client| self.update_holder(client, name, &version.notice.topic));
         Ok(version)
     }
 
     /// Holders are not told: they know when it expires.
     pub(super) fn expire_notice(&mut self, slot: Slot) {
-        let Live { version, reached } = self.take(slot);
-        self.end(&version);
-        let marks = reached.into_iter().map(|client| (self.clients[client].mc.clone(), version.name.clone()));
-        self.changes.extend(marks.map(|(mc, name)| Change::RemoveMark(mc, name)));
+        let live = self.end(slot);
+        self.remove_marks(&live);
     }
 
     /// Deals with a client that was sent an earlier version of `name` on `old_topic`.
@@ -57,7 +52,7 @@ impl Engine {
     /// A holder's stored mark stays until the broker has the news, so that a crash in between sends it again.
     pub(super) fn update_holder(&mut self, slot: Slot, name: &Name, old_topic: &Topic) {
         let client = &self.clients[slot];
-        let Some(mode) = client.mode(old_topic).filter(|mode| *mode != Mode::Plain) else {
+        let Some(mode) = client.mode(old_topic).filter(|mode| mode.is_local()) else {
             return self.changes.push_back(Change::RemoveMark(client.mc.clone(), name.clone()));
         };
         let current = self.notices.find(name);
@@ -70,20 +65,68 @@ impl Engine {
         self.send(slot, old_topic.clone(), mode, news);
     }
 
-    /// Takes a notice out of the indexes and out of its clients' marks.
-    fn take(&mut self, slot: Slot) -> Live {
+    fn install(&mut self, version: Arc<Version>, now: Time) {
+        let (name, notice) = (&version.name, &version.notice);
+        let (old, visits) = self.notices.find(name).map(|slot| self.take(slot)).unzip();
+        let slot = self.notices.insert(version.clone());
+        self.clients.audience(notice, &mut self.candidates);
+        // A visit goes on under a new version, unless the notice now means something else.
+        let goes_on =
+            !notice.is_transient() && old.as_ref().is_some_and(|old| old.version.notice.event == notice.event);
+        for (client, visit) in visits.into_iter().flatten() {
+            if goes_on {
+                self.file_visit(client, slot, Some(visit));
+                self.candidates.push(client);
+            } else {
+                self.store_visit(client, name, None);
+            }
+        }
+        while let Some(client) = self.candidates.pop() {
+            self.offer(client, slot, now);
+        }
+        if let Some(old) = &old {
+            old.reached.iter().for_each(|client| self.update_holder(*client, name, &old.version.notice.topic));
+        }
+        if !notice.is_transient() {
+            return self.changes.push_back(Change::PutNotice(version.clone()));
+        }
+        self.take(slot);
+        if let Some(old) = &old {
+            self.changes.push_back(Change::RemoveNotice(name.clone()));
+            self.remove_marks(old);
+        }
+        self.raise_floor(version.seq, SEQ_BLOCK);
+    }
+
+    /// Takes a notice out of the indexes and out of its clients' marks. The visits to it come along.
+    fn take(&mut self, slot: Slot) -> (Live, Vec<(Slot, Visit)>) {
+        let visitors = std::mem::take(&mut self.notices[slot].visitors).into_iter();
+        let visits = visitors.filter_map(|client| Some((client, self.file_visit(client, slot, None)?))).collect();
         let live = self.notices.remove(slot);
         for client in &live.reached {
             self.clients[*client].marks.remove(&slot);
         }
+        (live, visits)
+    }
+
+    fn end(&mut self, slot: Slot) -> Live {
+        let (live, visits) = self.take(slot);
+        visits.into_iter().for_each(|(client, _)| self.store_visit(client, &live.version.name, None));
+        self.changes.push_back(Change::RemoveNotice(live.version.name.clone()));
+        self.raise_floor(live.version.seq, 0);
         live
     }
 
-    fn end(&mut self, version: &Version) {
-        self.changes.push_back(Change::RemoveNotice(version.name.clone()));
-        if version.seq > self.seq_floor {
-            self.seq_floor = version.seq;
-            self.changes.push_back(Change::SeqFloor(version.seq));
+    fn remove_marks(&mut self, live: &Live) {
+        let holders = live.reached.iter().map(|client| self.clients[*client].mc.clone());
+        self.changes.extend(holders.map(|mc| Change::RemoveMark(mc, live.version.name.clone())));
+    }
+
+    fn raise_floor(&mut self, seq: u64, spare: u64) {
+        self.seq_floor = self.seq_floor.max(seq);
+        if seq > self.stored_floor {
+            self.stored_floor = seq + spare;
+            self.changes.push_back(Change::SeqFloor(self.stored_floor));
         }
     }
 }

@@ -3,16 +3,17 @@
 mod from_clients;
 mod from_sources;
 mod recovery;
+mod visits;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use lamqtt_protocol::{Code, Error, Mode, Name, Notification, Request, Time, Topic, Version};
+use lamqtt_protocol::{Code, Error, Id, Mode, Name, Notification, Place, Request, Time, Topic, Version};
 
 use crate::clients::Clients;
 use crate::notices::Notices;
-use crate::{Change, Delivery, Slot};
+use crate::{Change, Delivery, Districts, Slot};
 
 /// Decides who is owed which notice.
 ///
@@ -21,7 +22,11 @@ pub struct Engine {
     position_ttl: Duration,
     clients: Clients,
     notices: Notices,
+    districts: Districts,
+    /// When each DWELL is due, with its client and notice.
+    dwells: BTreeSet<(Time, Slot, Slot)>,
     seq_floor: u64,
+    stored_floor: u64,
     deliveries: VecDeque<Delivery>,
     changes: VecDeque<Change>,
     /// Kept between calls so that a report allocates nothing.
@@ -38,11 +43,19 @@ impl Engine {
             position_ttl,
             clients: Clients::default(),
             notices: Notices::default(),
+            districts: Districts::default(),
+            dwells: BTreeSet::new(),
             seq_floor: 0,
+            stored_floor: 0,
             deliveries: VecDeque::new(),
             changes: VecDeque::new(),
             candidates: Vec::new(),
         }
+    }
+
+    /// Lets notices be addressed to these districts.
+    pub fn with_districts(self, districts: Districts) -> Self {
+        Self { districts, ..self }
     }
 
     /// Applies a request. Returns the version that it published or withdrew, if any.
@@ -51,7 +64,7 @@ impl Engine {
     pub fn handle(&mut self, request: Request, now: Time) -> Result<Option<Arc<Version>>, Error> {
         self.handle_timeout(now);
         match request {
-            Request::Publish(source, notice) => return Ok(Some(self.publish(source, notice, now))),
+            Request::Publish(source, notice) => return self.publish(source, notice, now).map(Some),
             Request::Withdraw(name) => return self.withdraw(&name).map(Some),
             Request::Report(report) => self.report(report, now),
             Request::Subscribe(subscription) => self.subscribe(subscription, now)?,
@@ -62,8 +75,9 @@ impl Engine {
         Ok(None)
     }
 
-    /// Ends whatever has expired by `now`. [`handle`](Self::handle) does so too; call this when idle, to free memory.
+    /// Fires the DWELLs that are due, and ends whatever has expired. [`handle`](Self::handle) does so too.
     pub fn handle_timeout(&mut self, now: Time) {
+        self.fire_dwells(now);
         while let Some(notice) = self.notices.first_expired(now) {
             self.expire_notice(notice);
         }
@@ -87,6 +101,39 @@ impl Engine {
         self.notices.find(name).map(|slot| &self.notices[slot].version)
     }
 
+    /// The live notices, in no order.
+    pub fn notices(&self) -> impl ExactSizeIterator<Item = &Arc<Version>> {
+        self.notices.iter().map(|live| &live.version)
+    }
+
+    /// How many live notices `source` has.
+    pub fn count_notices_of(&self, source: &Id) -> usize {
+        self.notices.count_of(source)
+    }
+
+    /// How many clients have a position or a subscription.
+    pub fn count_clients(&self) -> usize {
+        self.clients.len()
+    }
+
+    /// Whether the client has a subscription in this mode.
+    pub fn subscribes_as(&self, mc: &Id, mode: Mode) -> bool {
+        self.clients.find(mc).is_some_and(|slot| self.clients[slot].subscriptions.iter().any(|sub| sub.mode == mode))
+    }
+
+    /// The districts.
+    pub fn districts(&self) -> &Districts {
+        &self.districts
+    }
+
+    /// How many clients last reported from each district, for [`Districts::disclose`]. An area counts at its middle.
+    pub fn head_counts(&self) -> Vec<u32> {
+        self.districts.count(self.clients.iter().filter_map(|(_, client)| match client.place.as_ref()? {
+            Place::Point(point) => Some(*point),
+            Place::Area(area) => Some(area.anchor()),
+        }))
+    }
+
     /// The topics that have live notices, in order.
     pub fn topics(&self) -> impl Iterator<Item = &Topic> {
         self.notices.topics()
@@ -98,7 +145,10 @@ impl Engine {
     }
 
     /// Sends a notice to a client if it is owed.
-    fn offer(&mut self, client: Slot, notice: Slot) {
+    fn offer(&mut self, client: Slot, notice: Slot, now: Time) {
+        if self.notices[notice].version.notice.event.is_visit() {
+            self.advance_visit(client, notice, now);
+        }
         if !self.clients[client].marks.contains(&notice)
             && let Some(mode) = self.clients[client].wants(&self.notices[notice].version.notice)
         {

@@ -1,16 +1,17 @@
 //! Delivery marks in the store, and the way back from a restart.
 
-use lamqtt_protocol::{Notification, Time};
+use lamqtt_protocol::{Id, Notification, Time};
 
 use super::Engine;
 use super::from_clients::RECORD_INTERVAL;
-use crate::{Change, Delivery, Mark, Snapshot};
+use crate::{Change, Delivery, Mark, Snapshot, VisitRecord};
 
 impl Engine {
     /// Notes that the broker has accepted `delivery`. Only then is its mark stored, so a crash can repeat a
     /// notice but not skip one.
     pub fn confirm(&mut self, delivery: Delivery) {
         let (name, seq) = match &delivery.notification {
+            Notification::Notice(version) if version.notice.is_transient() => return,
             Notification::Notice(version) => (version.name.clone(), Some(version.seq)),
             Notification::Withdrawn(name) | Notification::Outdated(name) => (name.clone(), None),
             _ => return,
@@ -32,26 +33,65 @@ impl Engine {
         }
     }
 
-    /// Fills a new engine with what an earlier one stored. News that holders had not yet received is sent again.
+    /// Adds what an earlier engine stored, of clients that this one does not know. What the broker may not have
+    /// had is sent again.
     pub fn restore(&mut self, snapshot: Snapshot, now: Time) {
-        self.seq_floor = snapshot.seq_floor;
+        self.seq_floor = self.seq_floor.max(snapshot.seq_floor);
+        // In a cluster, this engine's own idea of the stored floor was never written.
+        self.stored_floor = snapshot.seq_floor;
         for version in snapshot.notices {
-            self.notices.insert(version);
+            if self.notices.find(&version.name).is_none() {
+                self.notices.insert(version);
+            }
         }
         for record in snapshot.clients {
             let slot = self.clients.insert(record.mc, record.seen + RECORD_INTERVAL);
             self.clients[slot].recorded = Some(record.seen);
             self.clients.wake_by(slot, now);
-            record.subscriptions.into_iter().for_each(|(filter, mode)| self.clients.subscribe(slot, filter, mode));
+            record.subscriptions.into_iter().for_each(|subscribed| self.clients.subscribe(slot, subscribed));
         }
         self.handle_timeout(now);
+        for VisitRecord { mc, name, visit } in snapshot.visits {
+            match self.clients.find(&mc).zip(self.notices.find(&name)) {
+                Some((client, notice)) if self.notices[notice].version.notice.event.is_visit() => {
+                    self.file_visit(client, notice, Some(visit));
+                }
+                _ => self.changes.push_back(Change::RemoveVisit(mc, name)),
+            }
+        }
+        let mut outdated = Vec::new();
         for mark in snapshot.marks {
             let current = self.notices.find(&mark.name).filter(|notice| self.notices[*notice].version.seq == mark.seq);
             match (self.clients.find(&mark.mc), current) {
                 (Some(client), Some(notice)) => self.mark(client, notice),
-                (Some(client), None) => self.update_holder(client, &mark.name, &mark.topic),
+                (Some(client), None) => outdated.push((client, mark)),
                 (None, _) => self.changes.push_back(Change::RemoveMark(mark.mc, mark.name)),
             }
+        }
+        snapshot.owed.iter().for_each(|debt| self.repay(debt));
+        outdated.into_iter().for_each(|(client, mark)| self.update_holder(client, &mark.name, &mark.topic));
+        self.fire_dwells(now);
+    }
+
+    /// Drops clients from memory and leaves their stored state as it is, for another backend to take over.
+    pub fn evict(&mut self, leaves: impl Fn(&Id) -> bool) {
+        let kept = self.changes.len();
+        let leaving: Vec<_> =
+            self.clients.iter().filter(|(_, client)| leaves(&client.mc)).map(|(slot, _)| slot).collect();
+        for slot in leaving {
+            self.erase(slot);
+            self.changes.truncate(kept);
+        }
+    }
+
+    fn repay(&mut self, debt: &Mark) {
+        let Some((slot, notice)) = self.clients.find(&debt.mc).zip(self.notices.find(&debt.name)) else { return };
+        let (client, version) = (&self.clients[slot], self.notices[notice].version.clone());
+        let Some(mode) = client.mode(&version.notice.topic).filter(|_| !client.marks.contains(&notice)) else { return };
+        if version.notice.event.is_visit() && client.wants(&version.notice).is_none() && !mode.is_local() {
+            self.send(slot, version.notice.topic.clone(), mode, Notification::Notice(version));
+        } else if version.seq == debt.seq {
+            self.deliver(slot, notice, mode);
         }
     }
 }

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use lamqtt_engine::{Change, ClientRecord, Delivery, Engine, Mark, Snapshot};
+use lamqtt_engine::{Change, ClientRecord, Delivery, Engine, Mark, Snapshot, VisitRecord};
 use lamqtt_protocol::{Id, Name, Version};
 
 pub fn id(text: &str) -> Id {
@@ -14,6 +14,7 @@ pub struct Store {
     pub notices: BTreeMap<Name, Arc<Version>>,
     pub clients: BTreeMap<Id, ClientRecord>,
     pub marks: BTreeMap<(Id, Name), Mark>,
+    pub visits: BTreeMap<(Id, Name), VisitRecord>,
     pub seq_floor: u64,
 }
 
@@ -35,6 +36,8 @@ impl Store {
                 Change::RemoveClient(mc) => drop(self.clients.remove(&mc)),
                 Change::PutMark(mark) => drop(self.marks.insert((mark.mc.clone(), mark.name.clone()), mark)),
                 Change::RemoveMark(mc, name) => drop(self.marks.remove(&(mc, name))),
+                Change::PutVisit(visit) => drop(self.visits.insert((visit.mc.clone(), visit.name.clone()), visit)),
+                Change::RemoveVisit(mc, name) => drop(self.visits.remove(&(mc, name))),
                 Change::SeqFloor(seq) => self.seq_floor = seq,
                 other => panic!("{other:?}"),
             }
@@ -46,6 +49,7 @@ impl Store {
         snapshot.notices.extend(self.notices.values().cloned());
         snapshot.clients.extend(self.clients.values().cloned());
         snapshot.marks.extend(self.marks.values().cloned());
+        snapshot.visits.extend(self.visits.values().cloned());
         snapshot.seq_floor = self.seq_floor;
         snapshot
     }

@@ -1,10 +1,12 @@
+use serde::{Deserialize, Serialize};
+
 use crate::Point;
 
 /// No degree of latitude is shorter than this, in metres.
 const SHORTEST_DEGREE: f64 = 110_574.0;
 
 /// A box of longitudes and latitudes in degrees. `west` is at most `east`, and either may lie beyond ±180.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "the names say it")]
 pub struct Bounds {
     pub west: f64,
@@ -37,11 +39,27 @@ impl Bounds {
         Self { west: self.west - sideways, south, east: self.east + sideways, north }
     }
 
+    /// Whether `point` is in the box.
+    pub fn holds(self, point: Point) -> bool {
+        self.meets(Self::of(point))
+    }
+
+    /// The centre and radius in metres of a circle around the box.
+    pub(crate) fn disc(self) -> (Point, f64) {
+        let centre = Point::wrapping((self.south + self.north) / 2.0, (self.west + self.east) / 2.0);
+        // Only up to a half turn are the corners the farthest points.
+        let to_corner = |lat| centre.distance(Point::wrapping(lat, self.east));
+        let radius =
+            if self.east - self.west > 180.0 { 2.1e7 } else { to_corner(self.south).max(to_corner(self.north)) };
+        (centre, radius * 1.001)
+    }
+
     pub(super) fn at([lon, lat]: [f64; 2]) -> Self {
         Self { west: lon, south: lat, east: lon, north: lat }
     }
 
-    pub(super) fn union(self, other: Self) -> Self {
+    /// The smallest box that holds both.
+    pub fn union(self, other: Self) -> Self {
         Self {
             west: self.west.min(other.west),
             south: self.south.min(other.south),
@@ -64,5 +82,12 @@ impl Bounds {
         let first = ((other.west - self.east) / 360.0).ceil() as i32;
         let last = ((other.east - self.west) / 360.0).floor() as i32;
         (first..=last).map(|turns| f64::from(turns) * 360.0)
+    }
+}
+
+/// Hides the coordinates, so they cannot reach a log.
+impl std::fmt::Debug for Bounds {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Bounds(..)")
     }
 }

@@ -42,11 +42,13 @@ impl Edge {
     /// Whether the edges cross or come within `metres` of each other.
     pub fn comes_near_edge(self, other: Self, metres: f64) -> bool {
         let ends_near = |a: Self, b: Self| [a.0, a.1].into_iter().any(|end| b.comes_near(to_point(end), metres));
-        let crosses = |turn: f64| {
-            let moved = Self([self.0[0] + turn, self.0[1]], [self.1[0] + turn, self.1[1]]);
-            moved.separates(other) && other.separates(moved)
-        };
+        let crosses = |turn: f64| Self([self.0[0] + turn, self.0[1]], [self.1[0] + turn, self.1[1]]).crosses(other);
         self.bounds().turns_onto(other.bounds()).any(crosses) || ends_near(self, other) || ends_near(other, self)
+    }
+
+    /// Whether each has its ends on both sides of the other.
+    pub fn crosses(self, other: Self) -> bool {
+        self.separates(other) && other.separates(self)
     }
 
     fn separates(self, other: Self) -> bool {

@@ -2,16 +2,17 @@
 
 use serde::Serialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
-use super::invalid;
 use super::path::Path;
 use super::shape::Shape;
+use super::{Outline, Region, invalid};
 use crate::{Code, Error, Point, limits};
 
 /// The shapes read so far, and the GeoJSON of each.
 #[derive(Default)]
 pub(super) struct Parts {
-    pub shapes: Vec<Shape>,
+    shapes: Vec<Shape>,
     geometries: Vec<Geometry>,
     vertices: usize,
 }
@@ -41,8 +42,12 @@ impl Parts {
     pub fn read(&mut self, value: &Value, properties: &Value) -> Result<(), Error> {
         let length = |name: &str| {
             let given = [&value[name], &properties[name]].into_iter().find(|given| !given.is_null());
-            let given =
-                given.ok_or_else(|| invalid(format!("this geometry has no area; give it a `{name}` in metres")));
+            let given = given.ok_or_else(|| {
+                invalid(format!(
+                    "a {} has no area; give it a `{name}` in metres",
+                    value["type"].as_str().unwrap_or_default()
+                ))
+            });
             given.map(|given| given.as_f64().unwrap_or(f64::NAN))
         };
         let coordinates = &value["coordinates"];
@@ -51,7 +56,7 @@ impl Parts {
             Some("FeatureCollection") => self.read_each(&value["features"], "features", &Value::Null),
             Some("GeometryCollection") => self.read_each(&value["geometries"], "geometries", properties),
             Some("Feature") if value["geometry"].is_null() => Ok(()),
-            Some("Feature") => self.read(&value["geometry"], &value["properties"]),
+            Some("Feature") => self.read_inner(&value["geometry"], &value["properties"]),
             Some("Point") => self.circle(position(coordinates)?, length("radius")?),
             Some("MultiPoint") => each()?.try_for_each(|centre| self.circle(position(centre)?, length("radius")?)),
             Some("LineString") => self.corridor(&positions(coordinates)?, length("width")?),
@@ -103,18 +108,30 @@ impl Parts {
         Ok(())
     }
 
-    /// Takes everything read as one GeoJSON geometry.
-    pub fn take_geometry(&mut self) -> Result<impl Serialize + use<>, Error> {
-        match self.geometries.len() {
-            0 => Err(invalid("it is empty: it holds no polygon, circle or corridor")),
-            1 => Ok(self.geometries.remove(0)),
-            _ => Ok(Geometry::Union { geometries: std::mem::take(&mut self.geometries) }),
+    /// No shapes, but with the vertices of these already counted.
+    pub fn sharing_limit(&self) -> Self {
+        Self { vertices: self.vertices, ..Self::default() }
+    }
+
+    pub fn into_region(self, except: Option<Region>) -> Result<Region, Error> {
+        if self.shapes.is_empty() {
+            return Err(invalid("it is empty: it holds no polygon, circle or corridor"));
         }
+        let geojson = write(self.geometries, except.as_ref());
+        Ok(Region::of_shapes(self.shapes, except, Some(geojson)))
+    }
+
+    /// Ignoring an inner `except` would deliver to people whom the sender did not mean.
+    fn read_inner(&mut self, value: &Value, properties: &Value) -> Result<(), Error> {
+        if !value["except"].is_null() {
+            return Err(invalid("`except` belongs on the outermost object"));
+        }
+        self.read(value, properties)
     }
 
     fn read_each(&mut self, items: &Value, name: &str, properties: &Value) -> Result<(), Error> {
         let mut items = list(items, name)?.iter().enumerate();
-        items.try_for_each(|(i, item)| self.read(item, properties).map_err(|e| e.within(format!("{name}[{i}]"))))
+        items.try_for_each(|(i, item)| self.read_inner(item, properties).map_err(|e| e.within(format!("{name}[{i}]"))))
     }
 
     fn count(&mut self, vertices: usize) -> Result<(), Error> {
@@ -124,6 +141,24 @@ impl Parts {
         }
         Ok(())
     }
+}
+
+pub(super) fn of_outlines<'a>(outlines: impl Iterator<Item = Outline<'a>>, except: Option<&Region>) -> Box<RawValue> {
+    let geometries = outlines.map(|outline| match outline {
+        Outline::Circle { centre, radius } => Geometry::Point { coordinates: pair(&centre), radius },
+        Outline::Corridor { line, width } => Geometry::LineString { coordinates: line.into(), width },
+        Outline::Polygon { rings } => Geometry::Polygon { coordinates: rings.into_iter().map(Vec::from).collect() },
+    });
+    write(geometries.collect(), except)
+}
+
+fn write(mut geometries: Vec<Geometry>, except: Option<&Region>) -> Box<RawValue> {
+    let geometry = if geometries.len() == 1 { geometries.remove(0) } else { Geometry::Union { geometries } };
+    let mut json = serde_json::to_string(&geometry).expect("geometry is plain JSON");
+    if let Some(except) = except {
+        json.insert_str(json.len() - 1, &format!(r#","except":{}"#, except.geojson()));
+    }
+    RawValue::from_string(json).expect("geometry is plain JSON")
 }
 
 fn list<'a>(value: &'a Value, name: &str) -> Result<&'a [Value], Error> {
@@ -144,10 +179,14 @@ fn position(value: &Value) -> Result<Point, Error> {
             "each position must be [longitude, latitude], as numbers; check the nesting of the arrays",
         ));
     };
-    match lat.abs() {
-        ..=90.0 => Ok(Point::wrapping(lat, lon)),
-        ..=360.0 => Err(invalid("a latitude is not between -90 and 90; GeoJSON puts the longitude first")),
-        _ => Err(invalid("a latitude is not between -90 and 90; convert projected coordinates to WGS84 degrees")),
+    match (lat.abs(), lon.abs()) {
+        (..=90.0, ..=1080.0) => Ok(Point::wrapping(lat, lon)),
+        (..=360.0, ..=360.0) => Err(invalid(
+            "a latitude is not between -90 and 90; are latitude and longitude swapped? Put the longitude first",
+        )),
+        _ => Err(invalid(
+            "a latitude or longitude is far out of range; convert projected coordinates to WGS84 degrees (EPSG:4326)",
+        )),
     }
 }
 

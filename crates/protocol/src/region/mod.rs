@@ -1,16 +1,18 @@
 //! Regions: unions of circles, polygons and corridors, anywhere on Earth.
 
 mod bounds;
+mod carry;
 mod edge;
 mod geojson;
+mod overlap;
 mod path;
 mod shape;
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_json::Value;
 use serde_json::value::RawValue;
+use serde_json::{Value, json};
 
 pub use self::bounds::Bounds;
 use self::geojson::Parts;
@@ -33,7 +35,21 @@ pub struct Region(Arc<Inner>);
 
 struct Inner {
     parts: Box<[(Bounds, Shape)]>,
-    geojson: Box<RawValue>,
+    /// What is taken away from the parts. It has no `except` of its own.
+    except: Option<Region>,
+    /// Unset at first in a region that was computed, since few of those are ever written.
+    geojson: OnceLock<Box<RawValue>>,
+}
+
+/// Where a position of limited accuracy lies.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Side {
+    /// Wholly outside the region.
+    Outside,
+    /// Across its border, or not known.
+    Unsure,
+    /// Wholly inside.
+    Inside,
 }
 
 /// One part of a region, for drawing. Vertices are `[lon, lat]`, and longitudes run on past ±180 without a jump.
@@ -66,23 +82,68 @@ impl Region {
     }
 
     /// Reads a GeoJSON geometry, feature or collection. A Point needs a `radius` and a LineString a `width`.
+    /// A further member, `except`, holds a region to take away.
     pub fn from_geojson(value: &Value) -> Result<Self, Error> {
-        Self::build(|parts| parts.read(value, &Value::Null))
+        let mut parts = Parts::default();
+        parts.read(value, &Value::Null)?;
+        if value["except"].is_null() {
+            return parts.into_region(None);
+        }
+        let mut except = parts.sharing_limit();
+        let except = except.read(&value["except"], &Value::Null).and_then(|()| except.into_region(None));
+        parts.into_region(Some(except.map_err(|error| error.within("`except`"))?))
+    }
+
+    /// The whole Earth.
+    pub fn everywhere() -> Self {
+        static EARTH: LazyLock<Region> = LazyLock::new(|| {
+            let corners = [(-90.0, -180.0), (-90.0, 180.0), (90.0, 180.0), (90.0, -180.0)];
+            Region::polygon(vec![corners.map(|(lat, lon)| Point::wrapping(lat, lon)).into()]).expect("a valid ring")
+        });
+        EARTH.clone()
+    }
+
+    /// Everything in any of `regions`. None of them may have had something taken away.
+    pub fn union(regions: &[Self]) -> Result<Self, Error> {
+        Self::from_geojson(&json!({ "type": "GeometryCollection", "geometries": regions }))
+    }
+
+    /// This region without `other`. Neither may have had something taken away before.
+    pub fn minus(&self, other: &Self) -> Result<Self, Error> {
+        let nested = |region: &Self| json!({ "type": "GeometryCollection", "geometries": [region] });
+        let mut value = nested(self);
+        value["except"] = nested(other);
+        Self::from_geojson(&value)
     }
 
     /// The region as one GeoJSON geometry, with closed rings and no properties.
     pub fn geojson(&self) -> &str {
-        self.0.geojson.get()
+        self.raw().get()
     }
 
     /// Whether `point` is inside or on the border.
     pub fn contains(&self, point: Point) -> bool {
         self.shapes_meeting(Bounds::of(point)).any(|shape| shape.contains(point))
+            && !self.0.except.as_ref().is_some_and(|except| except.contains(point))
+    }
+
+    /// Where the disc of `accuracy` metres around `point` lies. One across the seam of two parts is unsure.
+    pub fn side(&self, point: Point, accuracy: f64) -> Side {
+        if accuracy <= 0.0 {
+            return if self.contains(point) { Side::Inside } else { Side::Outside };
+        }
+        let shapes = self.shapes_meeting(Bounds::of(point).grown(accuracy));
+        let side = shapes.map(|shape| shape.side(point, accuracy)).max().unwrap_or(Side::Outside);
+        match self.0.except.as_ref().map_or(Side::Outside, |except| except.side(point, accuracy)) {
+            Side::Outside => side,
+            Side::Unsure => side.min(Side::Unsure),
+            Side::Inside => Side::Outside,
+        }
     }
 
     /// Whether the regions share a point.
     pub fn touches(&self, other: &Self) -> bool {
-        self.0.parts.iter().any(|(bounds, ours)| other.shapes_meeting(*bounds).any(|theirs| ours.touches(theirs)))
+        self.touches_outside(other, &[])
     }
 
     /// Boxes within ±180 that together cover the region.
@@ -104,13 +165,48 @@ impl Region {
         })
     }
 
-    /// The parts, for drawing.
+    /// The parts, for drawing. What was taken away from them is not shown.
     pub fn outlines(&self) -> impl Iterator<Item = Outline<'_>> {
         self.0.parts.iter().map(|(_, shape)| match shape {
             Shape::Circle { centre, radius } => Outline::Circle { centre: *centre, radius: *radius },
             Shape::Corridor { line, width } => Outline::Corridor { line: line.vertices(), width: *width },
             Shape::Polygon(rings) => Outline::Polygon { rings: rings.iter().map(|ring| ring.vertices()).collect() },
         })
+    }
+
+    /// What was taken away from the parts.
+    pub fn except(&self) -> Option<&Self> {
+        self.0.except.as_ref()
+    }
+
+    /// The first ring that crosses itself: its part, its place in that part, and the edge, each counted from 0.
+    /// Such a ring follows the even-odd rule, which is seldom what its author meant.
+    pub fn self_crossing(&self) -> Option<(usize, usize, usize)> {
+        self.0.parts.iter().enumerate().find_map(|(part, (_, shape))| match shape {
+            Shape::Polygon(rings) => {
+                rings.iter().enumerate().find_map(|(ring, path)| Some((part, ring, path.self_crossing()?)))
+            }
+            _ => None,
+        })
+    }
+
+    /// How many vertices it has. A circle has one.
+    pub fn vertices(&self) -> usize {
+        let own: usize = self.0.parts.iter().map(|(_, shape)| shape.skeleton().count()).sum();
+        own + self.0.except.as_ref().map_or(0, Self::vertices)
+    }
+
+    fn raw(&self) -> &RawValue {
+        self.0.geojson.get_or_init(|| geojson::of_outlines(self.outlines(), self.0.except.as_ref()))
+    }
+
+    fn of_shapes(
+        shapes: impl IntoIterator<Item = Shape>,
+        except: Option<Self>,
+        geojson: Option<Box<RawValue>>,
+    ) -> Self {
+        let parts = shapes.into_iter().map(|shape| (shape.bounds(), shape)).collect();
+        Self(Arc::new(Inner { parts, except, geojson: geojson.map_or_else(OnceLock::new, OnceLock::from) }))
     }
 
     fn shapes_meeting(&self, query: Bounds) -> impl Iterator<Item = &Shape> {
@@ -120,9 +216,7 @@ impl Region {
     fn build(add: impl FnOnce(&mut Parts) -> Result<(), Error>) -> Result<Self, Error> {
         let mut parts = Parts::default();
         add(&mut parts)?;
-        let geojson = serde_json::value::to_raw_value(&parts.take_geometry()?).expect("geometry is plain JSON");
-        let parts = parts.shapes.into_iter().map(|shape| (shape.bounds(), shape)).collect();
-        Ok(Self(Arc::new(Inner { parts, geojson })))
+        parts.into_region(None)
     }
 }
 
@@ -141,7 +235,7 @@ impl std::fmt::Debug for Region {
 
 impl Serialize for Region {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.geojson.serialize(serializer)
+        self.raw().serialize(serializer)
     }
 }
 

@@ -80,6 +80,20 @@ impl Path {
         })
     }
 
+    /// The index of the first edge that crosses another. A ring so tangled that most edges have many neighbours
+    /// is searched only in part, which keeps the time linear.
+    pub fn self_crossing(&self) -> Option<usize> {
+        let mut budget = 100_000 + 200 * self.vertices.len();
+        self.vertices.windows(2).map(|ends| Edge(ends[0], ends[1])).enumerate().find_map(|(index, edge)| {
+            let (around, mut crosses) = (edge.bounds(), false);
+            self.any_edge(&|b| b.meets(around), &mut |near| {
+                (budget, crosses) = (budget.saturating_sub(1), edge.crosses(near));
+                crosses || budget == 0
+            });
+            (crosses || budget == 0).then_some(crosses.then_some(index))
+        })?
+    }
+
     /// Calls `found` on the edges whose boxes are `wanted`, until it returns true.
     fn any_edge(&self, wanted: &impl Fn(Bounds) -> bool, found: &mut impl FnMut(Edge) -> bool) -> bool {
         self.search(self.levels.len() - 1, 0, wanted, found)

@@ -1,5 +1,6 @@
-use super::Bounds;
+use super::edge::to_point;
 use super::path::Path;
+use super::{Bounds, Side};
 use crate::Point;
 
 /// The border is inside. A point this close to it, in metres, is on it, whatever rounding did.
@@ -24,6 +25,25 @@ impl Shape {
         let filled = matches!(self, Self::Polygon(rings)
             if rings[0].encloses(point) && !rings[1..].iter().any(|hole| hole.encloses(point)));
         filled || self.skeleton_near(point, self.reach() + BORDER)
+    }
+
+    pub fn side(&self, point: Point, accuracy: f64) -> Side {
+        let near_border = self.skeleton_near(point, self.reach() + accuracy);
+        match self {
+            Self::Polygon(_) if near_border => Side::Unsure,
+            Self::Polygon(_) if self.contains(point) => Side::Inside,
+            _ if !near_border => Side::Outside,
+            _ if accuracy <= self.reach() && self.skeleton_near(point, self.reach() - accuracy + BORDER) => {
+                Side::Inside
+            }
+            _ => Side::Unsure,
+        }
+    }
+
+    /// The centre, or the vertices of the line or rings.
+    pub fn skeleton(&self) -> impl Iterator<Item = Point> {
+        let vertices = self.paths().iter().flat_map(Path::vertices).copied().map(to_point);
+        vertices.chain(self.paths().is_empty().then(|| self.start()))
     }
 
     /// Two connected shapes touch if their borders do, or else one lies wholly within the other.
@@ -54,7 +74,7 @@ impl Shape {
     }
 
     /// How far the shape extends from its centre, line or rings.
-    fn reach(&self) -> f64 {
+    pub fn reach(&self) -> f64 {
         match self {
             Self::Circle { radius, .. } => *radius,
             Self::Corridor { width, .. } => width / 2.0,

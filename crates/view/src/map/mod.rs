@@ -26,6 +26,13 @@ pub struct LatLon {
     pub lon: f64,
 }
 
+/// Hides the coordinates, so they cannot reach a log.
+impl std::fmt::Debug for LatLon {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("LatLon(..)")
+    }
+}
+
 impl LatLon {
     /// Its world coordinates. The poles lie a little beyond the map's edge.
     pub fn world(self) -> [f64; 2] {

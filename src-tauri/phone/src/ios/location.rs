@@ -30,9 +30,11 @@ define_class!(
         #[unsafe(method(locationManager:didUpdateLocations:))]
         fn did_update(&self, _: &CLLocationManager, locations: &NSArray<CLLocation>) {
             // SAFETY: plain getters. A negative accuracy marks a location as invalid.
-            let valid = locations.lastObject().filter(|location| unsafe { location.horizontalAccuracy() } >= 0.0);
-            if let Some(at) = valid.map(|location| unsafe { location.coordinate() }) {
-                self.ivars().send(Signal::Fix(at.latitude, at.longitude));
+            let last = locations
+                .lastObject()
+                .map(|location| unsafe { (location.coordinate(), location.horizontalAccuracy()) });
+            if let Some((at, accuracy)) = last.filter(|(_, accuracy)| *accuracy >= 0.0) {
+                self.ivars().send(Signal::Fix { lat: at.latitude, lon: at.longitude, accuracy });
             }
         }
 

@@ -40,7 +40,8 @@ class PhonePlugin(
     private val context: Context = activity.applicationContext
     private val notifier: Notifier = Notifier(context)
     private val vault: Vault = Vault(context)
-    private val tracker: Tracker = Tracker(context, { emit("fix", "lat" to it.latitude, "lon" to it.longitude) }, ::emitState)
+    private val tracker: Tracker =
+        Tracker(context, { emit("fix", "lat" to it.latitude, "lon" to it.longitude, "accuracy" to it.accuracy.toDouble()) }, ::emitState)
     private var events: Channel? = null
 
     @Command

@@ -1,0 +1,155 @@
+//! Commits, and what the backend does about the store's answers: news, and lanes that come and go.
+
+use std::time::Duration;
+
+use lamqtt_link::Message;
+use lamqtt_protocol::Request;
+use tokio::time::Instant;
+
+use super::{Phase, Running};
+use crate::intake::{Arrival, Intake};
+use crate::lanes::{LEAD, Lanes};
+use crate::links::Queue;
+use crate::replays::Replays;
+use crate::store::{Forwarded, Keeper, Kind, Loaded, News, Tidings};
+use crate::{Config, Error, now};
+
+/// A backend that is cut off from the broker for this long leaves its lanes to the others.
+pub(super) const GRACE: Duration = Duration::from_secs(3);
+
+impl Running {
+    /// Begins an exchange with the store, unless there is nothing to say or hear.
+    pub(super) fn commit(&mut self, release: Lanes, is_leaving: bool) {
+        let Intake { engine, outbox, batch, replays, owned, .. } = &mut self.intake;
+        self.is_hurried = false;
+        replays.write_changes(&mut batch.rows);
+        outbox.write_debts(&mut batch.rows, *owned);
+        if batch.rows.is_empty() && !outbox.wants_commit() && !self.config.storage.is_shared() {
+            return;
+        }
+        let mut batch = std::mem::take(batch);
+        batch.active = !is_leaving && self.down_since.is_none_or(|since| since.elapsed() < GRACE);
+        batch.hungry = self.phase == Phase::Serving && self.backlog.len() == 0;
+        (batch.release, self.commit_bytes) = (release, batch.rows.bytes());
+        self.keeper.send(batch);
+        outbox.commit_begun();
+        self.commit_began = Instant::now();
+        if release.is_empty() {
+            return;
+        }
+        engine.evict(|mc| release.serves(mc));
+        *owned = owned.without(release);
+        if release.has(LEAD) && !is_leaving {
+            outbox.drop_tickets();
+            self.links.set_session(None);
+        }
+        self.follow_lanes();
+    }
+
+    /// Stores what is left, and gives up every lane.
+    pub(super) async fn leave(&mut self) -> Result<(), Error> {
+        for is_last in [false, true] {
+            if is_last {
+                let release = if self.config.storage.is_shared() { self.intake.owned } else { Lanes::default() };
+                self.commit(release, true);
+            }
+            if self.intake.outbox.is_committing() {
+                self.others = self.keeper.answer().await?.others;
+                self.intake.outbox.commit_done();
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_tidings(&mut self, tidings: Tidings) -> Result<(), Error> {
+        let (Tidings { news, gained, loaded, surplus, inbox, others }, now) = (tidings, now());
+        for news in news {
+            match news {
+                News::Published(kept) => {
+                    let version = kept.version().map_err(|error| {
+                        Error::Invalid(format!("the lead sent a notice that this backend cannot read: {error}"))
+                    })?;
+                    self.intake.engine.adopt(version, now);
+                }
+                // It may have expired here first.
+                News::Withdrawn(name) => drop(self.intake.engine.handle(Request::Withdraw(name), now)),
+            }
+        }
+        self.intake.collect(true);
+        self.intake.owned = self.intake.owned.with(gained);
+        if let Some(loaded) = loaded {
+            self.load(loaded, gained);
+        }
+        for (id, forwarded) in inbox {
+            match forwarded {
+                Forwarded::Message { topic, payload, properties, retain } => {
+                    let mut message = Message::new(topic, payload);
+                    (message.properties, message.retain) = (properties, retain);
+                    self.receive(message, Arrival::Inbox(id), now);
+                }
+                Forwarded::Counts { backend, counts } => {
+                    self.census.add(backend, counts, now);
+                    self.intake.batch.done.push(id);
+                }
+            }
+        }
+        if !surplus.is_empty() {
+            self.commit(surplus, false);
+        }
+        if self.config.storage.is_shared() {
+            self.others = others;
+            self.links.set_witness(others == 0 && !self.intake.owned.is_empty());
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, loaded: Loaded, gained: Lanes) {
+        let Loaded { snapshot, histories, filters, owed_rows } = loaded;
+        self.intake.engine.restore(snapshot, now());
+        // The debts are in the outbox again, and the commit that deletes these rows writes them anew.
+        owed_rows.into_iter().for_each(|(lane, key)| self.intake.batch.rows.delete(Kind::Owed, key, lane));
+        self.intake.collect(true);
+        self.unannounced = self.unannounced.with(gained);
+        if gained.has(LEAD) {
+            (self.intake.replays, self.listed) = (Replays::new(histories), None);
+        }
+        if self.config.storage.is_shared() && !gained.is_empty() {
+            if gained.has(LEAD) {
+                self.is_session_up = false;
+                self.links.set_session(Some(queue(
+                    &self.config,
+                    &self.keeper,
+                    &mut self.intake,
+                    &filters,
+                    self.has_roll_call,
+                )));
+            }
+            self.follow_lanes();
+        }
+    }
+
+    fn follow_lanes(&mut self) {
+        let owned = self.intake.owned;
+        self.links.main.set_filters(self.intake.routes.lane_filters(owned));
+        tracing::info!(lanes = owned.of_clients().count(), lead = owned.has(LEAD), "lanes changed hands");
+    }
+}
+
+/// The queueing session. Its filters are stored, so that a later start can end those that it no longer wants.
+pub(super) fn queue(
+    config: &Config,
+    keeper: &Keeper,
+    intake: &mut Intake,
+    former: &[String],
+    has_roll_call: bool,
+) -> Queue {
+    let filters = intake.routes.session_filters(!config.storage.is_shared(), has_roll_call);
+    intake.batch.rows.put(Kind::Filters, String::new(), LEAD, &filters);
+    // Another prefix gets another session, so that nothing queued for one is read as the other's.
+    let session = xxhash_rust::xxh3::xxh3_64_with_seed(config.namespace.prefix().as_bytes(), keeper.instance);
+    Queue {
+        client_id: config.client_id.clone().unwrap_or_else(|| format!("lamqtt{session:016x}")),
+        former_filters: former.iter().filter(|filter| !filters.contains(filter)).cloned().collect(),
+        filters,
+    }
+}

@@ -1,0 +1,316 @@
+//! The backend's start, loop and stop. What it does about each event is in the submodules.
+
+mod from_broker;
+mod from_store;
+
+use std::time::Duration;
+
+use lamqtt_engine::{Districts, Engine};
+use lamqtt_link::{Failure, Message};
+use lamqtt_protocol::{Dialect, Reply, Topic};
+use tokio::sync::watch;
+use tokio::time::{Instant, MissedTickBehavior, timeout};
+
+use crate::backlog::Backlog;
+use crate::census::Census;
+use crate::intake::Intake;
+use crate::lanes::{LEAD, Lanes};
+use crate::links::Links;
+use crate::metrics::{self, Readings};
+use crate::probe::{Call, Probe};
+use crate::store::{Forwarded, Keeper, Tidings};
+use crate::{Config, Error, now};
+
+/// The most events handled between two looks at the store and the clock.
+const BURST: usize = 1024;
+/// How often marks are stored and timers are checked: alone, and in a cluster, where it is also how long a notice
+/// may take to reach the other backends.
+const TICKS: [Duration; 2] = [Duration::from_millis(200), Duration::from_millis(50)];
+/// Past either, received messages wait in the backlog.
+const MOST_OUTGOING: usize = 20_000;
+const MOST_UNSTORED_BYTES: usize = 32 << 20;
+const STOP_WAIT: Duration = Duration::from_secs(5);
+
+/// A backend with its data loaded.
+pub struct Backend {
+    config: Config,
+    keeper: Keeper,
+    first: Tidings,
+    engine: Engine,
+}
+
+struct Running {
+    config: Config,
+    /// A random number for this run.
+    run: u64,
+    keeper: Keeper,
+    intake: Intake,
+    backlog: Backlog,
+    census: Census,
+    links: Links,
+    readings: watch::Sender<Readings>,
+    phase: Phase,
+    has_roll_call: bool,
+    /// Since when the main link has been down.
+    down_since: Option<Instant>,
+    is_session_up: bool,
+    is_ready: bool,
+    failure: Option<Failure>,
+    takeovers: u32,
+    /// Lanes whose clients have yet to be told to report again.
+    unannounced: Lanes,
+    /// How many other backends are active.
+    others: usize,
+    /// Whether to commit without waiting for the next tick.
+    is_hurried: bool,
+    commit_began: Instant,
+    commit_bytes: usize,
+    /// The list of topics as last published, and the engine's revision of it.
+    listed: Option<(u64, Vec<Topic>)>,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Phase {
+    Serving,
+    /// Reading what the broker had accepted before the stop.
+    Draining,
+    /// Reading nothing more. The broker keeps what is unacknowledged for the next start.
+    Finishing,
+}
+
+impl Backend {
+    /// Opens or creates the store.
+    pub fn open(mut config: Config) -> Result<Self, Error> {
+        if config.strict_ids && config.dialects.contains(&Dialect::Reference) {
+            let why = "the reference dialect has no ids in its topics, so it cannot run with --strict-ids or logins";
+            return Err(Error::Invalid(why.into()));
+        }
+        let districts = Districts::new(std::mem::take(&mut config.districts));
+        let districts = districts.map_err(|error| Error::Invalid(format!("the districts cannot be used: {error}")))?;
+        if districts.paths().len() > 0 {
+            tracing::info!("{} districts", districts.paths().len());
+        }
+        let (keeper, first) = Keeper::open(&config.storage, false)?;
+        let notices = first.loaded.as_ref().map_or(0, |loaded| loaded.snapshot.notices.len());
+        tracing::info!("data in {}: {notices} notices", config.storage);
+        let engine = Engine::new(config.position_ttl).with_districts(districts);
+        Ok(Self { config, keeper, first, engine })
+    }
+
+    /// Serves until `stop` completes. An unreachable broker is waited for.
+    pub async fn run(self, stop: impl Future<Output = ()>) -> Result<(), Error> {
+        let (readings, mut stop) = (watch::Sender::new(Readings::default()), std::pin::pin!(stop));
+        if let Some(address) = self.config.metrics {
+            tokio::spawn(metrics::serve(metrics::listen(address).await?, readings.subscribe()));
+        }
+        let unusable = tokio::select! {
+            surveyed = self.survey() => surveyed?,
+            () = &mut stop => return Ok(()),
+        };
+        let mut running = Running::start(self, unusable, readings)?;
+        tokio::select! {
+            ended = running.turn_until(|_| false) => ended?,
+            () = stop => {}
+        }
+        running.stop().await
+    }
+
+    /// Makes sure that no other backend is serving. Returns the characters that the broker cannot carry, unless its
+    /// access rules keep us from finding out.
+    async fn survey(&self) -> Result<Option<Vec<char>>, Error> {
+        let (broker, mut last) = (&self.config.broker, None);
+        let probe = loop {
+            match Probe::connect(broker.clone(), self.config.namespace.clone()).await {
+                Ok(probe) => break Some(probe),
+                Err(Failure::Refused(what)) if what.contains("subscription") => break None,
+                Err(failure @ (Failure::Login | Failure::Tls(_))) => return Err(Error::Broker(failure)),
+                Err(failure) if last.as_ref() != Some(&failure) => {
+                    tracing::warn!("{broker}: {}; trying again", last.insert(failure))
+                }
+                Err(_) => tokio::time::sleep(Duration::from_millis(500)).await,
+            }
+        };
+        let mut unusable = None;
+        if let Some(mut probe) = probe {
+            if probe.is_permitted().await {
+                let colleague = self.config.storage.is_shared().then(|| store_hash(&self.keeper));
+                if probe.running_backend().await.is_some_and(|store| Some(store) != colleague) {
+                    return Err(Error::Duplicate(broker.to_string()));
+                }
+                unusable = Some(probe.unusable_characters().await);
+            }
+            probe.close().await;
+        }
+        match &unusable {
+            None => tracing::warn!(
+                "this login may not use {}/#, so a second backend would go unnoticed",
+                self.config.namespace.roll_call()
+            ),
+            Some(unusable) if unusable.is_empty() => {}
+            Some(unusable) => {
+                tracing::warn!("{broker} cannot carry {unusable:?} in topics; ids and topics with them are refused")
+            }
+        }
+        Ok(unusable)
+    }
+}
+
+impl Running {
+    fn start(backend: Backend, unusable: Option<Vec<char>>, readings: watch::Sender<Readings>) -> Result<Self, Error> {
+        let (Backend { config, keeper, first, engine }, run) = (backend, rand::random());
+        let (mut intake, has_roll_call) = (Intake::new(engine, &config, run), unusable.is_some());
+        intake.unusable = unusable.unwrap_or_default();
+        let offline = Message::new(config.namespace.status(), Reply::offline_payload()).retained();
+        let links = if config.storage.is_shared() {
+            Links::in_cluster(config.broker.clone(), offline, intake.routes.lane_filters(Lanes::default()))
+        } else {
+            let former = first.loaded.as_ref().map_or(&[][..], |loaded| &loaded.filters);
+            Links::alone(
+                config.broker.clone(),
+                offline,
+                from_store::queue(&config, &keeper, &mut intake, former, has_roll_call),
+            )
+        };
+        let mut running = Self {
+            census: Census::new(config.census_threshold, config.census_interval),
+            is_session_up: !config.storage.is_shared(),
+            config,
+            run,
+            keeper,
+            intake,
+            backlog: Backlog::default(),
+            links,
+            readings,
+            phase: Phase::Serving,
+            has_roll_call,
+            down_since: Instant::now().checked_sub(from_store::GRACE).or(Some(Instant::now())),
+            is_ready: false,
+            failure: None,
+            takeovers: 0,
+            unannounced: Lanes::default(),
+            others: 0,
+            is_hurried: false,
+            commit_began: Instant::now(),
+            commit_bytes: 0,
+            listed: None,
+        };
+        running.take_tidings(first)?;
+        Ok(running)
+    }
+
+    /// Safe to cancel.
+    async fn turn_until(&mut self, is_done: impl Fn(&Self) -> bool) -> Result<(), Error> {
+        let mut ticks = tokio::time::interval(TICKS[usize::from(self.config.storage.is_shared())]);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        loop {
+            self.flush();
+            if is_done(self) {
+                return Ok(());
+            }
+            tokio::select! {
+                (which, event) = self.links.next() => {
+                    let now = now();
+                    self.take_event(which, event, now)?;
+                    for _ in 1..BURST {
+                        let Some(event) = self.links.try_next(which) else { break };
+                        self.take_event(which, event, now)?;
+                    }
+                }
+                tidings = self.keeper.answer() => {
+                    self.intake.outbox.commit_done();
+                    self.intake.counts.commits += 1;
+                    self.intake.counts.commit_time += self.commit_began.elapsed();
+                    self.take_tidings(tidings?)?;
+                }
+                _ = ticks.tick() => self.tick(),
+            }
+        }
+    }
+
+    async fn stop(mut self) -> Result<(), Error> {
+        // The embedded broker keeps nothing, and no broker keeps what came at QoS 0.
+        if self.has_roll_call && self.is_ready && !self.config.storage.is_shared() {
+            self.phase = Phase::Draining;
+            self.intake.outbox.push(Call::Drained(self.run).on(self.config.namespace.roll_call()), None);
+            timeout(STOP_WAIT, self.turn_until(|running| running.phase == Phase::Finishing)).await.unwrap_or(Ok(()))?;
+        }
+        self.phase = Phase::Finishing;
+        let is_sent = |running: &Self| running.down_since.is_some() || running.intake.outbox.is_idle();
+        timeout(STOP_WAIT, self.turn_until(is_sent)).await.unwrap_or(Ok(()))?;
+        self.leave().await?;
+        self.links.close(self.others == 0 && self.down_since.is_none()).await;
+        tracing::info!("stopped");
+        Ok(())
+    }
+
+    /// Works off the backlog, begins a commit if one is wanted, and sends what may go.
+    fn flush(&mut self) {
+        while self.backlog.len() > 0 && (self.has_room() || self.phase == Phase::Finishing) {
+            self.backlog.pop().into_iter().for_each(|job| self.intake.work(job, now()));
+        }
+        if (self.is_hurried || self.intake.outbox.wants_commit()) && !self.intake.outbox.is_committing() {
+            self.commit(Lanes::default(), false);
+        }
+        while let Some((message, number)) = self.intake.outbox.poll_message() {
+            self.links.main.publish(message, number);
+        }
+        while let Some(ticket) = self.intake.outbox.poll_ticket() {
+            self.links.acknowledge(ticket);
+        }
+    }
+
+    fn has_room(&self) -> bool {
+        self.intake.outbox.len() < MOST_OUTGOING && self.intake.batch.rows.bytes() < MOST_UNSTORED_BYTES
+    }
+
+    fn tick(&mut self) {
+        let now = now();
+        self.intake.handle_timeout(now);
+        self.is_hurried = true;
+        let (engine, leads) = (&self.intake.engine, self.is_ready && self.intake.owned.has(LEAD));
+        if self.is_ready && engine.districts().paths().len() > 0 && self.census.is_due(now) {
+            let (backend, counts) = (self.run, engine.head_counts());
+            if leads {
+                self.census.add(backend, counts, now);
+                let counts =
+                    Message::new(self.config.namespace.districts(), self.census.payload(engine.districts(), now));
+                self.intake.outbox.push(counts.retained(), None);
+            } else {
+                self.intake.batch.forwards.push((LEAD, Forwarded::Counts { backend, counts }));
+            }
+        }
+        if leads {
+            self.list_topics();
+        }
+        let Intake { engine, counts, owned, outbox, batch, .. } = &self.intake;
+        self.readings.send_replace(Readings {
+            counts: *counts,
+            is_ready: self.is_ready,
+            clients: engine.count_clients(),
+            notices: engine.notices().len(),
+            lanes: owned.of_clients().count(),
+            backlog: self.backlog.len(),
+            outbox: outbox.len(),
+            unstored: batch.rows.bytes() + if outbox.is_committing() { self.commit_bytes } else { 0 },
+        });
+    }
+
+    /// Publishes the list of topics if it has changed.
+    fn list_topics(&mut self) {
+        let engine = &self.intake.engine;
+        if let Some((revision, topics)) = &mut self.listed
+            && (std::mem::replace(revision, engine.topics_revision()) == *revision || engine.topics().eq(&*topics))
+        {
+            return;
+        }
+        let (_, topics) = self.listed.insert((engine.topics_revision(), engine.topics().cloned().collect()));
+        self.intake
+            .outbox
+            .push(Message::new(self.config.namespace.topics(), Reply::topics_payload(topics)).retained(), None);
+    }
+}
+
+/// Tells the backends of one cluster from any other, without giving away their session's client id.
+fn store_hash(keeper: &Keeper) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(&keeper.instance.to_le_bytes()) >> 32
+}

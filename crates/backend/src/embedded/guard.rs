@@ -1,0 +1,172 @@
+//! Checks each login, publish, subscription and last will on the embedded broker.
+
+use std::sync::{Arc, RwLock};
+use std::time::Duration;
+
+use lamqtt_protocol::{Filter, Namespace};
+use rmqtt::codec::v5::SubscribeAckReason;
+use rmqtt::context::ServerContext;
+use rmqtt::hook::{Handler, HookResult, Parameter, ReturnType, Type};
+use rmqtt::types::{AuthResult, ConnectInfo, Id, LastWill, PublishAclResult, SubscribeAclResult};
+use tokio::sync::Semaphore;
+
+use super::users::{self, Logins, Stamp, Users};
+use crate::{Error, Role};
+
+/// No login can have this name, because an id cannot hold a slash.
+pub(super) const BACKEND_NAME: &str = "lamqtt/backend";
+/// Each check of a password takes 19 MiB and tens of milliseconds.
+const CHECKS_AT_ONCE: usize = 2;
+
+#[derive(Clone)]
+pub(super) struct Guard(Arc<Inner>);
+
+struct Inner {
+    context: ServerContext,
+    users: Users,
+    logins: RwLock<(Stamp, Arc<Logins>)>,
+    backend_password: String,
+    namespace: Namespace,
+    relay: Vec<Filter>,
+    checks: Semaphore,
+}
+
+impl Guard {
+    pub async fn install(
+        context: &ServerContext,
+        config: &super::EmbeddedConfig,
+        users: Users,
+        backend_password: String,
+    ) -> Result<(), Error> {
+        let guard = Self(Arc::new(Inner {
+            context: context.clone(),
+            logins: RwLock::new((users.stamp(), Arc::new(users.read()?))),
+            users,
+            backend_password,
+            namespace: config.namespace.clone(),
+            relay: config.relay.clone(),
+            checks: Semaphore::new(CHECKS_AT_ONCE),
+        }));
+        let register = context.extends.hook_mgr().register();
+        for hook in [Type::ClientAuthenticate, Type::ClientSubscribeCheckAcl, Type::MessagePublishCheckAcl] {
+            register.add(hook, Box::new(guard.clone())).await;
+        }
+        register.start().await;
+        tokio::spawn(async move {
+            loop {
+                tokio::time::sleep(Duration::from_secs(1)).await;
+                guard.reload().await;
+            }
+        });
+        Ok(())
+    }
+
+    /// Takes up a changed file, and disconnects whoever was removed or changed.
+    async fn reload(&self) {
+        let stamp = self.0.users.stamp();
+        let (old, new) = {
+            let mut known = self.0.logins.write().expect("nothing panics with the lock");
+            if std::mem::replace(&mut known.0, stamp) == stamp {
+                return;
+            }
+            match self.0.users.read().map(Arc::new) {
+                Ok(new) => (std::mem::replace(&mut known.1, new.clone()), new),
+                Err(error) => return tracing::warn!("{error}; the logins stay as they were"),
+            }
+        };
+        let is_changed = |name: &str| old.get(name).is_some_and(|login| new.get(name) != Some(login));
+        let shared = self.0.context.extends.shared().await;
+        let changed: Vec<_> = shared.iter().filter(|entry| is_changed(entry.id().username_ref())).collect();
+        for mut entry in changed {
+            let _ = entry.kick(true, true, true).await;
+        }
+    }
+
+    fn logins(&self) -> Arc<Logins> {
+        self.0.logins.read().expect("nothing panics with the lock").1.clone()
+    }
+
+    async fn admit(&self, connect: &ConnectInfo) -> AuthResult {
+        let name = connect.username().map_or("", |name| name);
+        let password = connect.password().cloned().unwrap_or_default();
+        if name == BACKEND_NAME {
+            // Compared without an early exit.
+            let known = self.0.backend_password.as_bytes();
+            let differs =
+                known.iter().zip(&password).fold(known.len() ^ password.len(), |all, (a, b)| all | usize::from(a ^ b));
+            return if differs == 0 { AuthResult::Allow(true, None) } else { AuthResult::BadUsernameOrPassword };
+        }
+        self.reload().await;
+        let login = self.logins().get(name).cloned();
+        let _turn = self.0.checks.acquire().await;
+        if !tokio::task::spawn_blocking(move || users::verify(login.as_ref(), &password)).await.unwrap_or(false) {
+            return AuthResult::BadUsernameOrPassword;
+        }
+        // rmqtt publishes a will unchecked.
+        let will_is_allowed = connect.last_will().is_none_or(|will| match will {
+            LastWill::V3(will) => self.may_publish(name, &will.topic),
+            LastWill::V5(will) => self.may_publish(name, &will.topic),
+        });
+        // Taking over a session would bring its subscriptions and its queue along.
+        let holder = self
+            .0
+            .context
+            .extends
+            .shared()
+            .await
+            .entry(Id::from(connect.id().node_id, connect.client_id().clone()))
+            .session();
+        let id_is_free = holder.is_none_or(|session| session.id.username_ref() == name);
+        if will_is_allowed && id_is_free { AuthResult::Allow(false, None) } else { AuthResult::NotAuthorized }
+    }
+
+    fn may_publish(&self, name: &str, topic: &str) -> bool {
+        let Some(role) = self.logins().get(name).map(|login| login.role) else { return false };
+        let namespace = &self.0.namespace;
+        let is_own_device = || {
+            let device = topic.strip_prefix(&namespace.topic(&["owntracks/"])).and_then(|rest| rest.split_once('/'));
+            device.is_some_and(|(user, rest)| name == format!("{user}.{}", rest.split('/').next().unwrap_or_default()))
+        };
+        let is_relayed =
+            || self.0.relay.iter().any(|filter| filter.matches_text(topic)) && !Namespace::is_reserved(topic);
+        role.writes(namespace, name).iter().any(|allowed| is_within(topic, allowed))
+            || (role == Role::Client && is_own_device())
+            || (role == Role::Source && is_relayed())
+    }
+
+    fn may_subscribe(&self, name: &str, filter: &str) -> bool {
+        let reads = self.logins().get(name).map(|login| login.role.reads(&self.0.namespace, name));
+        reads.is_some_and(|reads| reads.iter().any(|allowed| is_within(filter, allowed)))
+    }
+}
+
+/// Whether everything that a topic or filter stands for falls under `allowed`, whose only wildcard is a final `#`.
+fn is_within(asked: &str, allowed: &str) -> bool {
+    match allowed.strip_suffix('#') {
+        Some(stem) => asked.starts_with(stem) || stem.strip_suffix('/') == Some(asked),
+        None => asked == allowed,
+    }
+}
+
+#[async_trait::async_trait]
+impl Handler for Guard {
+    async fn hook(&self, parameter: &Parameter, passed_on: Option<HookResult>) -> ReturnType {
+        let result = match parameter {
+            Parameter::ClientAuthenticate(connect) => HookResult::AuthResult(self.admit(connect).await),
+            Parameter::ClientSubscribeCheckAcl(session, subscribe) => HookResult::SubscribeAclResult(
+                match self.may_subscribe(session.id.username_ref(), &subscribe.topic_filter) {
+                    true => SubscribeAclResult::new_success(subscribe.opts.qos(), None),
+                    false => SubscribeAclResult::new_failure(SubscribeAckReason::NotAuthorized),
+                },
+            ),
+            Parameter::MessagePublishCheckAcl(session, publish) => {
+                HookResult::PublishAclResult(match self.may_publish(session.id.username_ref(), &publish.topic) {
+                    true => PublishAclResult::allow(),
+                    false => PublishAclResult::rejected(false, None),
+                })
+            }
+            _ => return (true, passed_on),
+        };
+        (false, Some(result))
+    }
+}

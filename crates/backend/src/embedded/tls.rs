@@ -1,0 +1,47 @@
+//! TLS in front of one of the broker's loopback listeners. rmqtt's own would bring a second crypto library.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::{TcpListener, TcpStream};
+use tokio_rustls::TlsAcceptor;
+use tokio_rustls::rustls::pki_types::pem::PemObject;
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use tokio_rustls::rustls::{ServerConfig, crypto};
+
+const HANDSHAKE_WAIT: Duration = Duration::from_secs(15);
+
+/// `pem` holds the certificate chain and its key.
+pub(super) fn acceptor(pem: &[u8]) -> Result<TlsAcceptor, String> {
+    let chain =
+        CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>().ok().filter(|chain| !chain.is_empty());
+    let chain = chain.ok_or("the certificate is not PEM text with a BEGIN CERTIFICATE block")?;
+    let key =
+        PrivateKeyDer::from_pem_slice(pem).map_err(|_| "the certificate comes with no unencrypted PEM private key")?;
+    #[allow(deprecated, reason = "ring is the one provider that the clients use too")]
+    let config = ServerConfig::builder_with_provider(Arc::new(crypto::ring::default_provider()))
+        .with_safe_default_protocol_versions()
+        .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key));
+    config
+        .map(|config| Arc::new(config).into())
+        .map_err(|error| format!("the certificate and key cannot be used: {error}"))
+}
+
+pub(super) async fn serve(listener: TcpListener, acceptor: TlsAcceptor, inner: SocketAddr) {
+    loop {
+        match listener.accept().await {
+            Ok((stream, _)) => drop(tokio::spawn(relay(stream, acceptor.clone(), inner))),
+            // Such as when the process is out of file descriptors.
+            Err(_) => tokio::time::sleep(Duration::from_millis(100)).await,
+        }
+    }
+}
+
+async fn relay(stream: TcpStream, acceptor: TlsAcceptor, inner: SocketAddr) -> std::io::Result<()> {
+    stream.set_nodelay(true)?;
+    let mut outside = tokio::time::timeout(HANDSHAKE_WAIT, acceptor.accept(stream)).await??;
+    let mut inside = TcpStream::connect(inner).await?;
+    inside.set_nodelay(true)?;
+    tokio::io::copy_bidirectional(&mut outside, &mut inside).await.map(drop)
+}

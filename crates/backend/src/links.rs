@@ -1,0 +1,117 @@
+//! A backend's connections to the broker.
+//!
+//! Alone, it has one. In a cluster each backend has one for positions and output, and the lead also holds the
+//! session in which the broker queues everything else. The will that says "offline" then has a connection of its
+//! own, which exists only while no other backend does.
+
+use std::time::Duration;
+
+use lamqtt_link::{Broker, Event, Link, Message, Options, Ticket};
+
+/// Its tags are the outbox's numbers.
+type BrokerLink = Link<u64>;
+
+/// Short, because until it runs out a vanished backend's status says "online".
+const KEEP_ALIVE: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Which {
+    Main,
+    Session,
+}
+
+pub(crate) struct Links {
+    pub main: BrokerLink,
+    session: Option<BrokerLink>,
+    witness: Option<BrokerLink>,
+    broker: Broker,
+    offline: Message,
+}
+
+/// The session in which the broker queues messages while no backend reads them.
+pub(crate) struct Queue {
+    pub client_id: String,
+    pub filters: Vec<String>,
+    pub former_filters: Vec<String>,
+}
+
+impl Links {
+    pub fn alone(broker: Broker, offline: Message, queue: Queue) -> Self {
+        let mut options = queue.options(broker.clone());
+        options.will = Some(offline.clone());
+        Self { main: Link::start(options), session: None, witness: None, broker, offline }
+    }
+
+    pub fn in_cluster(broker: Broker, offline: Message, filters: Vec<String>) -> Self {
+        let mut options = Options::new(broker.clone(), filters);
+        (options.reliable, options.keep_alive) = (false, Duration::ZERO);
+        Self { main: Link::start(options), session: None, witness: None, broker, offline }
+    }
+
+    pub fn set_session(&mut self, queue: Option<Queue>) {
+        self.session = queue.map(|queue| Link::start(queue.options(self.broker.clone())));
+    }
+
+    pub fn set_witness(&mut self, wanted: bool) {
+        if wanted && self.witness.is_none() {
+            let mut options = Options::new(self.broker.clone(), Vec::new());
+            (options.will, options.keep_alive) = (Some(self.offline.clone()), KEEP_ALIVE);
+            self.witness = Some(Link::start(options));
+        } else if let Some(witness) = self.witness.take_if(|_| !wanted) {
+            tokio::spawn(close(witness));
+        }
+    }
+
+    pub fn acknowledge(&self, ticket: Ticket) {
+        self.session.as_ref().unwrap_or(&self.main).acknowledge(ticket);
+    }
+
+    /// The witness only ever says `Up`: its will may have fired. Safe to cancel.
+    pub async fn next(&mut self) -> (Which, Event<u64>) {
+        loop {
+            tokio::select! {
+                Some(event) = self.main.next() => return (Which::Main, event),
+                Some(event) = next_of(&mut self.session) => return (Which::Session, event),
+                Some(event) = next_of(&mut self.witness) => if matches!(event, Event::Up) {
+                    return (Which::Main, Event::Subscribed);
+                },
+                else => std::future::pending().await,
+            }
+        }
+    }
+
+    pub fn try_next(&mut self, which: Which) -> Option<Event<u64>> {
+        match which {
+            Which::Main => self.main.try_next(),
+            Which::Session => self.session.as_mut()?.try_next(),
+        }
+    }
+
+    /// Disconnects without firing a will.
+    pub async fn close(self, say_offline: bool) {
+        if say_offline {
+            self.main.publish(self.offline, u64::MAX);
+        }
+        for link in [self.session, self.witness, Some(self.main)].into_iter().flatten() {
+            close(link).await;
+        }
+    }
+}
+
+impl Queue {
+    fn options(self, broker: Broker) -> Options {
+        let mut options = Options::new(broker, self.filters);
+        (options.persistent_id, options.former_filters) = (Some(self.client_id), self.former_filters);
+        options.keep_alive = KEEP_ALIVE;
+        options
+    }
+}
+
+async fn next_of(link: &mut Option<BrokerLink>) -> Option<Event<u64>> {
+    link.as_mut()?.next().await
+}
+
+async fn close(mut link: BrokerLink) {
+    link.close();
+    let _ = tokio::time::timeout(Duration::from_secs(2), async { while link.next().await.is_some() {} }).await;
+}

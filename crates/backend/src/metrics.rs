@@ -1,0 +1,117 @@
+//! `/metrics` in Prometheus's text format, and `/health`.
+
+use std::fmt::Write;
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+
+use crate::Error;
+
+const MOST_CONNECTIONS: usize = 64;
+const REQUEST_WAIT: Duration = Duration::from_secs(5);
+
+/// Totals since the start.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Counts {
+    pub positions: u64,
+    pub subscriptions: u64,
+    pub notices: u64,
+    pub refused: u64,
+    pub shed: u64,
+    pub delivered: u64,
+    pub undelivered: u64,
+    pub commits: u64,
+    pub commit_time: Duration,
+    pub disconnections: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Readings {
+    pub counts: Counts,
+    pub is_ready: bool,
+    pub clients: usize,
+    pub notices: usize,
+    pub lanes: usize,
+    pub backlog: usize,
+    pub outbox: usize,
+    pub unstored: usize,
+}
+
+pub(crate) async fn listen(address: SocketAddr) -> Result<TcpListener, Error> {
+    let refuse = |error| Error::Listen(format!("the metrics cannot be served on {address}: {error}"));
+    let listener = TcpListener::bind(address).await.map_err(refuse)?;
+    tracing::info!("metrics on http://{}/metrics", listener.local_addr().map_err(refuse)?);
+    Ok(listener)
+}
+
+/// Serves until the readings end.
+pub(crate) async fn serve(listener: TcpListener, mut readings: watch::Receiver<Readings>) {
+    let mut connections = JoinSet::new();
+    loop {
+        tokio::select! {
+            accepted = listener.accept(), if connections.len() < MOST_CONNECTIONS => match accepted {
+                Ok((stream, _)) => drop(connections.spawn(tokio::time::timeout(REQUEST_WAIT, answer(stream, readings.clone())))),
+                Err(_) => tokio::time::sleep(Duration::from_millis(100)).await,
+            },
+            Some(_) = connections.join_next() => {}
+            changed = readings.changed() => if changed.is_err() { return },
+        }
+    }
+}
+
+async fn answer(mut stream: TcpStream, readings: watch::Receiver<Readings>) -> std::io::Result<()> {
+    let mut lines = BufReader::new((&mut stream).take(16 << 10)).lines();
+    let request = lines.next_line().await?.unwrap_or_default();
+    while lines.next_line().await?.is_some_and(|header| !header.is_empty()) {}
+    let readings = *readings.borrow();
+    let (status, body) = match request.split([' ', '?']).nth(1) {
+        Some("/metrics") => ("200 OK", readings.text()),
+        Some("/health") if readings.is_ready => ("200 OK", "ready\n".into()),
+        Some("/health") => ("503 Service Unavailable", "not connected to the broker\n".into()),
+        _ => ("404 Not Found", "try /metrics or /health\n".into()),
+    };
+    let head =
+        format!("Content-Type: text/plain; version=0.0.4\r\nContent-Length: {}\r\nConnection: close", body.len());
+    let body = if request.starts_with("HEAD ") { "" } else { &body };
+    stream.write_all(format!("HTTP/1.1 {status}\r\n{head}\r\n\r\n{body}").as_bytes()).await?;
+    stream.shutdown().await
+}
+
+impl Readings {
+    fn text(&self) -> String {
+        let counts = &self.counts;
+        let totals = [
+            ("positions_total", "Positions received.", counts.positions as f64),
+            ("subscriptions_total", "Subscriptions and their endings received.", counts.subscriptions as f64),
+            ("notices_total", "Notices and withdrawals received.", counts.notices as f64),
+            ("refused_total", "Messages answered with an error.", counts.refused as f64),
+            ("shed_total", "Stale positions and QoS 0 messages dropped under load.", counts.shed as f64),
+            ("delivered_total", "Notifications that the broker accepted.", counts.delivered as f64),
+            ("undelivered_total", "Messages that the broker would not take.", counts.undelivered as f64),
+            ("commits_total", "Exchanges with the store.", counts.commits as f64),
+            ("commit_seconds_total", "Time that those exchanges took.", counts.commit_time.as_secs_f64()),
+            ("disconnections_total", "Connections to the broker that failed or ended.", counts.disconnections as f64),
+        ];
+        let levels = [
+            ("ready", "1 while connected and subscribed.", f64::from(self.is_ready)),
+            ("clients", "Clients with a position or a subscription.", self.clients as f64),
+            ("live_notices", "Live notices.", self.notices as f64),
+            ("lanes", "Lanes served, of 64.", self.lanes as f64),
+            ("backlog", "Received messages that wait.", self.backlog as f64),
+            ("outbox", "Messages that wait for the store or the broker.", self.outbox as f64),
+            ("unstored_bytes", "Changes that wait for a commit, or are in one.", self.unstored as f64),
+        ];
+        let mut text = String::new();
+        for (kind, metrics) in [("counter", &totals[..]), ("gauge", &levels[..])] {
+            for (name, help, value) in metrics {
+                let _ =
+                    writeln!(text, "# HELP lamqtt_{name} {help}\n# TYPE lamqtt_{name} {kind}\nlamqtt_{name} {value}");
+            }
+        }
+        text
+    }
+}

@@ -1,0 +1,45 @@
+//! Limits on how fast one sender may go.
+
+use std::hash::BuildHasher;
+use std::time::Duration;
+
+use foldhash::HashMap;
+use lamqtt_protocol::{Code, Error, Id, Time};
+
+const WINDOW_SECONDS: u32 = 10;
+
+pub(crate) struct Rate {
+    per_second: u32,
+    /// By a keyed hash of the sender, which takes a third of the room of its id.
+    counts: HashMap<u64, u32>,
+    since: Time,
+}
+
+impl Rate {
+    pub fn new(per_second: u32) -> Self {
+        Self { per_second, counts: HashMap::default(), since: Time::default() }
+    }
+
+    /// Counts a message, and returns how many too many its sender has now sent in this window.
+    pub fn excess(&mut self, sender: &Id) -> u32 {
+        let count = self.counts.entry(self.counts.hasher().hash_one(sender)).or_default();
+        *count = count.saturating_add(1);
+        count.saturating_sub(self.per_second.saturating_mul(WINDOW_SECONDS))
+    }
+
+    pub fn refusal(&self) -> Error {
+        let why =
+            format!("the limit is {} messages a second over {WINDOW_SECONDS} seconds; slow down", self.per_second);
+        Error::new(Code::RateLimited, why)
+    }
+
+    /// Starts a new window if it is time.
+    pub fn handle_timeout(&mut self, now: Time) {
+        if now < self.since || now.since(self.since) >= Duration::from_secs(WINDOW_SECONDS.into()) {
+            let senders = self.counts.len();
+            self.counts.clear();
+            self.counts.shrink_to(senders);
+            self.since = now;
+        }
+    }
+}

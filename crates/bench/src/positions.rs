@@ -1,0 +1,144 @@
+//! CPU per position, beside Mosquitto's for carrying the same stream and Tile38's for the same matching.
+
+use std::collections::HashSet;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use lamqtt_protocol::Side;
+
+use crate::mqtt::{Packets, Pump};
+use crate::servers::Stage;
+use crate::workload::{Workload, client_of};
+use crate::{Bench, Figures, Result, percentile, tile38};
+
+/// Reports of each client that are measured, after one that is not.
+const STEPS: usize = 30;
+/// Each cost is the median of this many runs.
+const RUNS: usize = 3;
+
+/// Pairs of client and fence.
+pub(crate) type Matches = HashSet<(usize, usize)>;
+
+struct Cost {
+    /// Microseconds of CPU for each position.
+    backend: f64,
+    mosquitto: f64,
+    per_second: f64,
+    matches: Matches,
+}
+
+pub(crate) fn circles(bench: &Bench, figures: &mut Figures) -> Result<()> {
+    let mut base = None;
+    for (clients, notices, reliable) in
+        [(10_000, 2_000, false), (10_000, 20_000, false), (100_000, 2_000, false), (10_000, 2_000, true)]
+    {
+        let workload = Workload::new(bench.scaled(clients), bench.scaled(notices), false)?;
+        figures.workload =
+            format!("{} clients, {} circles, QoS {}", workload.clients(), workload.fences.len(), u8::from(reliable));
+        let cost = report(bench, &workload, reliable, figures)?;
+        match base {
+            None => base = Some(cost.backend),
+            Some(base) if !reliable => figures.add("backend / the first workload", cost.backend / base, "x"),
+            Some(_) => {}
+        }
+        if clients == 10_000 && !reliable {
+            compare(bench, &workload, &cost, figures)?;
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn polygons(bench: &Bench, figures: &mut Figures) -> Result<()> {
+    let workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), true)?;
+    figures.workload = format!("{} clients, {} polygons, QoS 0", workload.clients(), workload.fences.len());
+    let cost = report(bench, &workload, false, figures)?;
+    compare(bench, &workload, &cost, figures)
+}
+
+pub(crate) fn features(bench: &Bench, figures: &mut Figures) -> Result<()> {
+    let mut workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), false)?;
+    let mut costs = [Vec::new(), Vec::new()];
+    for with_features in [false, true].repeat(RUNS) {
+        workload.with_features = with_features;
+        costs[usize::from(with_features)].push(measure(bench, &workload, false)?.backend);
+    }
+    let [without, with] = costs.map(|mut costs| percentile(&mut costs, 0.5));
+    figures.workload = format!("{} clients, {} circles, features", workload.clients(), workload.fences.len());
+    figures.add("backend CPU a position, without features", without, "µs");
+    figures.add("backend CPU a position, with them", with, "µs");
+    figures.add("with / without", with / without, "x");
+    Ok(())
+}
+
+fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figures) -> Result<Cost> {
+    let mut runs: Vec<Cost> = (0..RUNS).map(|_| measure(bench, workload, reliable)).collect::<Result<_>>()?;
+    let median = |of: fn(&Cost) -> f64| percentile(&mut runs.iter().map(of).collect::<Vec<_>>(), 0.5);
+    let (backend, mosquitto, per_second) =
+        (median(|run| run.backend), median(|run| run.mosquitto), median(|run| run.per_second));
+    let cost = Cost { backend, mosquitto, per_second, matches: runs.swap_remove(0).matches };
+    figures.add("backend CPU a position", backend, "µs");
+    figures.add("Mosquitto CPU a message", mosquitto, "µs");
+    figures.add("backend / Mosquitto", backend / mosquitto, "x");
+    figures.add("positions a second, end to end", per_second, "/s");
+    figures.add("matches", cost.matches.len() as f64, "");
+    Ok(cost)
+}
+
+fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
+    let (stage, stream) = (Stage::new()?, workload.positions(0, 1..STEPS + 1, reliable));
+    let each = |seconds: f64| seconds * 1e6 / stream.len() as f64;
+    let (plain, before) = (Pump::to_subscriber(stage.port, reliable)?, stage.mosquitto.cpu()?);
+    plain.send(&stream)?;
+    let mosquitto = each(stage.mosquitto.cpu()? - before);
+    drop(plain);
+
+    let mut flags = Vec::new();
+    if workload.with_features {
+        flags.extend(["--relay", "legacy/#", "--dialect", "owntracks,reference"].map(String::from));
+        for side in [5, 20] {
+            flags.extend([
+                "--districts".into(),
+                stage.write(&format!("{side}.geojson"), &workload.districts(side)?)?.display().to_string(),
+            ]);
+        }
+    }
+    let (backend, (found, matches)) = (stage.backend(bench, &flags)?, mpsc::channel());
+    let pump = Pump::to_backend(stage.port, move |topic, payload| {
+        let fence = std::str::from_utf8(payload)
+            .ok()
+            .and_then(|json| json.split(r#""id":""#).nth(1)?.split('"').next()?.parse().ok());
+        client_of(topic).zip(fence).into_iter().for_each(|pair| _ = found.send(pair));
+    })?;
+    // The last marks are stored a moment after the last position, and count towards its cost.
+    let settle = || pump.send(&Packets::default()).map(|()| std::thread::sleep(Duration::from_millis(500)));
+    pump.send(&workload.set_up(0)?)
+        .and_then(|()| pump.send(&workload.positions(0, 0..1, reliable)))
+        .and_then(|()| settle())?;
+    let (before, start) = (backend.cpu()?, Instant::now());
+    pump.send(&stream)?;
+    let per_second = stream.len() as f64 / start.elapsed().as_secs_f64();
+    settle()?;
+    Ok(Cost { backend: each(backend.cpu()? - before), mosquitto, per_second, matches: matches.try_iter().collect() })
+}
+
+fn compare(bench: &Bench, workload: &Workload, ours: &Cost, figures: &mut Figures) -> Result<()> {
+    let Some(address) = bench.tile38 else { return Ok(()) };
+    let (theirs, matches) =
+        tile38::measure(address, workload, STEPS).map_err(|error| format!("Tile38 at {address}: {error}"))?;
+    figures.add("Tile38 CPU a position", theirs, "µs");
+    figures.add("positions a CPU-second, backend / Tile38", theirs / ours.backend, "x");
+    figures.add("the same with Mosquitto's CPU counted as ours", theirs / (ours.backend + ours.mosquitto), "x");
+    figures.add("matches that only the backend found", ours.matches.difference(&matches).count() as f64, "");
+    figures.add("matches that only Tile38 found", matches.difference(&ours.matches).count() as f64, "");
+    // Tile38 takes the Earth for a sphere, and a circle for a polygon.
+    let is_clear = |(client, fence): &&(usize, usize)| {
+        let deepest = (0..=STEPS).map(|step| workload.fences[*fence].side(workload.position(*client, step), 2.0)).max();
+        deepest != Some(Side::Unsure)
+    };
+    figures.add(
+        "of those, more than 2 m from the border",
+        ours.matches.symmetric_difference(&matches).filter(is_clear).count() as f64,
+        "",
+    );
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! Mosquitto and the backend as child processes, and what they use.
+
+use std::io::{BufRead, BufReader};
+use std::net::TcpListener;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+
+use tempfile::TempDir;
+
+use crate::{Bench, Result};
+
+pub(crate) struct Server(Child);
+
+pub(crate) struct Stage {
+    pub mosquitto: Server,
+    pub port: u16,
+    folder: TempDir,
+}
+
+impl Stage {
+    pub fn new() -> Result<Self> {
+        let (folder, port) = (TempDir::new()?, TcpListener::bind("127.0.0.1:0")?.local_addr()?.port());
+        let config = folder.path().join("mosquitto.conf");
+        let settings = "allow_anonymous true\nset_tcp_nodelay true\nmax_queued_messages 0\nmax_inflight_messages 1024";
+        std::fs::write(&config, format!("listener {port} 127.0.0.1\n{settings}\nconnection_messages false\n"))?;
+        let program = if Path::new("/usr/sbin/mosquitto").exists() { "/usr/sbin/mosquitto" } else { "mosquitto" };
+        Ok(Self { mosquitto: Server::start(Command::new(program).arg("-c").arg(config), " running")?, port, folder })
+    }
+
+    pub fn backend(&self, bench: &Bench, flags: &[String]) -> Result<Server> {
+        let mut command = Command::new(&bench.program);
+        std::env::vars_os()
+            .filter(|(name, _)| name.to_string_lossy().starts_with("LAMQTT_"))
+            .for_each(|(name, _)| _ = command.env_remove(name));
+        command
+            .args(["serve", "--broker", &format!("127.0.0.1:{}", self.port), "--data"])
+            .arg(self.folder.path().join("data"));
+        Server::start(command.args(flags), "ready on")
+    }
+
+    pub fn write(&self, name: &str, text: &str) -> Result<PathBuf> {
+        std::fs::write(self.folder.path().join(name), text)?;
+        Ok(self.folder.path().join(name))
+    }
+}
+
+impl Server {
+    /// Seconds of CPU so far, over all its threads.
+    pub fn cpu(&self) -> Result<f64> {
+        let mut nanoseconds = 0.0;
+        for thread in
+            std::fs::read_dir(format!("/proc/{}/task", self.0.id())).map_err(|_| "the benchmark needs Linux's /proc")?
+        {
+            let figures = std::fs::read_to_string(thread?.path().join("schedstat")).unwrap_or_default();
+            nanoseconds += figures.split(' ').next().and_then(|first| first.parse().ok()).unwrap_or(0.0);
+        }
+        Ok(Some(nanoseconds / 1e9)
+            .filter(|seconds| *seconds > 0.0)
+            .ok_or("this kernel does not tell CPU times in /proc/PID/schedstat")?)
+    }
+
+    /// MiB: `VmRSS` is the memory in use now, and `VmHWM` the most so far.
+    pub fn memory(&self, key: &str) -> Result<f64> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.0.id()))?;
+        let line = status.lines().find(|line| line.starts_with(key)).ok_or("the backend has ended")?;
+        Ok(line.split_whitespace().nth(1).unwrap_or_default().parse::<f64>()? / 1024.0)
+    }
+
+    fn start(command: &mut Command, ready: &str) -> Result<Self> {
+        let name = command.get_program().to_string_lossy().into_owned();
+        let child = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
+        let mut server = Self(child.map_err(|error| format!("{name} cannot be started ({error}); is it installed?"))?);
+        let (mut log, mut last) = (BufReader::new(server.0.stderr.take().ok_or("no log")?).lines(), String::new());
+        while !last.contains(ready) {
+            last = log.next().ok_or_else(|| format!("{name} ended: {last}"))??;
+        }
+        std::thread::spawn(move || log.count());
+        Ok(server)
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}

@@ -1,0 +1,43 @@
+use std::time::Duration;
+
+use lamqtt_bench::{Bench as Runner, Part};
+
+use crate::output::Output;
+use crate::values;
+
+/// It starts its own Mosquitto and backend on loopback, and reads their CPU time from /proc, so it needs Linux.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  lamqtt bench
+  lamqtt bench positions polygons --tile38 127.0.0.1:9851
+  lamqtt bench districts --duration 60s")]
+pub struct Bench {
+    /// positions, polygons, features, fanout, latency, memory or districts [default: all but districts]
+    #[arg(value_name = "PART")]
+    parts: Vec<Part>,
+    /// Also run the fences and tracks on the Tile38 at this address, and compare the matches
+    #[arg(long, value_name = "ADDR", value_parser = crate::serve::address)]
+    tile38: Option<std::net::SocketAddr>,
+    /// Multiplies the numbers of clients and notices
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = values::positive)]
+    scale: f64,
+    /// Length of each run of latency and districts
+    #[arg(long, default_value = "10s", value_parser = values::period)]
+    duration: Duration,
+}
+
+impl Bench {
+    pub fn run(self, output: Output) -> anyhow::Result<()> {
+        if cfg!(debug_assertions) {
+            tracing::warn!("this build is not optimised, so its figures mean nothing; build with --release");
+        }
+        let mut runner = Runner::new(std::env::current_exe()?);
+        (runner.tile38, runner.scale, runner.duration) = (self.tile38, self.scale, self.duration);
+        for part in if self.parts.is_empty() { Part::USUAL.into() } else { self.parts } {
+            for figure in runner.run(part).map_err(anyhow::Error::from_boxed)? {
+                output.print(&figure, || figure.to_string())?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,79 @@
+//! Where the backend's data is, and the commands that move notices out of it and in.
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+use lamqtt_backend::Storage;
+use serde_json::json;
+
+use crate::output::Output;
+
+#[derive(clap::Args)]
+pub struct Folder {
+    /// Folder for notices, subscriptions and logins [default: lamqtt in the user's data folder]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct Data {
+    #[command(flatten)]
+    pub folder: Folder,
+    // Kept as text, because clap would repeat a bad address, password and all, in its error.
+    /// Keep notices and subscriptions in this postgres:// database, which several backends can share
+    #[arg(long, value_name = "URL")]
+    store: Option<String>,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "A data folder must not be in use.\n\nExample:\n  lamqtt export > notices.geojson")]
+pub struct Export {
+    #[command(flatten)]
+    data: Data,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "No backend may be using the store.\n\nExample:\n  lamqtt import notices.geojson")]
+pub struct Import {
+    /// A FeatureCollection whose properties are the fields of a notice, as export prints it
+    file: PathBuf,
+    #[command(flatten)]
+    data: Data,
+}
+
+impl Folder {
+    pub fn path(&self) -> anyhow::Result<PathBuf> {
+        let default = || dirs::data_local_dir().map(|folder| folder.join("lamqtt"));
+        self.data.clone().or_else(default).context("there is no home folder to keep data in; give --data")
+    }
+}
+
+impl Data {
+    pub fn storage(&self) -> anyhow::Result<Storage> {
+        self.store
+            .as_ref()
+            .map_or_else(|| self.folder.path().map(Storage::Folder), |url| Ok(Storage::Postgres(url.trim().into())))
+    }
+}
+
+impl Export {
+    pub fn run(self) -> anyhow::Result<()> {
+        let storage = self.data.storage()?;
+        if let Storage::Folder(folder) = &storage {
+            anyhow::ensure!(folder.is_dir(), "there is no data in {storage}; check --data");
+        }
+        Output::line(&lamqtt_backend::export(&storage)?)
+    }
+}
+
+impl Import {
+    pub async fn run(self, output: Output) -> anyhow::Result<()> {
+        let (storage, text) = (self.data.storage()?, lamqtt_files::read_text(&self.file)?);
+        let counts = lamqtt_backend::import(&storage, &text).await;
+        let (imported, expired) =
+            counts.with_context(|| format!("nothing was imported from {}", self.file.display()))?;
+        output.print(&json!({ "imported": imported, "expired": expired }), || {
+            format!("imported {imported} notices, and left out {expired} that had expired")
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! Checks a deployment one step after another, and names the first thing that is wrong.
+
+use std::time::Duration;
+
+use lamqtt_backend::Probe;
+use lamqtt_client::privacy::{Fix, Method};
+use lamqtt_client::{Client, Config, Source};
+use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
+use lamqtt_protocol::{Content, Id, Namespace, Notice, Point, Region, Reply};
+use serde_json::json;
+use tokio::time::{Instant, timeout};
+
+use crate::connection::Connection;
+use crate::output::{Output, printable};
+
+const WAIT: Duration = Duration::from_secs(5);
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  LAMQTT_PASSWORD=… lamqtt doctor --broker mqtts://broker.example --username backend"
+)]
+pub struct Doctor {
+    #[command(flatten)]
+    connection: Connection,
+}
+
+impl Doctor {
+    pub async fn run(self, output: Output) -> anyhow::Result<()> {
+        let (broker, namespace) = (self.connection.broker()?, &self.connection.prefix);
+        let say = |check: &str, state: &str, detail: &str| {
+            output.print(&json!({ "check": check, "state": state, "detail": detail }), || {
+                format!("{state:7}{check:13}{}", printable(detail))
+            })
+        };
+        let step = |check: &str, outcome: Result<String, String>| match outcome {
+            Ok(detail) => say(check, "ok", &detail),
+            Err(detail) => say(check, "failed", &detail).and(Err(anyhow::anyhow!("{check}: {detail}"))),
+        };
+        let mut link = Link::start(Options::new(broker.clone(), vec![namespace.status()]));
+        let (mut says_online, reached) = (None, format!("{broker} answers"));
+        while says_online.is_none() {
+            match link.next().await {
+                Some(Event::Down(failure @ (Failure::Login | Failure::Refused(_)))) => {
+                    step("broker", Ok(reached.clone())).and_then(|()| step("login", Err(failure.to_string())))?;
+                }
+                Some(Event::Down(failure)) => step("broker", Err(format!("{broker}: {failure}")))?,
+                Some(Event::Received(message, _)) => says_online = Some(is_online(namespace, &message)),
+                _ => {
+                    says_online = Some(reply(&mut link, |message| Some(is_online(namespace, message))).await.flatten())
+                }
+            }
+        }
+        step("broker", Ok(reached))?;
+        step("login", Ok(broker.login().map_or("none is needed".into(), |(name, _)| format!("accepted as {name}"))))?;
+
+        let mut probe = Probe::connect(broker.clone(), namespace.clone()).await.ok();
+        let is_permitted = match &mut probe {
+            Some(probe) => probe.is_permitted().await,
+            None => false,
+        };
+        match probe.as_mut().filter(|_| is_permitted) {
+            Some(probe) => {
+                findings(probe).await.iter().try_for_each(|(state, detail)| say("abilities", state, detail))?
+            }
+            None => say("abilities", "note", "not checked, because that takes the backend's login")?,
+        }
+        step(
+            "backend",
+            match says_online.flatten() {
+                Some(true) => Ok("its status says online".into()),
+                Some(false) => Err("its status says offline; start `lamqtt serve`".into()),
+                None => Err(format!(
+                    "there is no status on {}; start `lamqtt serve` on this broker, and check --prefix and the ACL",
+                    namespace.status()
+                )),
+            },
+        )?;
+        match self.connection.login_id().filter(|_| !is_permitted) {
+            Some(id) => step("end to end", as_oneself(&broker, namespace, &id).await),
+            None => step("end to end", whole_trip(&broker, namespace).await.map_err(|error| format!("{error:#}"))),
+        }
+    }
+}
+
+async fn findings(probe: &mut Probe) -> Vec<(&'static str, String)> {
+    let (unusable, has_properties) = (probe.unusable_characters().await, probe.carries_properties().await);
+    let [by_wildcard, by_name] = probe.replays_retained().await;
+    let lacks = [
+        (!by_name).then(|| "retained messages are not replayed, so clients cannot tell that the backend is online".into()),
+        (by_name && !by_wildcard).then(|| "retained messages are not replayed to wildcards, so the backend misses a retained notice from before its first start".into()),
+        (!unusable.is_empty()).then(|| format!("topics cannot hold {unusable:?}, so ids and topics with them are refused")),
+        (!has_properties).then(|| "there are no MQTT 5 user properties, so GLP does not work".into()),
+    ];
+    let notes: Vec<_> = lacks.into_iter().flatten().map(|detail| ("note", detail)).collect();
+    if notes.is_empty() { vec![("ok", "MQTT 5, retained messages and any topic".into())] } else { notes }
+}
+
+/// Plays a source and a client in the middle of the Pacific, and leaves nothing behind.
+async fn whole_trip(broker: &Broker, namespace: &Namespace) -> anyhow::Result<String> {
+    let (id, at) = (random_id(), Point::new(-48.88, -123.39)?);
+    let mut config = Config::new(id.clone(), vec![id.as_str().parse()?]);
+    config.privacy = Method::Off.into();
+    let mut client = Client::connect(broker.clone(), namespace.clone(), config);
+    client.set_position(Fix::new(at));
+    let mut notice = Notice::new(id.as_str().parse()?, Content::new("check")?, Region::circle(at, 10.0)?);
+    notice.ttl = Some(6 * WAIT);
+    let (mut source, start) = (Source::connect(broker.clone(), namespace.clone(), id), Instant::now());
+    let receipt = timeout(2 * WAIT, source.publish(notice)).await;
+    let alert = async {
+        while client.next_event().await.is_some_and(|event| !matches!(event, lamqtt_client::Event::Alert(_))) {}
+    };
+    let took = timeout(WAIT, alert).await.map(|()| start.elapsed());
+    client.forget().await;
+    let receipt = receipt.map_err(|_| {
+        anyhow::anyhow!("the backend does not answer a notice; it may have died without the broker noticing")
+    })??;
+    source.withdraw(receipt.id).await?;
+    source.close().await;
+    let took = took.map_err(|_| {
+        anyhow::anyhow!("a notice was stored but reached no client; check the ACL for GPS_DATA, MC_SUB and MC_NOTIFY")
+    })?;
+    Ok(format!("a notice was stored and delivered in {} ms", took.as_millis()))
+}
+
+/// A login that is bound to one id may be in use, so it sends only what the backend will refuse.
+async fn as_oneself(broker: &Broker, namespace: &Namespace, id: &Id) -> Result<String, String> {
+    for (root, role) in [("MC_SUB", "client"), ("GEOFENCE_DATA", "source")] {
+        let (mut link, reference) =
+            (Link::start(Options::new(broker.clone(), vec![namespace.errors(id)])), random_id());
+        link.publish(Message::new(namespace.topic(&[root, id.as_str()]), json!({ "ref": reference }).to_string()), ());
+        let is_answer = |message: &Message| match namespace.decode_reply(&message.topic, &message.payload) {
+            Ok(Reply::Refusal(refusal)) => (refusal.reference.as_ref() == Some(&reference)).then_some(()),
+            _ => None,
+        };
+        if reply(&mut link, is_answer).await.is_some() {
+            return Ok(format!("the backend answers {id} as a {role}"));
+        }
+    }
+    Err(format!("the backend does not answer {id} as a client or as a source; check the broker's ACL"))
+}
+
+async fn reply<T>(link: &mut Link<()>, read: impl Fn(&Message) -> Option<T>) -> Option<T> {
+    let wanted = async {
+        loop {
+            match link.next().await? {
+                Event::Received(message, _) if let Some(value) = read(&message) => return Some(value),
+                Event::Dropped(..) => return None,
+                _ => {}
+            }
+        }
+    };
+    timeout(WAIT, wanted).await.ok()?
+}
+
+/// `None` if it is no status.
+fn is_online(namespace: &Namespace, message: &Message) -> Option<bool> {
+    namespace.decode_reply(&message.topic, &message.payload).ok().map(|reply| matches!(reply, Reply::Online(_)))
+}
+
+#[allow(clippy::disallowed_methods, reason = "two checks at once must not share an id")]
+fn random_id() -> Id {
+    format!("doctor-{:08x}", rand::random::<u32>()).parse().expect("a valid id")
+}

@@ -1,0 +1,139 @@
+//! Several backends on PostgreSQL.
+
+mod common;
+
+use std::time::Duration;
+
+use common::{arrivals, fails, lamqtt, metric, notice, succeeds, watching_the_area};
+use lamqtt_testkit::{Mosquitto, Nats, Postgres, Process, Tools, Watcher, free_port, wait_for};
+use serde_json::json;
+
+const CLIENTS: usize = 40;
+
+struct Member {
+    process: Process,
+    metrics: u16,
+}
+
+fn join(postgres: &Postgres, broker: u16) -> Member {
+    let metrics = free_port();
+    let process = Process::start(&mut lamqtt(&format!(
+        "serve --broker 127.0.0.1:{broker} --store {} --metrics {metrics}",
+        postgres.url()
+    )));
+    process.wait_for_log("ready on");
+    Member { process, metrics }
+}
+
+/// Until these have all the lanes, in equal shares.
+fn wait_until_settled(members: &[Member]) {
+    wait_for("the lanes to settle", || {
+        let lanes: Vec<f64> =
+            members.iter().map(|member| metric(member.metrics, "lanes") * metric(member.metrics, "ready")).collect();
+        (lanes.iter().sum::<f64>() == 64.0 && lanes.iter().all(|lanes| *lanes <= (64.0 / members.len() as f64).ceil()))
+            .then_some(())
+    });
+}
+
+fn leads(member: &Member) -> bool {
+    member.process.log().lines().rfind(|line| line.contains("lead=")).is_some_and(|line| line.contains("lead=true"))
+}
+
+/// Half of the clients watch an area, and the other half report positions.
+fn subscribe(tools: Tools, clients: std::ops::Range<usize>) {
+    let subscription = |client| {
+        if client % 2 == 0 {
+            watching_the_area(&format!("c{client}"))
+        } else {
+            json!({"mc": format!("c{client}"), "topic": "parking"})
+        }
+    };
+    assert!(tools.stream("MC_SUB", clients.map(subscription), &[]).wait().unwrap().success());
+}
+
+fn publish(tools: Tools, round: &str) {
+    assert!(
+        tools
+            .stream("GEOFENCE_DATA/s", (0..10).map(|index| notice(&format!("{round}-{index}"), "x")), &[])
+            .wait()
+            .unwrap()
+            .success()
+    );
+}
+
+/// The clients go on reporting, as phones do, until each has every notice.
+fn expect_all(tools: Tools, phones: &Watcher, clients: usize, notices: usize) {
+    wait_for("every owed notice", || {
+        let reports = (1..clients)
+            .step_by(2)
+            .map(|client| json!({"mc": format!("c{client}"), "position": {"lat": 44.49, "lon": 11.34}}));
+        tools.stream("GPS_DATA", reports, &["-q", "0"]).wait().unwrap();
+        std::thread::sleep(Duration::from_millis(300));
+        (arrivals(phones).len() == clients * notices).then_some(())
+    });
+    assert!(arrivals(phones).values().all(|versions| versions.len() == 1));
+}
+
+#[test]
+fn three_backends_on_three_nats_nodes_outlive_the_lead_and_a_node() {
+    let (postgres, mut nats) = (Postgres::start(), Nats::start(3));
+    let mut members: Vec<Member> = nats.ports.iter().map(|port| join(&postgres, *port)).collect();
+    wait_until_settled(&members);
+    let tools = Tools(nats.ports[2]);
+    let phones = tools.watch(&["MC_NOTIFY/#", "LAMQTT/status"]);
+    subscribe(tools, 0..CLIENTS);
+    publish(tools, "calm");
+    expect_all(tools, &phones, CLIENTS, 10);
+    assert!(members.iter().all(|member| metric(member.metrics, "delivered_total") > 0.0) && leads(&members[0]));
+
+    publish(tools, "before");
+    members.remove(0);
+    subscribe(tools, CLIENTS..CLIENTS + 10);
+    publish(tools, "leaderless");
+    wait_until_settled(&members);
+    expect_all(tools, &phones, CLIENTS + 10, 30);
+
+    // The backend on this node lives on, and must hand over its lanes.
+    nats.nodes[1] = None;
+    wait_until_settled(&members[1..]);
+    wait_for("NATS to elect new leaders", || {
+        let probe =
+            tools.command("mosquitto_sub").args(["-t", "LAMQTT/status", "-C", "1", "-W", "3"]).output().unwrap();
+        probe.status.success().then_some(())
+    });
+    publish(tools, "after");
+    expect_all(tools, &phones, CLIENTS + 10, 40);
+    assert!(!phones.transcript().iter().any(|(_, payload)| payload.contains(r#""online":false"#)));
+    assert!(members.iter().all(|member| !member.process.log().contains("hunter2")));
+}
+
+#[test]
+fn a_hung_backend_loses_its_lanes_and_only_the_last_one_says_offline() {
+    let (postgres, mosquitto) = (Postgres::start(), Mosquitto::start());
+    let tools = mosquitto.tools();
+    let mut members = vec![join(&postgres, tools.0), join(&postgres, tools.0), join(&postgres, tools.0)];
+    wait_until_settled(&members);
+    let (phones, mut status) = (tools.watch(&["MC_NOTIFY/#"]), tools.watch(&["LAMQTT/status"]));
+    let mut library =
+        Process::start(&mut lamqtt(&format!("watch --broker {} --mc lib --topic news --at 1,1", mosquitto.url())));
+    subscribe(tools, 0..CLIENTS);
+    members[0].process.signal("STOP");
+    publish(tools, "hung");
+    wait_until_settled(&members[1..]);
+    expect_all(tools, &phones, CLIENTS, 10);
+    members[0].process.signal("CONT");
+    assert!(!members[0].process.wait().success());
+    assert!(members[1].process.terminate().success());
+    wait_until_settled(&members[2..]);
+    // The library reports again by itself when its lane changes hands.
+    succeeds(&mut lamqtt(&format!("publish --broker {} --topic news --content moved --circle 1,1,9", mosquitto.url())));
+    assert_eq!(library.line(), "[news] moved");
+    assert!(status.transcript().iter().all(|(_, payload)| payload.contains(r#""online":true"#)));
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, succeeds(&mut lamqtt(&format!("export --store {}", postgres.url())))).unwrap();
+    assert_eq!(std::fs::read_to_string(&file).unwrap().matches(r#""Feature""#).count(), 11);
+    assert!(fails(lamqtt(&format!("import --store {}", postgres.url())).arg(file.path())).contains("stop them all"));
+    members.clear();
+    while status.message().1["online"] != false {}
+}

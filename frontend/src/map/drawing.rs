@@ -1,0 +1,73 @@
+//! The panel that goes with drawing a place to watch.
+
+use nearcast_view::{Command, Profile, Watched, words};
+use yew::prelude::*;
+
+use crate::shell::use_form;
+use crate::widgets::{Field, Slider, problem, submit};
+
+/// The radii on the slider, in metres.
+const RADII: [u32; 9] = [50, 100, 150, 200, 300, 500, 1_000, 2_000, 5_000];
+
+pub fn blank() -> Watched {
+    Watched { name: String::new(), points: Vec::new(), radius: RADII[3] }
+}
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub draft: Watched,
+    pub profile: Profile,
+    /// With `None`, the drawing is over.
+    pub onchange: Callback<Option<Watched>>,
+}
+
+#[component]
+pub fn Drawing(Props { draft, profile, onchange }: &Props) -> Html {
+    let (form, error) = use_form(onchange.reform(|()| None));
+    let hint = match draft.points.len() {
+        0 => "Tap its middle for a circle, or tap each corner.",
+        1 => "Set its size, or go on tapping corners.",
+        2 => "Tap a third corner.",
+        _ => "Add more corners, or finish.",
+    };
+    let mut watching = profile.clone();
+    let name = Some(draft.name.trim())
+        .filter(|name| !name.is_empty())
+        .map_or_else(|| format!("Place {}", profile.places.len() + 1), String::from);
+    watching.places.push(Watched { name, ..draft.clone() });
+    let step = RADII.iter().position(|radius| *radius == draft.radius).unwrap_or_default() as u8;
+    html! {
+        <form class="sheet drawing" aria-label="Watch a place" onsubmit={submit(form.always(Command::SetProfile(watching)))}>
+            <span role="status"><b>{hint}</b><small>{"You will hear of notices there wherever you are. The server learns this area exactly."}</small></span>
+            if draft.points.len() == 1 {
+                <Slider
+                    label="Radius" value={step} range={0..=RADII.len() as u8 - 1}
+                    describe={|step: u8| words::distance(RADII[usize::from(step)].into())}
+                    onchange={editing(draft, onchange, |draft, step: u8| draft.radius = RADII[usize::from(step)])}
+                />
+            }
+            if !draft.points.is_empty() {
+                <Field label="Name" placeholder="Home" value={draft.name.clone()} oninput={editing(draft, onchange, |draft, name| draft.name = name)} />
+            }
+            {problem(&error)}
+            <div class="actions">
+                <button type="button" class="button" onclick={onchange.reform(|_| None)}>{"Cancel"}</button>
+                <button type="button" class="button" disabled={draft.points.is_empty()} onclick={editing(draft, onchange, |draft, _| draft.points.truncate(draft.points.len().saturating_sub(1)))}>{"Undo"}</button>
+                <button class="button primary" disabled={matches!(draft.points.len(), 0 | 2)}>{"Watch"}</button>
+            </div>
+        </form>
+    }
+}
+
+fn editing<T: 'static>(
+    draft: &Watched,
+    onchange: &Callback<Option<Watched>>,
+    change: fn(&mut Watched, T),
+) -> Callback<T> {
+    let draft = draft.clone();
+    onchange.reform(move |input| {
+        let mut draft = draft.clone();
+        change(&mut draft, input);
+        Some(draft)
+    })
+}
