@@ -1,9 +1,11 @@
 //! `cargo xtask test`.
 
 use crate::process::{Result, cargo, command, files, output, root, run, tools};
-use crate::toolchain::WASM;
+use crate::toolchain::{WASM, install_tool};
 use crate::{NATIVE, kotlin, phones, prepare_app, system};
 
+const CARGO_DENY: &str = "0.22.2";
+const CPPCHECK: &str = "--quiet --language=c++ --enable=warning,style,performance,portability --error-exitcode=1";
 const STYLELINT: [&str; 2] = ["stylelint@16.26.1", "stylelint-config-recommended@17.0.0"];
 
 pub fn all() -> Result {
@@ -19,7 +21,11 @@ pub fn all() -> Result {
     run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui"]))?;
     lint_styles()?;
     system::provide("shellcheck", "shellcheck")?;
-    run(command("shellcheck").arg(".ci/run"))?;
+    run(command("shellcheck").args([".ci/run", "packaging/postinst"]))?;
+    system::provide("cppcheck", "cppcheck")?;
+    run(command("cppcheck").args(CPPCHECK.split(' ')).arg("examples/esp32_temperature/esp32_temperature.ino"))?;
+    install_tool("cargo-deny", "cargo-deny", CARGO_DENY, &["--locked"])?;
+    run(command("cargo-deny").args(["--locked", "--workspace", "check", "licenses", "bans", "sources"]))?;
     phones::type_check()?;
     kotlin::check()?;
     run(cargo("test --no-fail-fast").args(NATIVE))

@@ -2,6 +2,7 @@
 
 mod check;
 mod kotlin;
+mod package;
 mod phones;
 mod process;
 mod system;
@@ -17,6 +18,7 @@ const USAGE: &str = "Usage: cargo xtask TASK
   demo      Run a broker, the backend, sensors in Bologna and the app
   test      Check formatting, run the linters, type-check for phones, and run all tests
   build     Build lamqtt and nearcast for release, into target/release
+  package   Build a .deb of each, into target/packages
   bench     Measure the engine and the app
   ui        Build only the UI, into frontend/dist
   android   Build an installable APK; further arguments go to `tauri android build`
@@ -30,7 +32,8 @@ fn main() -> ExitCode {
     let result = match arguments.split_first().map(|(task, rest)| (task.as_str(), rest)) {
         Some(("demo", [])) => demo(),
         Some(("test", [])) => check::all(),
-        Some(("build", [])) => prepare_app().and_then(|_| run(cargo("build --release --bins").args(NATIVE))),
+        Some(("build", [])) => build(),
+        Some(("package", [])) => build().and_then(|()| package::all()),
         Some(("bench", [])) => bench(),
         Some(("ui", [])) => Toolchain::for_wasm().and_then(|toolchain| toolchain.build_ui()),
         Some(("android", rest)) => phones::android(rest),
@@ -54,6 +57,10 @@ fn prepare_app() -> Result<Toolchain> {
     let toolchain = Toolchain::for_wasm()?;
     toolchain.build_ui()?;
     Ok(toolchain)
+}
+
+fn build() -> Result {
+    prepare_app().and_then(|_| run(cargo("build --release --bin lamqtt --bin nearcast").args(NATIVE)))
 }
 
 fn demo() -> Result {

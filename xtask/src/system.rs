@@ -8,6 +8,9 @@ pub const WINDOW: &[&str] = &["libwebkit2gtk-4.1-dev", "fonts-dejavu-core"];
 pub const TEST_PARTS: &[&str] = &[
     "mosquitto",
     "mosquitto-clients",
+    "nats-server",
+    "rabbitmq-server",
+    "postgresql",
     "openssl",
     "gzip",
     "xvfb",
@@ -17,6 +20,8 @@ pub const TEST_PARTS: &[&str] = &[
     "dunst",
     "gnome-keyring",
 ];
+
+const SERVERS: [&str; 4] = ["mosquitto", "nats-server", "rabbitmq-server", "postgresql"];
 
 /// Installs those of `packages` that are missing. Without apt it can only name them.
 pub fn install(packages: &[&str]) -> Result {
@@ -34,14 +39,20 @@ pub fn install(packages: &[&str]) -> Result {
     if missing.is_empty() {
         return Ok(());
     }
+    let as_root = || command(if output(command("id").arg("-u")).is_some_and(|id| id == "0") { "env" } else { "sudo" });
     let apt = || {
-        let is_root = output(command("id").arg("-u")).is_some_and(|id| id == "0");
-        let mut apt = command(if is_root { "env" } else { "sudo" });
+        let mut apt = as_root();
         apt.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-q", "-y"]);
         apt
     };
     run(apt().arg("update"))?;
-    run(apt().args(["install", "--no-install-recommends"]).args(missing))
+    run(apt().args(["install", "--no-install-recommends"]).args(&missing))?;
+    // Debian starts a server on installing it, and some listen on every interface. The tests start their own.
+    let services: Vec<_> = missing.iter().filter(|name| SERVERS.contains(name)).collect();
+    if !services.is_empty() && std::path::Path::new("/run/systemd/system").exists() {
+        run(as_root().args(["systemctl", "disable", "--now"]).args(services))?;
+    }
+    Ok(())
 }
 
 /// Installs `package` unless `program`, from wherever, already answers to `--version`.

@@ -66,7 +66,7 @@ fn erasing_sends_forget_and_leaves_only_other_peoples_files() {
     phone.publish("n", "here", 10.0);
     phone.alerts_until("here");
     fs::write(phone.file("notes.txt"), "mine").unwrap();
-    let mut spy = phone.broker.tools().watch(&["GPS_DATA/anna/+"]);
+    let mut spy = phone.broker.tools().watch(&["MC_SUB/anna/+"]);
     phone.send(Command::Erase);
     assert_eq!(spy.message().1, serde_json::json!({"mc": "anna", "forget": true}));
     assert_eq!((files_with(&phone, ""), phone.view().mode), (vec!["notes.txt".to_owned()], Mode::Welcome));

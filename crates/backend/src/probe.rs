@@ -85,7 +85,13 @@ impl Probe {
         let mut found = [false; 2];
         for (found, filter) in found.iter_mut().zip([self.topic("kept/+"), kept.topic.clone()]) {
             self.link.set_filters(vec![self.topic("live/+"), filter]);
-            *found = self.arrives(|message| message.topic == kept.topic && message.retain).await;
+            let is_replay = |message: &Message| message.topic == kept.topic && message.retain;
+            *found = self.arrives(is_replay).await;
+            if !*found {
+                // A broker may look retained messages up on the side, and let the marker overtake them.
+                tokio::time::sleep(WAIT / 3).await;
+                *found = self.arrives(is_replay).await;
+            }
         }
         self.echoes(Message::new(kept.topic, "").retained()).await;
         found

@@ -124,7 +124,7 @@ async fn whole_trip(broker: &Broker, namespace: &Namespace) -> anyhow::Result<St
 
 /// A login that is bound to one id may be in use, so it sends only what the backend will refuse.
 async fn as_oneself(broker: &Broker, namespace: &Namespace, id: &Id) -> Result<String, String> {
-    for (root, role) in [("MC_SUB", "client"), ("GEOFENCE_DATA", "source")] {
+    for (root, role) in [("GEOFENCE_DATA", "source"), ("MC_SUB", "client")] {
         let (mut link, reference) =
             (Link::start(Options::new(broker.clone(), vec![namespace.errors(id)])), random_id());
         link.publish(Message::new(namespace.topic(&[root, id.as_str()]), json!({ "ref": reference }).to_string()), ());

@@ -1,5 +1,6 @@
 //! `lamqtt`: the backend, a source, a client, and the simulator, on the command line.
 
+mod aggregate;
 mod bench;
 mod bridge;
 mod connection;
@@ -62,6 +63,8 @@ enum Command {
     Watch(watch::Watch),
     /// Give existing sensor topics a region, without changing the sensors
     Bridge(bridge::Bridge),
+    /// Run a router that shares sensor data with other owners as anonymous aggregates
+    Aggregate(aggregate::Aggregate),
     /// Add, list and remove the embedded broker's logins
     #[command(subcommand)]
     User(users::User),
@@ -132,6 +135,7 @@ impl Command {
             Self::Withdraw(command) => command.run(output).await,
             Self::Watch(command) => command.run(output).await,
             Self::Bridge(command) => command.run().await,
+            Self::Aggregate(command) => command.run(output).await,
             Self::User(command) => command.run(output),
             Self::Acl(command) => command.run(output),
             Self::Doctor(command) => command.run(output).await,

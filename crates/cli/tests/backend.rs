@@ -181,12 +181,15 @@ fn data_of_format_1_opens_whole() {
     let fixture =
         std::process::Command::new("gzip").args(["-dc", "tests/fixtures/backend-format-1.redb.gz"]).output().unwrap();
     std::fs::write(server.data().join("backend.redb"), fixture.stdout).unwrap();
+    assert!(common::succeeds(lamqtt("export --data").arg(server.data())).contains(r#""title":"Kept""#));
     server.restart();
     let mut phone = server.tools.watch(&["MC_NOTIFY/#"]);
-    server.tools.publish("GEOFENCE_DATA/s", json!({"topic": "parking", "content": "area", "region": circle(10.0, 10.0)}));
+    server
+        .tools
+        .publish("GEOFENCE_DATA/s", json!({"topic": "parking", "content": "area", "region": circle(10.0, 10.0)}));
     assert_eq!(phone.message().0, "MC_NOTIFY/b/parking");
     server.report();
     let (_, unseen) = phone.message();
-    assert_eq!(json!([unseen["content"], unseen["seq"], unseen["title"]]), json!(["not yet delivered", 2, "Kept"]));
+    assert_eq!(json!([unseen["content"], unseen["seq"]]), json!(["not yet delivered", 2]));
     server.expect_silence(&mut phone);
 }

@@ -59,10 +59,9 @@ fn conform(mut server: Server, lacks: &[&str]) {
     // A dot either arrives whole or is refused by name, and the backend stays connected.
     let mut dotted = notice("dot", "dotted");
     (dotted["topic"], dotted["region"]) = (json!("v1.2"), circle(44.49, 11.34));
-    tools.publish("MC_SUB/a", json!({"topic": "+"}));
+    tools.publish("MC_SUB/a", json!({"topic": "v1.2"}));
     tools.publish("GEOFENCE_DATA/s", dotted);
-    let (topic, message) =
-        std::iter::repeat_with(|| phone.message()).find(|(_, message)| message["topic"] != "Parking").unwrap();
+    let (topic, message) = phone.message();
     match lacks.contains(&"topics cannot hold") {
         true => assert!(message["message"].as_str().unwrap().contains("cannot carry '.'"), "{message}"),
         false => assert_eq!(topic, "MC_NOTIFY/a/v1.2"),

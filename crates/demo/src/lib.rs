@@ -5,6 +5,7 @@
 
 mod scene;
 mod serve;
+mod taxis;
 
 pub use scene::Scene;
 pub use serve::serve;

@@ -18,7 +18,7 @@ const WALK: [(f64, f64); 9] = [
 ];
 const WALKING_SPEED: f64 = 4.0;
 
-/// Two thermometers, three car parks, roadworks and a market.
+/// Two thermometers, three car parks, roadworks, a market, and the average speed of 14 taxis.
 #[derive(Debug, Clone, Copy)]
 pub struct Scene {
     centre: Point,
@@ -58,7 +58,7 @@ impl Scene {
         Track::new(self.points(&WALK)).expect("the walk has points").replay(Pace::Speed(WALKING_SPEED))
     }
 
-    /// What the sensors publish in this round. Thermometers speak in each, car parks in every fourth, and the
+    /// What the sensors publish in this round. Thermometers speak in each, car parks and taxis in every fourth, and the
     /// city in every twelfth.
     pub fn readings(self, round: u32) -> Vec<Notice> {
         let wave = |period: f64, phase: f64| (f64::from(round) / period + phase).sin();
@@ -68,12 +68,20 @@ impl Scene {
         let roadworks = Region::corridor(&self.points(&[(310., 130.), (265., 10.), (235., -90.)]), 50.0);
         let market =
             Region::polygon(vec![self.points(&[(-270., -60.), (-130., -40.), (-110., -170.), (-250., -200.)])]);
-        let sensors: [(u32, &str, &str, Value, _); 7] = [
+        let streets = circle(60.0, -60.0, 170.0);
+        let speed = streets.clone().ok().and_then(|region| {
+            crate::taxis::average(self.centre.moved(60.0, -60.0), region, |taxi| {
+                23.0 + 9.0 * wave(7.0, 2.0 * taxi as f64)
+            })
+        });
+        let speed = json!(speed.expect("every taxi is in the region").in_words("km/h", 0));
+        let sensors: [(u32, &str, &str, Value, _); 8] = [
             (1, "temperature", "Square thermometer", celsius(21.0), circle(-50.0, 40.0, 130.0)),
             (1, "temperature", "Park thermometer", celsius(19.0), circle(-180.0, 340.0, 110.0)),
             (4, "parking", "North car park", spaces(120.0), circle(80.0, 170.0, 140.0)),
             (4, "parking", "South garage", spaces(80.0), circle(70.0, -240.0, 130.0)),
             (4, "parking", "Station car park", spaces(300.0), circle(420.0, 380.0, 150.0)),
+            (4, "city/traffic", "Average speed here", speed, streets),
             (12, "city/roads", "Roadworks", json!("One lane closed until 18:00"), roadworks),
             (12, "city/events", "Farmers' market", json!("Open today until 14:00"), market),
         ];
@@ -97,7 +105,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn anywhere_the_walk_starts_in_a_notice_and_passes_five() {
+    fn anywhere_the_walk_starts_in_a_notice_and_passes_six() {
         for scene in
             [Scene::bologna(), Scene::around(Point::wrapping(-16.8, 180.0)), Scene::around(Point::wrapping(78.2, 15.6))]
         {
@@ -105,7 +113,8 @@ mod tests {
             assert!(notices.iter().any(|notice| notice.applies_at(walk.at(0.0))));
             let passed =
                 notices.iter().filter(|notice| (0..400).any(|second| notice.applies_at(walk.at(second.into()))));
-            assert_eq!(passed.count(), 5);
+            assert_eq!(passed.count(), 6);
+            assert!(notices.iter().any(|notice| notice.content.text().ends_with(" km/h, from 14 sources")));
         }
     }
 }

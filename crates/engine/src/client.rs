@@ -121,6 +121,11 @@ impl Client {
         self.place.iter().zip(reach).flat_map(|(place, reach)| Patch::within_reach(place, reach))
     }
 
+    /// Whether moving can uncover a part of its fixed areas.
+    pub fn has_following_exclusion(&self) -> bool {
+        self.interests().flat_map(Interest::areas).any(|area| area.follow && area.exclude)
+    }
+
     /// Its record for the store, which this call takes to be written.
     pub fn record(&mut self) -> ClientRecord {
         self.recorded = Some(self.seen);

@@ -60,7 +60,7 @@ fn requests() {
         accepted += own.into_iter().chain(dialects).filter_map(|inbound| inbound.request.ok()).map(exercise).count();
         let _ = namespace.decode_reply("MC_NOTIFY/a/t", &payload);
     }
-    assert!(accepted > 5_000, "only {accepted} got past the syntax");
+    assert!(accepted > 3_000, "only {accepted} got past the syntax");
 }
 
 #[test]

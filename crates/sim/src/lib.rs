@@ -9,8 +9,10 @@
 //! assert!(outcome.sp.unwrap() > 0.95);
 //! ```
 
+pub mod aggregate;
 pub mod attack;
 mod audit;
+mod figure;
 pub mod hybrid;
 mod mobility;
 mod outcome;

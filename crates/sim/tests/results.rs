@@ -116,3 +116,17 @@ fn at_rest_every_mode_sends_only_its_heartbeat() {
             && table.get("area", "messages walking") < Some(20.0)
     );
 }
+
+#[test]
+fn pools_answer_with_95_percent_of_the_matching_producers_and_the_guard_costs_some() {
+    let run = |pools: bool, guard: bool| {
+        let mut setup = lamqtt_sim::aggregate::Setup::default();
+        (setup.graphs, setup.pools, setup.guard) = (2, pools, guard);
+        setup.run(|_| {})
+    };
+    let (paper, pools, guarded) = (run(false, false), run(true, false), run(true, true));
+    assert!(pools.answered_share >= 0.95 && pools.answered_share <= 1.0, "{pools:?}");
+    assert!(paper.answered_share > 0.3 && paper.answered_share <= paper.bound_share, "{paper:?}");
+    assert!(guarded.answered_share > 0.1 && guarded.answered_share < pools.answered_share, "{guarded:?}");
+    assert!(pools.stream_sizes.iter().all(|(k, size)| *size >= f64::from(*k)));
+}

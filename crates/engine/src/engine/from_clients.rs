@@ -36,8 +36,12 @@ impl Engine {
         if let Some(interest) = report.interest {
             self.replace_areas(slot, interest);
         }
-        if self.clients[slot].has_areas {
-            self.notices.under(self.clients[slot].following_patches(), &mut self.candidates);
+        let client = &self.clients[slot];
+        if client.has_areas {
+            self.notices.under(client.following_patches(), &mut self.candidates);
+            if client.has_following_exclusion() {
+                self.notices.under(client.fixed_patches(), &mut self.candidates);
+            }
         }
         self.offer_candidates(slot, now);
     }

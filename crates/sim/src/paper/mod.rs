@@ -3,13 +3,13 @@
 mod filtering;
 mod findings;
 mod hiding;
-mod plot;
 mod report;
 mod tuning;
 
 use lamqtt_privacy::{Method, Settings};
 
 pub use self::findings::Finding;
+use crate::figure::Figure;
 use crate::{Mean, Outcome, Scenario, Table, simulate};
 
 /// The results of every experiment.
@@ -18,16 +18,6 @@ pub struct Report {
     runs: u32,
     seed: u64,
     figures: Vec<Figure>,
-}
-
-#[derive(Debug, Clone)]
-struct Figure {
-    /// The name of its CSV file, without the extension.
-    name: &'static str,
-    caption: &'static str,
-    table: Table,
-    /// One plot for each: the label of its y axis, with which the headings of its columns begin.
-    plots: &'static [&'static str],
 }
 
 /// How thoroughly to run the experiments.

@@ -40,7 +40,11 @@ pub(super) fn svg(table: &Table, measure: &str) -> Result<String, Box<dyn std::e
         for (index, ((name, points), colour)) in series.iter().zip(COLOURS).enumerate() {
             chart.draw_series(LineSeries::new(points.iter().copied(), colour.stroke_width(2)))?;
             chart.draw_series(points.iter().map(|point| Circle::new(*point, 3, colour.filled())))?;
-            legend.draw_text(name, &("sans-serif", 16).into_font().color(&colour), (66 + 110 * index as i32, 8))?;
+            legend.draw_text(
+                name,
+                &("sans-serif", 16).into_font().color(&colour),
+                (66 + (330 / series.len().max(3) * index) as i32, 8),
+            )?;
         }
         canvas.present()?;
     }

@@ -1,3 +1,5 @@
+mod aggregate;
+
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,7 +10,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lamqtt_files::{Document, Pace};
 use lamqtt_sim::attack::{self, Target};
 use lamqtt_sim::paper::Report;
-use lamqtt_sim::{Outcome, Scenario, hybrid, simulate};
+use lamqtt_sim::{Outcome, Scenario, Table, hybrid, simulate};
 use serde_json::json;
 
 use crate::connection::Connection;
@@ -83,6 +85,8 @@ enum Experiment {
         #[command(flatten)]
         people: People,
     },
+    /// Redo the aggregation paper's evaluation: routers that share sensor data between owners
+    Aggregate(aggregate::Aggregate),
     /// Count what a phone sends in an hour in each privacy mode, at rest and walking
     Traffic {
         /// Decides every random draw
@@ -108,6 +112,7 @@ impl Sim {
         match self.experiment {
             Some(Experiment::Paper { out, runs, seed }) => return paper(&out, runs.get(), seed, output),
             Some(Experiment::Attack { victims, people }) => return attack(&people, victims.get(), output),
+            Some(Experiment::Aggregate(experiment)) => return experiment.run(output),
             Some(Experiment::Traffic { seed }) => {
                 let table = lamqtt_sim::traffic(seed);
                 return output.print(&table, || table.to_string().trim_end().into());
@@ -162,19 +167,31 @@ impl People {
 }
 
 fn paper(folder: &Path, runs: u32, seed: u64, output: Output) -> anyhow::Result<()> {
-    let unwritable = || format!("{} cannot be written", folder.display());
-    std::fs::create_dir_all(folder).with_context(unwritable)?;
-    let (report, page) = (Report::run(runs, seed, progress_bar()), folder.join("report.html"));
-    for (name, table) in report.tables() {
-        std::fs::write(folder.join(format!("{name}.csv")), table.csv()).with_context(unwritable)?;
-    }
-    std::fs::write(&page, report.html()).with_context(unwritable)?;
+    let page = prepare(folder, "report.html")?;
+    let report = Report::run(runs, seed, progress_bar());
+    write(&page, &report.html(), report.tables())?;
     let findings = report.findings();
     output.print(&json!({ "report": page.to_string_lossy(), "findings": findings }), || {
         let lines = findings
             .iter()
             .map(|f| format!("{}  {}\n       {}\n", if f.holds { "holds" } else { "FAILS" }, f.claim, f.evidence));
         format!("{}\nThe report is {}", lines.collect::<String>(), page.display())
+    })
+}
+
+/// The path of a report's page. The folder is made first, so that a long run does not end in that error.
+fn prepare(folder: &Path, page: &str) -> anyhow::Result<PathBuf> {
+    std::fs::create_dir_all(folder).with_context(|| format!("{} cannot be written", folder.display()))?;
+    Ok(folder.join(page))
+}
+
+/// The page, and a CSV file for each table beside it.
+fn write<'a>(page: &Path, html: &str, tables: impl Iterator<Item = (&'a str, &'a Table)>) -> anyhow::Result<()> {
+    let mut files = tables
+        .map(|(name, table)| (page.with_file_name(format!("{name}.csv")), table.csv()))
+        .chain([(page.into(), html.into())]);
+    files.try_for_each(|(path, text)| {
+        std::fs::write(&path, text).with_context(|| format!("{} cannot be written", path.display()))
     })
 }
 

@@ -1,0 +1,48 @@
+//! Shares sensor data between owners without exposing any one of them, after Juacaba Neto, Mérindol and Theoleyre.
+//!
+//! Each owner runs a [`Router`]. Routers tell their peers which groups of producers they can add up, and a query
+//! is answered from such groups, none smaller than any of its producers demands. A router does no I/O:
+//! [`Network`] joins several in memory, and [`service`] runs one on MQTT.
+//!
+//! ```
+//! use std::time::Duration;
+//! use lamqtt_aggregate::{Event, Function, Network, Query, Sensor, Settings};
+//! use lamqtt_protocol::{Point, Region, Time};
+//!
+//! let (at, kind) = (Point::new(44.49, 11.34)?, "speed".parse::<lamqtt_protocol::Id>()?);
+//! let taxis = ["a", "b", "c"].map(|name| Sensor::new(name, kind.clone(), at, 3));
+//! let mut network = Network::new(vec![taxis.into(), vec![]], &[(0, 1)], &Settings::default());
+//! let (region, window) = (Region::circle(at, 500.0)?, Duration::from_secs(1));
+//! for second in 0..4 {
+//!     network.advance(Time::from_millis(1000 * second));
+//!     [20.0, 23.0, 26.0].into_iter().enumerate().for_each(|(taxi, speed)| network.read(0, taxi, speed));
+//!     network.round();
+//!     if second == 0 {
+//!         network.ask(1, "q".parse()?, Query::new(kind.clone(), region.clone(), 3, Function::Mean, window)?);
+//!     }
+//! }
+//! assert!(network.events(1).any(|(_, event)| matches!(event, Event::Answer(answer) if answer.values == [23.0])));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod bound;
+mod builder;
+mod envelope;
+mod guard;
+mod message;
+mod model;
+mod network;
+mod offer;
+mod planner;
+mod router;
+pub mod service;
+mod summary;
+mod table;
+
+pub use bound::upper_bound;
+pub use envelope::{PublicKey, SecretKey};
+pub use message::Message;
+pub use model::{Answer, Error, Event, Peer, Query, Sensor, Settings};
+pub use network::Network;
+pub use router::Router;
+pub use summary::Function;

@@ -1,0 +1,106 @@
+//! Producers as other domains know them, offers, and plans for streams.
+
+use lamqtt_protocol::{Id, Point};
+use serde::{Deserialize, Serialize};
+
+/// A keyed hash of a sensor's address. It changes with the router's key or generation.
+pub(crate) type ProducerId = u64;
+pub(crate) type OfferId = u64;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Producer {
+    pub id: ProducerId,
+    pub at: Point,
+    pub k: u32,
+}
+
+/// Producers whose values one router can add up.
+///
+/// A closed offer is the paper's: all its members or none, and each shows the size of the offer as its k. From a
+/// pool any members may be chosen, if they and the streams that they are added to reach the k of each.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Offer {
+    pub id: OfferId,
+    pub kind: Id,
+    /// By rising k.
+    pub members: Vec<Producer>,
+    pub is_pool: bool,
+    pub is_guarded: bool,
+}
+
+/// Coordinates are never NaN. With `Eq`, two `Arc`s of one offer are compared by their addresses.
+impl Eq for Offer {}
+
+/// Members of an offer, added by the router that made it to the streams of `base`.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub offer: OfferId,
+    /// In order.
+    pub members: Vec<ProducerId>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub base: Vec<Plan>,
+}
+
+impl Plan {
+    /// The most routers that may add to a stream one after another.
+    pub const TALLEST: u32 = 6;
+
+    pub fn whole(offer: &Offer) -> Self {
+        Self::of(offer.id, offer.members.iter(), Vec::new())
+    }
+
+    pub fn of<'a>(offer: OfferId, members: impl Iterator<Item = &'a Producer>, base: Vec<Self>) -> Self {
+        let mut members: Vec<_> = members.map(|member| member.id).collect();
+        members.sort_unstable();
+        Self { offer, members, base }
+    }
+
+    pub fn size(&self) -> usize {
+        self.members.len() + self.base.iter().map(Self::size).sum::<usize>()
+    }
+
+    pub fn height(&self) -> u32 {
+        1 + self.base.iter().map(Self::height).max().unwrap_or(0)
+    }
+
+    /// Every producer in it, in order, and twice if it is there twice.
+    pub fn producers(&self) -> Vec<ProducerId> {
+        let mut all: Vec<_> = self.base.iter().flat_map(Self::producers).chain(self.members.iter().copied()).collect();
+        all.sort_unstable();
+        all
+    }
+}
+
+/// A point on a sphere the size of the Earth, between which and others distances are cheap.
+#[derive(Clone, Copy)]
+pub(crate) struct Spot([f64; 3]);
+
+impl Spot {
+    pub fn of(point: Point) -> Self {
+        let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
+            (point.lat().to_radians().sin_cos(), point.lon().to_radians().sin_cos());
+        Self([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat].map(|axis| axis * 6_371_000.0))
+    }
+
+    fn distance(self, other: Self) -> f64 {
+        self.0.iter().zip(other.0).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+    }
+}
+
+/// Equation 4, divided by D_max so that it runs from 0 to 1.
+pub(crate) fn similarity(first: &[Spot], second: &[Spot], span: f64) -> f64 {
+    let closeness = first.iter().flat_map(|a| second.iter().map(|b| (span - a.distance(*b)).max(0.0)));
+    closeness.sum::<f64>() / (first.len() * second.len()) as f64 / span
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn similarity_is_the_mean_closeness_of_all_pairs() {
+        let spot = |north: f64| Spot::of(Point::new(45.0, 11.0).unwrap().moved(0.0, north));
+        assert!((similarity(&[spot(0.0), spot(200.0)], &[spot(400.0)], 1000.0) - 0.7).abs() < 0.001);
+        assert_eq!([0.0, 5000.0].map(|north| similarity(&[spot(0.0)], &[spot(north)], 1000.0)), [1.0, 0.0]);
+    }
+}

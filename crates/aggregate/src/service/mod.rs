@@ -1,0 +1,244 @@
+//! Runs a [`Router`] on MQTT.
+//!
+//! A router publishes only on its own broker, and reads what is meant for it on each peer's. Under
+//! `LAMQTT/aggregate/<name>/` it has `to/<peer>`, `queries/<query>`, `results/<query>` and `status`.
+
+#![allow(clippy::disallowed_methods, reason = "this is where the real clock enters")]
+
+mod config;
+mod request;
+
+use std::collections::BTreeMap;
+use std::time::{Duration, SystemTime};
+
+use lamqtt_link::{Event as News, Failure, Link, Message as Packet, Options};
+use lamqtt_protocol::{Id, Request, Time};
+use serde_json::{Value, json};
+use tokio::sync::mpsc;
+use tokio::task::JoinSet;
+
+pub use self::config::{Config, Feed, Remote};
+pub use self::request::Ask;
+use crate::envelope::{Channel, Fault};
+use crate::{Event, Router};
+
+const MOST_QUERIES: usize = 1_000;
+
+struct Service {
+    config: Config,
+    router: Router,
+    link: Link<()>,
+    channels: Vec<Channel>,
+    asks: BTreeMap<Id, Ask>,
+    /// Unsigned, replayed and malformed messages from peers, and readings that hold no number.
+    refused: [u64; 4],
+    status: Value,
+    was_up: bool,
+}
+
+/// Serves until `stop` completes. It fails only if its own broker refuses the first connection for good.
+pub async fn run(config: Config, stop: impl Future<Output = ()>) -> Result<(), Failure> {
+    let ((heard, mut hearing), mut listeners) = (mpsc::channel(256), JoinSet::new());
+    for (index, remote) in config.peers.iter().enumerate() {
+        let topic = remote.namespace.topic(&["LAMQTT/aggregate", remote.name.as_str(), "to", config.name.as_str()]);
+        listeners.spawn(listen(index, remote.clone(), topic, heard.clone()));
+    }
+    let (mut rounds, mut stop) = (tokio::time::interval(config.settings.round), std::pin::pin!(stop));
+    rounds.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+    let mut service = Service::start(config);
+    loop {
+        let pause = service.router.deadline().map_or(Duration::MAX, |deadline| deadline.since(now()));
+        tokio::select! {
+            Some(news) = service.link.next() => service.hear_own(news)?,
+            Some((peer, packet)) = hearing.recv() => service.hear_peer(peer, &packet),
+            _ = rounds.tick() => {
+                service.router.handle_round(now());
+                service.publish_status();
+            }
+            () = tokio::time::sleep(pause) => {}
+            () = &mut stop => break,
+        }
+        service.flush();
+    }
+    service.link.publish(service.config.offline(), ());
+    service.link.close();
+    let _ = tokio::time::timeout(Duration::from_secs(2), async { while service.link.next().await.is_some() {} }).await;
+    Ok(())
+}
+
+async fn listen(index: usize, remote: Remote, topic: String, heard: mpsc::Sender<(usize, Packet)>) {
+    let (mut link, mut last) = (Link::<()>::start(Options::new(remote.broker.clone(), vec![topic])), None);
+    while let Some(news) = link.next().await {
+        match news {
+            News::Received(packet, _) => drop(heard.send((index, packet)).await),
+            News::Up => tracing::info!("listening to {} on {}", remote.name, remote.broker),
+            News::Down(failure) if last.as_ref() != Some(&failure) => {
+                tracing::warn!("{} at {}: {}; trying again", remote.name, remote.broker, last.insert(failure))
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Service {
+    fn start(config: Config) -> Self {
+        let sensors: Vec<_> = config.feeds.iter().map(|feed| feed.sensor.clone()).collect();
+        let shares: Vec<_> = config.peers.iter().map(|remote| remote.share).collect();
+        let mut router =
+            Router::new(&config.key.secret_for(config.generation), &sensors, &shares, config.settings.clone(), now());
+        config.queries.iter().for_each(|(name, ask)| router.ask(name.clone(), ask.query.clone()));
+        let filters =
+            config.feeds.iter().map(|feed| &feed.topic).map(ToString::to_string).chain([config.topic("queries/+")]);
+        let mut options = Options::new(config.broker.clone(), lamqtt_link::disjoint(filters));
+        options.will = Some(config.offline());
+        let channel = |remote: &Remote| {
+            Channel::new(config.name.clone(), &config.key, remote.name.clone(), remote.key.clone(), now())
+        };
+        let (channels, asks) = (config.peers.iter().map(channel).collect(), config.queries.clone());
+        Self {
+            router,
+            link: Link::start(options),
+            channels,
+            asks,
+            refused: [0; 4],
+            status: Value::Null,
+            was_up: false,
+            config,
+        }
+    }
+
+    fn hear_own(&mut self, news: News<()>) -> Result<(), Failure> {
+        match news {
+            News::Received(packet, _) => match packet.topic.strip_prefix(&self.config.topic("queries/")) {
+                Some(name) => name.parse().into_iter().for_each(|name| self.ask(name, &packet.payload)),
+                // A retained reading is of unknown age.
+                None if packet.retain => {}
+                None => self.read(&packet),
+            },
+            News::Up => {
+                (self.was_up, self.status) = (true, Value::Null);
+                tracing::info!("{} is ready on {}", self.config.name, self.config.broker);
+            }
+            News::Down(failure @ (Failure::Login | Failure::Tls(_) | Failure::Refused(_))) if !self.was_up => {
+                return Err(failure);
+            }
+            News::Down(failure) => tracing::warn!("{}: {failure}; trying again", self.config.broker),
+            News::Dropped((), reason) => tracing::debug!("a message was not sent: {reason}"),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, packet: &Packet) {
+        for (index, feed) in
+            self.config.feeds.iter().enumerate().filter(|(_, feed)| feed.topic.as_str() == packet.topic)
+        {
+            match feed.value(&packet.payload) {
+                Some(value) => self.router.handle_reading(index, value, now()),
+                None => count(&mut self.refused[3], || format!("a reading on {} holds no number", feed.topic)),
+            }
+        }
+    }
+
+    /// An empty payload ends the query.
+    fn ask(&mut self, name: Id, payload: &[u8]) {
+        let ask = match Ask::from_json(payload) {
+            _ if self.config.queries.contains_key(&name) => Err("the router's file has a query of this name".into()),
+            _ if payload.is_empty() => {
+                return self.asks.remove(&name).into_iter().for_each(|_| self.router.cancel(&name));
+            }
+            _ if self.asks.len() >= MOST_QUERIES && !self.asks.contains_key(&name) => {
+                Err(format!("a router is limited to {MOST_QUERIES} queries"))
+            }
+            ask => ask.map_err(|error| error.to_string()),
+        };
+        match ask {
+            Ok(ask) => self.router.ask(name.clone(), self.asks.entry(name).insert_entry(ask).get().query.clone()),
+            Err(why) => self.report(&name, &json!({ "state": "refused", "reason": why })),
+        }
+    }
+
+    fn hear_peer(&mut self, peer: usize, packet: &Packet) {
+        let opened = self.channels[peer].open(&packet.payload, now());
+        if let Err(fault) =
+            opened.and_then(|message| self.router.handle_message(peer, message, now()).map_err(|_| Fault::Malformed))
+        {
+            let hint = ["is not signed with its key", "is a replay, or its clock is over a minute off", "is malformed"]
+                [fault as usize];
+            count(&mut self.refused[fault as usize], || {
+                format!("a message from {} {hint}", self.config.peers[peer].name)
+            });
+        }
+    }
+
+    fn flush(&mut self) {
+        self.router.handle_timeout(now());
+        while let Some((peer, message)) = self.router.poll_message() {
+            // At QoS 0: each round repeats the state, and a late window is of no use.
+            let mut packet = Packet::new(
+                self.config.topic(&format!("to/{}", self.config.peers[peer].name)),
+                self.channels[peer].seal(message, now()),
+            );
+            packet.reliable = false;
+            self.link.publish(packet, ());
+        }
+        while let Some((name, event)) = self.router.poll_event() {
+            let Some(ask) = self.asks.get(&name) else { continue };
+            let result = match event {
+                Event::Planned(sources) => json!({ "state": "planned", "sources": sources }),
+                Event::Unmet(why) => {
+                    tracing::warn!("the query {name} cannot be met: {why}");
+                    json!({ "state": "unmet", "reason": why })
+                }
+                Event::Withheld(end, why) => {
+                    json!({ "state": "withheld", "end": end.millis() as f64 / 1000.0, "reason": why })
+                }
+                Event::Answer(answer) => {
+                    if let Some(notice) = ask.notice(&name, &answer) {
+                        let (topic, payload) = self
+                            .config
+                            .namespace
+                            .encode_request(&Request::Publish(self.config.name.clone(), notice), None);
+                        self.link.publish(Packet::new(topic, payload), ());
+                    }
+                    json!({ "state": "answered", "end": answer.end.millis() as f64 / 1000.0, "sources": answer.sources, "value": ask.value(&answer) })
+                }
+            };
+            self.report(&name, &result);
+        }
+    }
+
+    fn report(&self, query: &Id, result: &Value) {
+        self.link
+            .publish(Packet::new(self.config.topic(&format!("results/{query}")), result.to_string()).retained(), ());
+    }
+
+    fn publish_status(&mut self) {
+        let peers: BTreeMap<_, _> = self
+            .config
+            .peers
+            .iter()
+            .enumerate()
+            .map(|(index, remote)| (remote.name.as_str(), self.router.hears(index)))
+            .collect();
+        let refused: BTreeMap<_, _> =
+            ["unsigned", "replayed", "malformed", "readings"].into_iter().zip(self.refused).collect();
+        let status = json!({ "online": true, "peers": peers, "offers": self.router.table_size().0, "streams": self.router.count_streams(), "refused": refused });
+        if self.was_up && self.status != status {
+            self.link.publish(Packet::new(self.config.topic("status"), status.to_string()).retained(), ());
+            self.status = status;
+        }
+    }
+}
+
+/// Logs once for each doubling, so that a flood of bad messages is not a flood of lines.
+fn count(counter: &mut u64, what: impl FnOnce() -> String) {
+    *counter += 1;
+    if counter.is_power_of_two() {
+        tracing::warn!(total = *counter, "{}", what());
+    }
+}
+
+fn now() -> Time {
+    SystemTime::now().into()
+}
