@@ -17,7 +17,7 @@ use crate::outbox::Outbox;
 use crate::rates::Rate;
 use crate::replays::Replays;
 use crate::routes::Routes;
-use crate::store::{Batch, Forwarded, News};
+use crate::store::{Batch, Forwarded, News, Urgency};
 
 pub(crate) struct Job {
     pub message: Message,
@@ -45,6 +45,7 @@ pub(crate) struct Intake {
     pub counts: Counts,
     /// Characters that this broker cannot carry in a topic.
     pub unusable: Vec<char>,
+    pub has_unstored_visit: bool,
     is_shared: bool,
     client_rate: Rate,
     source_rate: Rate,
@@ -64,6 +65,7 @@ impl Intake {
             owned: Lanes::default(),
             counts: Counts::default(),
             unusable: Vec::new(),
+            has_unstored_visit: false,
             is_shared: config.storage.is_shared(),
             client_rate: Rate::new(config.client_rate),
             source_rate: Rate::new(config.source_rate),
@@ -115,8 +117,10 @@ impl Intake {
     /// unless `reliable`. A fan-out is rendered once for each form, not once a client.
     pub fn collect(&mut self, reliable: bool) {
         while let Some(change) = self.engine.poll_change() {
-            if self.batch.rows.apply(change, self.owned) {
-                self.outbox.await_commit();
+            match self.batch.rows.apply(change, self.owned) {
+                Urgency::Later => {}
+                Urgency::Soon => self.has_unstored_visit = true,
+                Urgency::First => self.outbox.await_commit(),
             }
         }
         let mut rendered: [Option<(Arc<Version>, Bytes)>; 2] = [None, None];
@@ -131,7 +135,12 @@ impl Intake {
     fn finish(&mut self, arrival: Arrival) {
         match arrival {
             Arrival::Loose => {}
-            Arrival::Ticket(ticket) => self.outbox.acknowledge_later(ticket),
+            Arrival::Ticket(ticket) => {
+                if self.has_unstored_visit {
+                    self.outbox.await_commit();
+                }
+                self.outbox.acknowledge_later(ticket);
+            }
             Arrival::Inbox(id) => {
                 self.batch.done.push(id);
                 self.outbox.await_commit();

@@ -26,6 +26,7 @@ mod probe;
 mod rates;
 mod replays;
 mod routes;
+mod runtime;
 mod store;
 mod transfer;
 
@@ -43,6 +44,7 @@ pub use self::backend::Backend;
 #[cfg(feature = "embedded-broker")]
 pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Users};
 pub use self::probe::Probe;
+pub use self::runtime::runtime;
 pub use self::store::Storage;
 pub use self::transfer::{export, import};
 

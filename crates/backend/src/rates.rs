@@ -7,24 +7,34 @@ use foldhash::HashMap;
 use lamqtt_protocol::{Code, Error, Id, Time};
 
 const WINDOW_SECONDS: u32 = 10;
+const BUCKETS: usize = 4_096;
 
+/// Senders are first counted together in a few buckets, which stay in the CPU's cache, and by themselves only once
+/// their bucket has had an eighth of the limit. So none is refused below the limit, and none gets far above it.
 pub(crate) struct Rate {
     per_second: u32,
-    /// By a keyed hash of the sender, which takes a third of the room of its id.
+    buckets: Vec<u32>,
+    /// By a keyed hash of the sender.
     counts: HashMap<u64, u32>,
     since: Time,
 }
 
 impl Rate {
     pub fn new(per_second: u32) -> Self {
-        Self { per_second, counts: HashMap::default(), since: Time::default() }
+        Self { per_second, buckets: vec![0; BUCKETS], counts: HashMap::default(), since: Time::default() }
     }
 
     /// Counts a message, and returns how many too many its sender has now sent in this window.
     pub fn excess(&mut self, sender: &Id) -> u32 {
-        let count = self.counts.entry(self.counts.hasher().hash_one(sender)).or_default();
+        let (hash, limit) = (self.counts.hasher().hash_one(sender), self.per_second.saturating_mul(WINDOW_SECONDS));
+        let bucket = &mut self.buckets[hash as usize % BUCKETS];
+        if *bucket < limit / 8 {
+            *bucket += 1;
+            return 0;
+        }
+        let count = self.counts.entry(hash).or_default();
         *count = count.saturating_add(1);
-        count.saturating_sub(self.per_second.saturating_mul(WINDOW_SECONDS))
+        count.saturating_sub(limit)
     }
 
     pub fn refusal(&self) -> Error {
@@ -37,6 +47,7 @@ impl Rate {
     pub fn handle_timeout(&mut self, now: Time) {
         if now < self.since || now.since(self.since) >= Duration::from_secs(WINDOW_SECONDS.into()) {
             let senders = self.counts.len();
+            self.buckets.fill(0);
             self.counts.clear();
             self.counts.shrink_to(senders);
             self.since = now;

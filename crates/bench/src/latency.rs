@@ -37,11 +37,11 @@ pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
         probes.publish(&format!("plain/{probe}/probe"), &[b' '; 60], false);
     }
     pump.send(&set_up).and_then(|()| pump.send(&workload.positions(0, 0..1, false)))?;
-    let (trial, start) = (workload.positions(0, 1..31, false), Instant::now());
+    let (trial, start) = (workload.positions(0, 1..21, false), Instant::now());
     pump.send(&trial)?;
     let rate = trial.len() as f64 / start.elapsed().as_secs_f64() / 2.0;
     let load =
-        workload.positions(0, 31..32 + (rate * bench.duration.as_secs_f64()) as usize / workload.clients(), false);
+        workload.positions(0, 21..22 + (rate * bench.duration.as_secs_f64()) as usize / workload.clients(), false);
 
     let (arrived, arrivals) = mpsc::channel();
     let prober = Connection::open(stage.port, &["MC_NOTIFY/+/probe", "plain/#"], false)?.listen(move |topic, _| {

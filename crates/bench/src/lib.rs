@@ -79,9 +79,9 @@ impl Bench {
         Self { program, tile38: None, scale: 1.0, duration: Duration::from_secs(10) }
     }
 
-    /// Runs one part.
-    pub fn run(&self, part: Part) -> std::result::Result<Vec<Figure>, Error> {
-        let mut figures = Figures::default();
+    /// Runs one part, and passes on each figure as soon as it is known.
+    pub fn run(&self, part: Part, report: &mut dyn FnMut(Figure)) -> std::result::Result<(), Error> {
+        let mut figures = Figures { workload: String::new(), report };
         match part {
             Part::Positions => positions::circles(self, &mut figures),
             Part::Polygons => positions::polygons(self, &mut figures),
@@ -91,7 +91,6 @@ impl Bench {
             Part::Memory => memory::run(self, &mut figures),
             Part::Districts => districts::run(self, &mut figures),
         }
-        .map(|()| figures.all)
     }
 
     fn scaled(&self, count: usize) -> usize {
@@ -124,15 +123,14 @@ impl std::fmt::Display for Figure {
     }
 }
 
-#[derive(Default)]
-struct Figures {
+struct Figures<'a> {
     workload: String,
-    all: Vec<Figure>,
+    report: &'a mut dyn FnMut(Figure),
 }
 
-impl Figures {
+impl Figures<'_> {
     fn add(&mut self, measure: &str, value: f64, unit: &'static str) {
-        self.all.push(Figure { workload: self.workload.clone(), measure: measure.into(), value, unit });
+        (self.report)(Figure { workload: self.workload.clone(), measure: measure.into(), value, unit });
     }
 }
 

@@ -11,8 +11,8 @@ use crate::servers::Stage;
 use crate::workload::{Workload, client_of};
 use crate::{Bench, Figures, Result, percentile, tile38};
 
-/// Reports of each client that are measured, after one that is not.
-const STEPS: usize = 30;
+/// Positions that are measured, after one from each client that is not.
+const POSITIONS: usize = 200_000;
 /// Each cost is the median of this many runs.
 const RUNS: usize = 3;
 
@@ -57,17 +57,24 @@ pub(crate) fn polygons(bench: &Bench, figures: &mut Figures) -> Result<()> {
 
 pub(crate) fn features(bench: &Bench, figures: &mut Figures) -> Result<()> {
     let mut workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), false)?;
-    let mut costs = [Vec::new(), Vec::new()];
-    for with_features in [false, true].repeat(RUNS) {
-        workload.with_features = with_features;
-        costs[usize::from(with_features)].push(measure(bench, &workload, false)?.backend);
+    for reliable in [false, true] {
+        let mut costs = [Vec::new(), Vec::new()];
+        for with_features in [false, true].repeat(RUNS) {
+            workload.with_features = with_features;
+            costs[usize::from(with_features)].push(measure(bench, &workload, reliable)?.backend);
+        }
+        let [without, with] = costs.map(|mut costs| percentile(&mut costs, 0.5));
+        figures.workload =
+            format!("{} clients, {} circles, QoS {}", workload.clients(), workload.fences.len(), u8::from(reliable));
+        figures.add("backend CPU a position, without features", without, "µs");
+        figures.add("backend CPU a position, with them", with, "µs");
+        figures.add("with / without", with / without, "x");
     }
-    let [without, with] = costs.map(|mut costs| percentile(&mut costs, 0.5));
-    figures.workload = format!("{} clients, {} circles, features", workload.clients(), workload.fences.len());
-    figures.add("backend CPU a position, without features", without, "µs");
-    figures.add("backend CPU a position, with them", with, "µs");
-    figures.add("with / without", with / without, "x");
     Ok(())
+}
+
+fn steps(bench: &Bench, workload: &Workload) -> usize {
+    bench.scaled(POSITIONS).div_ceil(workload.clients())
 }
 
 fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figures) -> Result<Cost> {
@@ -85,7 +92,7 @@ fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figu
 }
 
 fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
-    let (stage, stream) = (Stage::new()?, workload.positions(0, 1..STEPS + 1, reliable));
+    let (stage, stream) = (Stage::new()?, workload.positions(0, 1..steps(bench, workload) + 1, reliable));
     let each = |seconds: f64| seconds * 1e6 / stream.len() as f64;
     let (plain, before) = (Pump::to_subscriber(stage.port, reliable)?, stage.mosquitto.cpu()?);
     plain.send(&stream)?;
@@ -123,8 +130,8 @@ fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
 
 fn compare(bench: &Bench, workload: &Workload, ours: &Cost, figures: &mut Figures) -> Result<()> {
     let Some(address) = bench.tile38 else { return Ok(()) };
-    let (theirs, matches) =
-        tile38::measure(address, workload, STEPS).map_err(|error| format!("Tile38 at {address}: {error}"))?;
+    let (theirs, matches) = tile38::measure(address, workload, steps(bench, workload))
+        .map_err(|error| format!("Tile38 at {address}: {error}"))?;
     figures.add("Tile38 CPU a position", theirs, "µs");
     figures.add("positions a CPU-second, backend / Tile38", theirs / ours.backend, "x");
     figures.add("the same with Mosquitto's CPU counted as ours", theirs / (ours.backend + ours.mosquitto), "x");
@@ -132,7 +139,9 @@ fn compare(bench: &Bench, workload: &Workload, ours: &Cost, figures: &mut Figure
     figures.add("matches that only Tile38 found", matches.difference(&ours.matches).count() as f64, "");
     // Tile38 takes the Earth for a sphere, and a circle for a polygon.
     let is_clear = |(client, fence): &&(usize, usize)| {
-        let deepest = (0..=STEPS).map(|step| workload.fences[*fence].side(workload.position(*client, step), 2.0)).max();
+        let deepest = (0..=steps(bench, workload))
+            .map(|step| workload.fences[*fence].side(workload.position(*client, step), 2.0))
+            .max();
         deepest != Some(Side::Unsure)
     };
     figures.add(

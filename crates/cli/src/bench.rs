@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use lamqtt_bench::{Bench as Runner, Part};
+use lamqtt_bench::{Bench as Runner, Figure, Part};
 
 use crate::output::Output;
 use crate::values;
@@ -34,9 +34,14 @@ impl Bench {
         let mut runner = Runner::new(std::env::current_exe()?);
         (runner.tile38, runner.scale, runner.duration) = (self.tile38, self.scale, self.duration);
         for part in if self.parts.is_empty() { Part::USUAL.into() } else { self.parts } {
-            for figure in runner.run(part).map_err(anyhow::Error::from_boxed)? {
-                output.print(&figure, || figure.to_string())?;
-            }
+            let mut printed = Ok(());
+            let mut print = |figure: Figure| {
+                if printed.is_ok() {
+                    printed = output.print(&figure, || figure.to_string());
+                }
+            };
+            runner.run(part, &mut print).map_err(anyhow::Error::from_boxed)?;
+            printed?;
         }
         Ok(())
     }

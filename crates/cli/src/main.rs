@@ -104,12 +104,11 @@ fn main() -> ExitCode {
     };
     tracing_subscriber::registry().with(lines).with(ours).init();
 
-    // The backend is one loop, and handing each message from one thread to another would double its cost.
-    let mut runtime = match cli.command {
-        Command::Serve(_) => tokio::runtime::Builder::new_current_thread(),
-        _ => tokio::runtime::Builder::new_multi_thread(),
+    let runtime = match cli.command {
+        Command::Serve(_) => lamqtt_backend::runtime(),
+        _ => tokio::runtime::Runtime::new(),
     };
-    let result = runtime.enable_all().build().map_err(Into::into).and_then(|runtime| {
+    let result = runtime.map_err(Into::into).and_then(|runtime| {
         let result = runtime.block_on(cli.command.run(Output { json: cli.json }));
         runtime.shutdown_background();
         result

@@ -30,6 +30,8 @@ pub(crate) struct Client {
     pub subscriptions: Vec<Subscribed>,
     /// Whether any subscription has areas. It spares most reports a look at the subscriptions.
     pub has_areas: bool,
+    /// The [`bits`](crate::filters::bits) of all its filters.
+    pub topic_bits: u32,
     pub deadline: Time,
 }
 
@@ -48,6 +50,7 @@ impl Client {
             place: None,
             subscriptions: Vec::new(),
             has_areas: false,
+            topic_bits: 0,
             deadline: Time::from_millis(u64::MAX),
         }
     }

@@ -7,7 +7,7 @@ use lamqtt_protocol::{Event, Filter, Id, Notice, Place, Scope, Time};
 use slab::Slab;
 
 use crate::client::Client;
-use crate::filters::FilterTree;
+use crate::filters::{self, FilterTree};
 use crate::grid::{Grid, Patch};
 use crate::{Slot, Subscribed};
 
@@ -96,6 +96,7 @@ impl Clients {
         self.following.remove(slot, client.following_patches());
         change(&mut client.subscriptions);
         client.has_areas = client.subscriptions.iter().any(|subscribed| subscribed.interest.is_some());
+        client.topic_bits = client.filters().fold(0, |all, filter| all | filters::bits(filter.as_str()));
         self.fixed.insert(slot, client.fixed_patches());
         self.following.insert(slot, client.following_patches());
     }

@@ -1,9 +1,18 @@
 //! Subscriptions as a tree of topic levels, so that a topic finds its subscribers without trying every filter.
 
+use std::hash::BuildHasher;
+
 use foldhash::HashMap;
 use lamqtt_protocol::{Filter, Topic};
 
 use crate::{Slot, SlotSet};
+
+/// One of 32 bits for a topic, or all of them for a filter with a wildcard. Where those of a client and a notice
+/// share none, neither's text needs to be fetched from memory.
+pub(crate) fn bits(topic_or_filter: &str) -> u32 {
+    let hash = foldhash::fast::FixedState::default().hash_one(topic_or_filter);
+    if topic_or_filter.contains(['+', '#']) { u32::MAX } else { 1 << (hash >> 59) }
+}
 
 #[derive(Default)]
 pub(crate) struct FilterTree {

@@ -13,6 +13,9 @@ use crate::{Slot, SlotSet};
 
 pub(crate) struct Live {
     pub version: Arc<Version>,
+    /// The [`bits`](crate::filters::bits) of its topic.
+    pub topic_bits: u32,
+    pub is_visit: bool,
     /// The clients that were sent this version.
     pub reached: SlotSet,
     /// The clients with a visit to it.
@@ -40,12 +43,10 @@ struct OfTopic {
 
 impl Notices {
     pub fn insert(&mut self, version: Arc<Version>) -> Slot {
-        let slot = self.slots.insert(Live {
-            version: version.clone(),
-            reached: SlotSet::default(),
-            visitors: SlotSet::default(),
-        }) as Slot;
-        let notice = &version.notice;
+        let (notice, reached, visitors) = (&version.notice, SlotSet::default(), SlotSet::default());
+        let (topic_bits, is_visit) = (crate::filters::bits(notice.topic.as_str()), notice.event.is_visit());
+        let slot =
+            self.slots.insert(Live { version: version.clone(), topic_bits, is_visit, reached, visitors }) as Slot;
         self.by_name.insert(version.name.clone(), slot);
         *self.by_source.entry(version.name.source.clone()).or_default() += 1;
         self.regions(notice.event).insert(slot, Patch::covering(&notice.region));

@@ -163,18 +163,34 @@ impl Sender {
 }
 
 impl Poller {
+    /// What rumqttc has read along with the last packet. Taking it here spares setting up a large future for each.
+    pub fn buffered(&mut self) -> Option<Happening> {
+        match self {
+            Self::V5(poller) => poller.state.events.pop_front().map(happening5),
+            Self::V3(poller) => poller.state.events.pop_front().map(happening3),
+        }
+    }
+
     /// Not safe to cancel: a packet could be left half written.
     pub async fn poll(&mut self) -> Result<Happening, Failure> {
-        Ok(match self {
-            Self::V5(poller) => match poller.poll().await.map_err(Failure::from_v5)? {
-                v5::Event::Incoming(packet) => incoming5(packet),
-                v5::Event::Outgoing(packet) => outgoing(packet),
-            },
-            Self::V3(poller) => match poller.poll().await.map_err(Failure::from_v3)? {
-                rumqttc::Event::Incoming(packet) => incoming3(packet),
-                rumqttc::Event::Outgoing(packet) => outgoing(packet),
-            },
-        })
+        match self {
+            Self::V5(poller) => poller.poll().await.map(happening5).map_err(Failure::from_v5),
+            Self::V3(poller) => poller.poll().await.map(happening3).map_err(Failure::from_v3),
+        }
+    }
+}
+
+fn happening5(event: v5::Event) -> Happening {
+    match event {
+        v5::Event::Incoming(packet) => incoming5(packet),
+        v5::Event::Outgoing(packet) => outgoing(packet),
+    }
+}
+
+fn happening3(event: rumqttc::Event) -> Happening {
+    match event {
+        rumqttc::Event::Incoming(packet) => incoming3(packet),
+        rumqttc::Event::Outgoing(packet) => outgoing(packet),
     }
 }
 

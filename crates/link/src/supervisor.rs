@@ -107,6 +107,11 @@ impl<T> Supervisor<T> {
         let (sender, mut poller) = session::open(&self.options, &client_id, version);
         let mut said_goodbye = false;
         loop {
+            while let Some(happening) = poller.buffered() {
+                if let Some(failure) = self.note(happening, &sender).await? {
+                    return Ok(failure);
+                }
+            }
             let mut polling = std::pin::pin!(poller.poll());
             let polled = loop {
                 if self.closing && !said_goodbye && self.is_drained() {

@@ -34,8 +34,11 @@ impl Namespace {
         properties: &[(String, String)],
         strict_ids: bool,
     ) -> Inbound {
-        let mut answer = Answer::default();
-        let request = read(self.strip(topic).unwrap_or_default(), payload, properties, strict_ids, &mut answer);
+        let (topic, mut answer) = (self.strip(topic).unwrap_or_default(), Answer::default());
+        if let Some(report) = crate::usual::report(topic, payload).filter(|_| properties.is_empty()) {
+            return Inbound { sender: Some(report.mc.clone()), reference: None, request: Ok(Request::Report(report)) };
+        }
+        let request = read(topic, payload, properties, strict_ids, &mut answer);
         Inbound { sender: answer.sender, reference: answer.reference, request }
     }
 }

@@ -26,6 +26,7 @@ mod region;
 mod reply;
 mod request;
 mod time;
+mod usual;
 mod visit;
 
 pub use decode::Inbound;

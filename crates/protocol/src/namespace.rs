@@ -103,11 +103,12 @@ impl Namespace {
     }
 
     pub(crate) fn root<'a>(&self, topic: &'a str) -> Option<&'a str> {
-        self.strip(topic)?.split('/').next()
+        let topic = self.strip(topic)?;
+        Some(&topic[..topic.bytes().position(|byte| byte == b'/').unwrap_or(topic.len())])
     }
 
     pub(crate) fn strip<'a>(&self, topic: &'a str) -> Option<&'a str> {
-        topic.strip_prefix(&self.prefix)
+        if self.prefix.is_empty() { Some(topic) } else { topic.strip_prefix(&self.prefix) }
     }
 }
 

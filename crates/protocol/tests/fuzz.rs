@@ -85,3 +85,29 @@ fn glp_properties() {
     }
     assert!(accepted > 2_000, "only {accepted} got past the syntax");
 }
+
+/// A space in front takes the same message through the general reader.
+#[test]
+fn the_short_cut_for_positions_reads_as_the_general_reader_does() {
+    let seeds = [
+        r#"{"mc":"a","position":{"lat":44.493812,"lon":-111.343057}}"#,
+        r#"{"mc":"a","position":{"lat":-0.000001,"lon":9.100000}}"#,
+    ];
+    let spread = (0..20_000_i64).map(|i| {
+        format!(
+            r#"{{"mc":"a","position":{{"lat":{:.6},"lon":{:.6}}}}}"#,
+            (i * 9_007 - 90_000_000) as f64 / 1e6,
+            (i * 18_013 - 180_000_000) as f64 / 1e6
+        )
+    });
+    for payload in
+        mutations(&seeds).chain(spread.map(Vec::from)).filter(|payload| !payload.starts_with("\u{feff}".as_bytes()))
+    {
+        for topic in ["GPS_DATA/a/3", "GPS_DATA/a/4", "GPS_DATA/a\"/3"] {
+            let read = |payload: &[u8]| {
+                Namespace::default().decode_request(topic, payload, true).request.map_err(|error| error.code())
+            };
+            assert_eq!(read(&payload), read(&[b" ", &payload[..]].concat()), "{}", String::from_utf8_lossy(&payload));
+        }
+    }
+}

@@ -33,8 +33,7 @@ impl Running {
             }
             Event::Accepted(number) => {
                 let Some(delivery) = self.intake.outbox.settle(number) else { return Ok(()) };
-                // A repeated ENTER would read as a second visit, so its debt is cleared at once.
-                self.is_hurried |=
+                self.has_paid_visit |=
                     matches!(&delivery.notification, Notification::Notice(v) if v.notice.event.is_visit());
                 self.intake.counts.delivered += 1;
                 self.intake.engine.confirm(delivery);

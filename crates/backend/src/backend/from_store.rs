@@ -20,8 +20,8 @@ pub(super) const GRACE: Duration = Duration::from_secs(3);
 impl Running {
     /// Begins an exchange with the store, unless there is nothing to say or hear.
     pub(super) fn commit(&mut self, release: Lanes, is_leaving: bool) {
-        let Intake { engine, outbox, batch, replays, owned, .. } = &mut self.intake;
-        self.is_hurried = false;
+        let Intake { engine, outbox, batch, replays, owned, has_unstored_visit, .. } = &mut self.intake;
+        (self.is_hurried, self.has_paid_visit, *has_unstored_visit) = (false, false, false);
         replays.write_changes(&mut batch.rows);
         outbox.write_debts(&mut batch.rows, *owned);
         if batch.rows.is_empty() && !outbox.wants_commit() && !self.config.storage.is_shared() {

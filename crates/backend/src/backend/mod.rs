@@ -29,6 +29,9 @@ const TICKS: [Duration; 2] = [Duration::from_millis(200), Duration::from_millis(
 /// Past either, received messages wait in the backlog.
 const MOST_OUTGOING: usize = 20_000;
 const MOST_UNSTORED_BYTES: usize = 32 << 20;
+/// A repeated ENTER reads as a second visit, so visits are stored at once. But only this many times in a tick, or
+/// a crowd would keep the disk busy.
+const VISIT_COMMITS: u8 = 3;
 const STOP_WAIT: Duration = Duration::from_secs(5);
 
 /// A backend with its data loaded.
@@ -63,6 +66,10 @@ struct Running {
     others: usize,
     /// Whether to commit without waiting for the next tick.
     is_hurried: bool,
+    /// Whether the broker has accepted an ENTER, EXIT or DWELL since the last commit.
+    has_paid_visit: bool,
+    /// How many more commits visits may ask for in this tick.
+    visit_commits: u8,
     commit_began: Instant,
     commit_bytes: usize,
     /// The list of topics as last published, and the engine's revision of it.
@@ -190,6 +197,8 @@ impl Running {
             unannounced: Lanes::default(),
             others: 0,
             is_hurried: false,
+            has_paid_visit: false,
+            visit_commits: VISIT_COMMITS,
             commit_began: Instant::now(),
             commit_bytes: 0,
             listed: None,
@@ -248,7 +257,9 @@ impl Running {
         while self.backlog.len() > 0 && (self.has_room() || self.phase == Phase::Finishing) {
             self.backlog.pop().into_iter().for_each(|job| self.intake.work(job, now()));
         }
-        if (self.is_hurried || self.intake.outbox.wants_commit()) && !self.intake.outbox.is_committing() {
+        let for_visits = (self.has_paid_visit || self.intake.has_unstored_visit) && self.visit_commits > 0;
+        if (self.is_hurried || for_visits || self.intake.outbox.wants_commit()) && !self.intake.outbox.is_committing() {
+            self.visit_commits -= u8::from(for_visits);
             self.commit(Lanes::default(), false);
         }
         while let Some((message, number)) = self.intake.outbox.poll_message() {
@@ -266,7 +277,7 @@ impl Running {
     fn tick(&mut self) {
         let now = now();
         self.intake.handle_timeout(now);
-        self.is_hurried = true;
+        (self.is_hurried, self.visit_commits) = (true, VISIT_COMMITS);
         let (engine, leads) = (&self.intake.engine, self.is_ready && self.intake.owned.has(LEAD));
         if self.is_ready && engine.districts().paths().len() > 0 && self.census.is_due(now) {
             let (backend, counts) = (self.run, engine.head_counts());

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-pub(crate) use self::rows::{Forwarded, Kind, Loaded, News, Rows};
+pub(crate) use self::rows::{Forwarded, Kind, Loaded, News, Rows, Urgency};
 use crate::Error;
 use crate::lanes::{Lane, Lanes};
 

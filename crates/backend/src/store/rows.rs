@@ -39,6 +39,16 @@ pub(crate) struct Rows {
     bytes: usize,
 }
 
+/// When a change must be stored.
+pub(crate) enum Urgency {
+    /// Whenever. Losing it only repeats a delivery.
+    Later,
+    /// Before the message that caused it is acknowledged.
+    Soon,
+    /// Before anything that follows from it is sent.
+    First,
+}
+
 type Write = (Lane, Option<Vec<u8>>);
 
 impl Rows {
@@ -53,9 +63,8 @@ impl Rows {
         self.writes.insert((kind, key), (lane, None));
     }
 
-    /// Adds a change if it belongs to one of the `owned` lanes. Returns whether anything that follows from it must
-    /// wait until it is stored. A mark need not: losing one only repeats a delivery.
-    pub fn apply(&mut self, change: Change, owned: Lanes) -> bool {
+    /// Adds a change if it belongs to one of the `owned` lanes.
+    pub fn apply(&mut self, change: Change, owned: Lanes) -> Urgency {
         let lane = match &change {
             Change::PutClient(record) => lane_of(&record.mc),
             Change::PutMark(mark) => lane_of(&mark.mc),
@@ -64,7 +73,7 @@ impl Rows {
             _ => LEAD,
         };
         if !owned.has(lane) {
-            return false;
+            return Urgency::Later;
         }
         let pair = |mc: &Id, name: &Name| [name.source.as_str(), name.id.as_str(), mc.as_str()].join("/");
         match &change {
@@ -79,7 +88,11 @@ impl Rows {
             Change::SeqFloor(seq) => self.put(Kind::SeqFloor, String::new(), lane, seq),
             other => unreachable!("the store has no row for {other:?}"),
         }
-        !matches!(change, Change::PutMark(_) | Change::RemoveMark(..))
+        match change {
+            Change::PutMark(_) | Change::RemoveMark(..) => Urgency::Later,
+            Change::PutVisit(_) | Change::RemoveVisit(..) => Urgency::Soon,
+            _ => Urgency::First,
+        }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -146,10 +146,13 @@ impl Engine {
 
     /// Sends a notice to a client if it is owed.
     fn offer(&mut self, client: Slot, notice: Slot, now: Time) {
-        if self.notices[notice].version.notice.event.is_visit() {
+        let may_subscribe = self.clients[client].topic_bits & self.notices[notice].topic_bits != 0;
+        // Even without a subscription, which is how a visit ends after the client has unsubscribed.
+        if self.notices[notice].is_visit && (may_subscribe || !self.clients[client].visits.is_empty()) {
             self.advance_visit(client, notice, now);
         }
-        if !self.clients[client].marks.contains(&notice)
+        if may_subscribe
+            && !self.clients[client].marks.contains(&notice)
             && let Some(mode) = self.clients[client].wants(&self.notices[notice].version.notice)
         {
             self.deliver(client, notice, mode);
