@@ -45,18 +45,8 @@ impl Stage {
 }
 
 impl Server {
-    /// Seconds of CPU so far, over all its threads.
     pub fn cpu(&self) -> Result<f64> {
-        let mut nanoseconds = 0.0;
-        for thread in
-            std::fs::read_dir(format!("/proc/{}/task", self.0.id())).map_err(|_| "the benchmark needs Linux's /proc")?
-        {
-            let figures = std::fs::read_to_string(thread?.path().join("schedstat")).unwrap_or_default();
-            nanoseconds += figures.split(' ').next().and_then(|first| first.parse().ok()).unwrap_or(0.0);
-        }
-        Ok(Some(nanoseconds / 1e9)
-            .filter(|seconds| *seconds > 0.0)
-            .ok_or("this kernel does not tell CPU times in /proc/PID/schedstat")?)
+        cpu_of(self.0.id())
     }
 
     /// MiB: `VmRSS` is the memory in use now, and `VmHWM` the most so far.
@@ -84,4 +74,16 @@ impl Drop for Server {
         let _ = self.0.kill();
         let _ = self.0.wait();
     }
+}
+
+/// Seconds of CPU that a process has used so far, over all its threads.
+pub(crate) fn cpu_of(process: u32) -> Result<f64> {
+    let mut nanoseconds = 0.0;
+    for thread in std::fs::read_dir(format!("/proc/{process}/task")).map_err(|_| "the benchmark needs Linux's /proc")? {
+        let figures = std::fs::read_to_string(thread?.path().join("schedstat")).unwrap_or_default();
+        nanoseconds += figures.split(' ').next().and_then(|first| first.parse().ok()).unwrap_or(0.0);
+    }
+    Ok(Some(nanoseconds / 1e9)
+        .filter(|seconds| *seconds > 0.0)
+        .ok_or("this kernel does not tell CPU times in /proc/PID/schedstat")?)
 }

@@ -82,12 +82,20 @@ impl Client {
         Ok(last)
     }
 
+    /// Its own figure is in whole seconds, which is too coarse.
     fn cpu(&mut self) -> Result<f64> {
-        let info = self.run([command(&["INFO", "cpu"])])?;
-        let seconds = |key: &str| {
-            info.lines().find_map(|line| line.strip_prefix(key)?.parse::<f64>().ok()).ok_or("INFO tells no CPU time")
+        self.run([command(&["OUTPUT", "json"])])?;
+        let server: Value = serde_json::from_str(&self.run([command(&["SERVER"])])?)?;
+        self.run([command(&["OUTPUT", "resp"])])?;
+        let is_tile38 = |process: &u64| {
+            std::fs::read_to_string(format!("/proc/{process}/comm")).is_ok_and(|name| name.contains("tile38"))
         };
-        Ok(seconds("used_cpu_sys:")? + seconds("used_cpu_user:")?)
+        let process = server["stats"]["pid"].as_u64().filter(is_tile38);
+        crate::servers::cpu_of(
+            process
+                .ok_or("it must run on this machine and outside a container, so that its CPU time can be read")?
+                .try_into()?,
+        )
     }
 
     /// Of an array, its last item.

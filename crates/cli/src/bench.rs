@@ -15,7 +15,7 @@ pub struct Bench {
     /// positions, polygons, features, fanout, latency, memory or districts [default: all but districts]
     #[arg(value_name = "PART")]
     parts: Vec<Part>,
-    /// Also run the fences and tracks on the Tile38 at this address, and compare the matches
+    /// Also run the fences and tracks on the Tile38 at this address on this machine, and compare the matches
     #[arg(long, value_name = "ADDR", value_parser = crate::serve::address)]
     tile38: Option<std::net::SocketAddr>,
     /// Multiplies the numbers of clients and notices
