@@ -21,7 +21,7 @@ pub fn all() -> Result {
     run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui"]))?;
     lint_styles()?;
     system::provide("shellcheck", "shellcheck")?;
-    run(command("shellcheck").args([".ci/run", "packaging/postinst"]))?;
+    run(command("shellcheck").args(["x", ".ci/run", "packaging/postinst"]))?;
     system::provide("cppcheck", "cppcheck")?;
     run(command("cppcheck").args(CPPCHECK.split(' ')).arg("examples/esp32_temperature/esp32_temperature.ino"))?;
     install_tool("cargo-deny", "cargo-deny", CARGO_DENY, &["--locked"])?;
