@@ -31,7 +31,7 @@ fn inspect(window: &Window, screen: &str) {
         ));
         assert_eq!(window.run(FAULTS), json!([]), "{screen} at {width} px with {text}% text");
         if let Some(folder) = std::env::var_os("NEARCAST_SHOTS") {
-            if screen.starts_with("settings") && text == 100 {
+            if screen.starts_with("settings") && text == 100 && width < 400 {
                 window.resize(width, 2600);
             }
             std::thread::sleep(std::time::Duration::from_millis(300));
@@ -71,7 +71,9 @@ fn tour(theme: &str, tiles: &str) {
     inspect("reports");
     window.click("Centre on me");
     window.click("Watch a place");
-    window.drag(&[(520, 250)]);
+    window.run(
+        "document.querySelector('.surface').dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter', bubbles: true}))",
+    );
     inspect("drawing");
     window.click("Watch");
     window.click("Settings");

@@ -23,7 +23,7 @@ pub(crate) fn read(texts: &[Option<&str>]) -> Result<Vec<Option<f64>>, usize> {
     let Some(first) =
         texts.iter().flatten().next().filter(|text| text.contains(['/', '-']) && text.parse::<Timestamp>().is_err())
     else {
-        return all(true);
+        return all(true).map(from_spreadsheet_days);
     };
     let is_american = first.to_ascii_lowercase().ends_with('m');
     match (all(!is_american), all(is_american)) {
@@ -31,6 +31,17 @@ pub(crate) fn read(texts: &[Option<&str>]) -> Result<Vec<Option<f64>>, usize> {
         (Ok(times), Err(_)) | (Err(_), Ok(times)) => Ok(times),
         (Err(one), Err(other)) => Err(one.max(other)),
     }
+}
+
+/// A spreadsheet may save a moment as days since 1899. As seconds, those would be steps of under 10 ms in 1970.
+fn from_spreadsheet_days(times: Vec<Option<f64>>) -> Vec<Option<f64>> {
+    const EPOCH: f64 = 25_569.0;
+    let known: Vec<f64> = times.iter().flatten().copied().collect();
+    let has_tiny_step = known.windows(2).any(|pair| pair[0] < pair[1] && pair[1] - pair[0] < 0.009);
+    if !has_tiny_step || !known.iter().all(|days| (EPOCH..80_000.0).contains(days)) {
+        return times;
+    }
+    times.into_iter().map(|days| Some(((days? - EPOCH) * 86_400_000.0).round() / 1000.0)).collect()
 }
 
 fn seconds(text: &str, day_first: bool) -> Option<f64> {

@@ -164,6 +164,15 @@ fn every_format_gives_the_same_region_and_the_same_track() {
 }
 
 #[test]
+fn a_spreadsheets_day_numbers_are_dates_and_seconds_of_the_day_are_not() {
+    let times = |first: &str, second: &str| {
+        document(&format!("time,lat,lon\n{first},1,1\n{second},1,2")).track().unwrap().times().unwrap().to_vec()
+    };
+    assert_eq!(times("45439.4166666667", "45439.4175925926"), [1_716_804_000.0, 1_716_804_080.0]);
+    assert_eq!(times("45439.5", "45440"), [45_439.5, 45_440.0]);
+}
+
+#[test]
 fn extended_data_gives_a_kml_point_its_radius_and_a_bare_line_is_a_track() {
     let pin = r#"<kml><Placemark><ExtendedData><Data name="Radius"><value>300 m</value></Data></ExtendedData><Point><coordinates>11,44</coordinates></Point></Placemark></kml>"#;
     assert_eq!(

@@ -20,6 +20,7 @@ impl Stage {
     pub fn new() -> Self {
         let mut stage = Self::with(Mosquitto::start());
         stage.start_backend("");
+        stage.broker.tools().watch_with(&[], &[]);
         stage
     }
 
