@@ -20,15 +20,11 @@ impl Desktop {
     /// A session with no notification service and no keyring.
     pub fn start() -> Self {
         let home = TempDir::new().unwrap();
-        let mut display = Process::start(Command::new("Xvfb").args([
-            "-displayfd",
-            "1",
-            "-screen",
-            "0",
-            "1400x2700x24",
-            "-nolisten",
-            "tcp",
-        ]));
+        let mut display = Process::start(
+            Command::new("Xvfb")
+                .args(["-displayfd", "1", "-screen", "0", "1400x2700x24", "-nolisten", "tcp", "-fbdir"])
+                .arg(home.path()),
+        );
         // With no service folders, the bus starts nothing by itself.
         let config = format!(
             "<busconfig><type>session</type><listen>unix:dir={}</listen><policy context='default'>\

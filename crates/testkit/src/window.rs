@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use base64::Engine;
 use serde_json::{Value, json};
 
 use crate::{Desktop, Process, free_port, wait_for};
@@ -18,6 +17,7 @@ const FIND: &str = "const scope = document.querySelector('dialog[open]') ?? docu
 pub struct Window {
     session: String,
     agent: ureq::Agent,
+    screen: std::path::PathBuf,
     _driver: Process,
 }
 
@@ -34,10 +34,15 @@ impl Window {
             .http_status_as_error(false)
             .proxy(None)
             .timeout_global(Some(2 * crate::PATIENCE));
-        let mut window =
-            Self { session: format!("http://127.0.0.1:{port}/session"), agent: config.build().into(), _driver: driver };
+        let mut window = Self {
+            session: format!("http://127.0.0.1:{port}/session"),
+            agent: config.build().into(),
+            screen: desktop.home().join("Xvfb_screen0"),
+            _driver: driver,
+        };
         let browser = json!({"webkitgtk:browserOptions": {"binary": program, "args": arguments}});
-        let created = window.post("", json!({"capabilities": {"alwaysMatch": browser}})).unwrap();
+        // A driver that has only just begun to listen may reset the first request.
+        let created = wait_for("a session", || window.post("", json!({"capabilities": {"alwaysMatch": browser}})).ok());
         window.session += &format!("/{}", created["sessionId"].as_str().unwrap());
         window
     }
@@ -108,8 +113,19 @@ impl Window {
 
     /// Saves the page as a PNG file.
     pub fn screenshot(&self, path: &Path) {
-        let picture = value(self.agent.get(format!("{}/screenshot", self.session)).call()).unwrap();
-        std::fs::write(path, base64::prelude::BASE64_STANDARD.decode(picture.as_str().unwrap()).unwrap()).unwrap();
+        // From the display's memory, in XWD format. The driver's own screenshots can hang for ever.
+        let screen = std::fs::read(&self.screen).unwrap();
+        let field = |index: usize| u32::from_be_bytes(screen[4 * index..][..4].try_into().unwrap()) as usize;
+        let (pixels, stride) = (&screen[field(0) + 12 * field(19)..], field(12));
+        let [left, top, width, height]: [usize; 4] =
+            serde_json::from_value(self.run("return [screenX, screenY, innerWidth, innerHeight]")).unwrap();
+        let rows = pixels.chunks(stride).skip(top).take(height);
+        let rgb: Vec<u8> = rows
+            .flat_map(|row| row[4 * left..][..4 * width].chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]))
+            .collect();
+        let mut encoder = png::Encoder::new(std::fs::File::create(path).unwrap(), width as u32, height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.write_header().and_then(|mut writer| writer.write_image_data(&rgb)).unwrap();
     }
 
     #[track_caller]

@@ -25,10 +25,10 @@ pub struct Props {
 pub fn Drawing(Props { draft, profile, onchange }: &Props) -> Html {
     let (form, error) = use_form(onchange.reform(|()| None));
     let hint = match draft.points.len() {
-        0 => "Tap its middle for a circle, or tap each corner.",
-        1 => "Set its size, or go on tapping corners.",
-        2 => "Tap a third corner.",
-        _ => "Add more corners, or finish.",
+        0 => "Tap its middle, or each corner",
+        1 => "Set its size, or tap more corners",
+        2 => "Tap a third corner",
+        _ => "Tap more corners, or finish",
     };
     let mut watching = profile.clone();
     let name = Some(draft.name.trim())
@@ -38,7 +38,8 @@ pub fn Drawing(Props { draft, profile, onchange }: &Props) -> Html {
     let step = RADII.iter().position(|radius| *radius == draft.radius).unwrap_or_default() as u8;
     html! {
         <form class="sheet drawing" aria-label="Watch a place" onsubmit={submit(form.always(Command::SetProfile(watching)))}>
-            <span role="status"><b>{hint}</b><small>{"You will hear of notices there wherever you are. The server learns this area exactly."}</small></span>
+            <span role="status"><b>{hint}</b><small>{"The server learns this area exactly. Its notices then reach you anywhere."}</small></span>
+            {problem(&error)}
             if draft.points.len() == 1 {
                 <Slider
                     label="Radius" value={step} range={0..=RADII.len() as u8 - 1}
@@ -49,7 +50,6 @@ pub fn Drawing(Props { draft, profile, onchange }: &Props) -> Html {
             if !draft.points.is_empty() {
                 <Field label="Name" placeholder="Home" value={draft.name.clone()} oninput={editing(draft, onchange, |draft, name| draft.name = name)} />
             }
-            {problem(&error)}
             <div class="actions">
                 <button type="button" class="button" onclick={onchange.reform(|_| None)}>{"Cancel"}</button>
                 <button type="button" class="button" disabled={draft.points.is_empty()} onclick={editing(draft, onchange, |draft, _| draft.points.truncate(draft.points.len().saturating_sub(1)))}>{"Undo"}</button>
