@@ -63,6 +63,11 @@ impl Plan {
         1 + self.base.iter().map(Self::height).max().unwrap_or(0)
     }
 
+    /// Whether this plan or any below it is `wanted`.
+    pub fn any(&self, wanted: &impl Fn(&Self) -> bool) -> bool {
+        wanted(self) || self.base.iter().any(|base| base.any(wanted))
+    }
+
     /// Every producer in it, in order, and twice if it is there twice.
     pub fn producers(&self) -> Vec<ProducerId> {
         let mut all: Vec<_> = self.base.iter().flat_map(Self::producers).chain(self.members.iter().copied()).collect();

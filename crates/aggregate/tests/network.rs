@@ -217,3 +217,19 @@ fn a_peer_that_asks_for_too_few_or_sends_damaged_messages_gets_no_value() {
             .all(|sum| sum == 3.0)
     );
 }
+
+#[test]
+fn a_refusal_that_names_nothing_in_the_plan_does_not_bring_the_same_plan_again() {
+    let (mut network, mut clock) =
+        (Network::new(vec![taxis(3, 3), vec![], vec![]], &[(0, 1), (1, 2)], &Settings::default()), 0);
+    (0..3).for_each(|_| step(&mut network, &mut clock, &[(0, 0, 1.0), (0, 1, 1.0), (0, 2, 1.0)]));
+    let (router, now) = (network.router(2), Time::from_millis(clock));
+    router.ask(id("q"), query(0.0, 1000.0, 3, Function::Sum));
+    let asked = std::iter::from_fn(|| {
+        router.handle_timeout(now);
+        let stream = serde_json::to_value(router.poll_message()?.1).unwrap()["state"]["wants"][0][0].as_u64()?;
+        let refusal = format!(r#"{{"refused":{{"stream":{stream},"refusal":{{"offer":1,"cause":"invalid"}}}}}}"#);
+        router.handle_message(0, serde_json::from_str(&refusal).unwrap(), now).ok()
+    });
+    assert_eq!(asked.take(50).count(), 2);
+}

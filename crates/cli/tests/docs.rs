@@ -73,8 +73,9 @@ fn play(page: &Path) -> usize {
                     lasting.starts_with("mosquitto_sub").then_some("subscribed")
                 }
                 Some(Err(command)) => {
-                    let status =
-                        processes.push_mut(Process::start(shell(command).env("LAMQTT_BROKER", &address))).wait();
+                    // With a broker, the simulator would run in real time.
+                    let variable = if command.starts_with("lamqtt sim") { "UNUSED" } else { "LAMQTT_BROKER" };
+                    let status = processes.push_mut(Process::start(shell(command).env(variable, &address))).wait();
                     assert!(status.success(), "{command} failed");
                     None
                 }

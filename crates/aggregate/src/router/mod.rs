@@ -120,12 +120,11 @@ impl Router {
                 self.serve(peer, wants, now);
             }
             Body::Window { stream, window, part } => self.receive(peer, stream, window, part, now)?,
-            Body::Refused { stream, refusal }
-                if self.streams.get(&stream).is_some_and(|stream| stream.comes_from(peer)) =>
-            {
-                self.fail(stream, refusal, now);
+            Body::Refused { stream: number, refusal } => {
+                if let Some(stream) = self.streams.get(&number).filter(|stream| stream.comes_from(peer)) {
+                    self.fail(number, stream.vet(refusal), now);
+                }
             }
-            Body::Refused { .. } => {}
         }
         Ok(())
     }

@@ -48,6 +48,19 @@ impl Stream {
         if let Source::Sum(sum) = &self.source { Some(sum) } else { None }
     }
 
+    /// A refusal that names nothing in the plan would lead to the same plan again, for ever.
+    pub fn vet(&self, refusal: Refusal) -> Refusal {
+        let is_named = |part: &Plan| match refusal.cause {
+            Cause::OutOfReach(other) => part.offer == refusal.offer && part.base.iter().any(|base| base.offer == other),
+            _ => part.offer == refusal.offer,
+        };
+        if matches!(&self.spec.want, Want::Plan(plan) if plan.any(&is_named)) {
+            refusal
+        } else {
+            self.refusal(Cause::Gone)
+        }
+    }
+
     fn refusal(&self, cause: Cause) -> Refusal {
         refusal(&self.spec, cause)
     }
@@ -60,14 +73,11 @@ fn refusal(spec: &Spec, cause: Cause) -> Refusal {
 /// What to say of `spec` when one of its inputs is refused. The asker only knows the offers in its own plan.
 fn blame(spec: &Spec, inner: Refusal) -> Refusal {
     let Want::Plan(plan) = &spec.want else { return inner };
-    fn holds(plan: &Plan, offer: u64) -> bool {
-        plan.base.iter().any(|base| base.offer == offer || holds(base, offer))
-    }
     match inner.cause {
         Cause::Gone if plan.base.iter().any(|base| base.offer == inner.offer) => {
             refusal(spec, Cause::OutOfReach(inner.offer))
         }
-        _ if holds(plan, inner.offer) => inner,
+        _ if plan.base.iter().any(|base| base.any(&|part| part.offer == inner.offer)) => inner,
         Cause::Subtraction => refusal(spec, Cause::Subtraction),
         _ => refusal(spec, Cause::Gone),
     }

@@ -127,6 +127,7 @@ impl Sim {
         let progress = progress_bar();
         let outcome = if self.connection.broker.is_some() {
             let (broker, start) = (self.connection.broker()?, tokio::time::Instant::now());
+            tracing::info!("running in real time on {broker}, for {}", humantime::format_duration(self.duration));
             let mut run = std::pin::pin!(hybrid::run(&scenario, &broker, self.broker_pid));
             loop {
                 match tokio::time::timeout(Duration::from_millis(250), &mut run).await {
