@@ -16,6 +16,12 @@
       <artifactId>android-all</artifactId>
       <version>15-robolectric-12650502</version>
     </dependency>
+    <!-- Tauri's API names its types. -->
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <version>2.15.3</version>
+    </dependency>
     <dependency>
       <groupId>com.pinterest.ktlint</groupId>
       <artifactId>ktlint-cli</artifactId>

@@ -57,7 +57,8 @@ fn compiler(jars: &Path) -> Result<Command> {
             name.starts_with("kotlin") || name.starts_with("annotations")
         })
     });
-    let libraries = ["android-all.jar", "kotlin-stdlib.jar"].map(|name| jars.join(name));
+    let libraries = ["android-all", "kotlin-stdlib", "jackson-core", "jackson-databind"];
+    let libraries = libraries.map(|name| jars.join(name).with_extension("jar"));
     let mut java = command("java");
     java.arg("-cp").arg(std::env::join_paths(own)?).arg("org.jetbrains.kotlin.cli.jvm.K2JVMCompiler");
     java.args(["-no-stdlib", "-no-reflect", "-cp"])

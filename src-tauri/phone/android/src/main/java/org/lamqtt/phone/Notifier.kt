@@ -11,7 +11,7 @@ import android.content.Context
 class Notifier(
     private val context: Context,
 ) {
-    private val manager: NotificationManager = context.getSystemService(NotificationManager::class.java)
+    private val manager: NotificationManager = checkNotNull(context.getSystemService(NotificationManager::class.java))
 
     val isEnabled: Boolean
         get() = manager.areNotificationsEnabled()

@@ -18,7 +18,7 @@ class Tracker(
     private val onFix: (Location) -> Unit,
     private val onSwitched: () -> Unit,
 ) : LocationListener {
-    private val manager: LocationManager = context.getSystemService(LocationManager::class.java)
+    private val manager: LocationManager = checkNotNull(context.getSystemService(LocationManager::class.java))
 
     val isEnabled: Boolean
         get() = manager.isProviderEnabled(LocationManager.GPS_PROVIDER) || manager.isProviderEnabled(LocationManager.NETWORK_PROVIDER)
@@ -60,7 +60,7 @@ fun watchNetwork(
     context: Context,
     onChange: () -> Unit,
 ) {
-    val manager = context.getSystemService(ConnectivityManager::class.java)
+    val manager = checkNotNull(context.getSystemService(ConnectivityManager::class.java))
     var current: Network? = manager.activeNetwork
     manager.registerDefaultNetworkCallback(
         object : ConnectivityManager.NetworkCallback() {
