@@ -95,7 +95,8 @@ impl Report {
         let introduction = format!(
             "<p>The production routers in the scenario of Juacaba Neto, Mérindol and Theoleyre's Table 3. Each point is the \
              mean of {} graphs from seed {}. <b>paper</b> has closed offers alone, <b>pools</b> adds pools, <b>guarded</b> adds \
-             the guard against subtraction, and <b>bound</b> is Algorithm 3. Answered is the share of the matching producers \
+             the guard against subtraction, and <b>bound</b> is Algorithm 3, which takes on one producer at a \
+             time and so does not bind pools. Answered is the share of the matching producers \
              whose values were in a real window's result.",
             self.graphs, self.seed
         );

@@ -28,7 +28,10 @@ pub(super) fn svg(table: &Table, measure: &str) -> Result<String, Box<dyn std::e
             .x_label_area_size(38)
             .y_label_area_size(58)
             .build_cartesian_2d(left..right, 0.0..top * 1.05)?;
-        let tick = |value: &f64| short((value * 100.0).round() / 100.0);
+        let tick = |value: &f64| match *value {
+            10_000.0.. => format!("{}k", short(value / 1000.0)),
+            _ => short((value * 100.0).round() / 100.0),
+        };
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(&table.headings[0])
             .y_desc(measure)
