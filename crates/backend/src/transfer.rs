@@ -58,12 +58,15 @@ pub async fn import(storage: &Storage, geojson: &str) -> Result<(usize, usize), 
     });
     let requests: Vec<_> = requests.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
 
+    let in_use =
+        || Error::Store { place: storage.to_string(), cause: "a backend is using it; stop them all first".into() };
+    // A look from outside first, because running backends would make room for one more member.
+    if storage.is_shared() && Keeper::open(storage, false)?.1.others > 0 {
+        return Err(in_use());
+    }
     let (mut keeper, tidings) = Keeper::open(storage, true)?;
     if tidings.others > 0 || !tidings.gained.has(LEAD) {
-        return Err(Error::Store {
-            place: storage.to_string(),
-            cause: "a backend is using it; stop them all first".into(),
-        });
+        return Err(in_use());
     }
     let (Loaded { snapshot, .. }, mut engine) = (tidings.loaded.unwrap_or_default(), Engine::default());
     engine.restore(snapshot, now);

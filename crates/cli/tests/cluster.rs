@@ -136,4 +136,6 @@ fn a_hung_backend_loses_its_lanes_and_only_the_last_one_says_offline() {
     assert!(fails(lamqtt(&format!("import --store {}", postgres.url())).arg(file.path())).contains("stop them all"));
     members.clear();
     while status.message().1["online"] != false {}
+    let import = || lamqtt(&format!("import --store {}", postgres.url())).arg(file.path()).output().unwrap().stdout;
+    wait_for("the dead backend's locks to end", || import().starts_with(b"imported 11").then_some(()));
 }
