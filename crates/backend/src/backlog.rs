@@ -26,7 +26,7 @@ impl Backlog {
     }
 
     /// Returns whether something was shed: the job itself, or the stale position that it replaces.
-    pub fn push(&mut self, job: Job) -> bool {
+    pub fn push(&mut self, mut job: Job) -> bool {
         let is_full = self.jobs.len() >= MOST_JOBS || self.bytes >= MOST_BYTES;
         let stale = position_of(&job).and_then(|mc| self.positions.get(mc)).copied();
         if is_full && stale.is_none() && matches!(job.arrival, Arrival::Loose) {
@@ -42,6 +42,8 @@ impl Backlog {
             }
         }
         self.positions.extend(position_of(&job).map(|mc| (mc.clone(), self.next)));
+        // As it came, it would hold on to the whole buffer that it was read into.
+        job.message.payload = job.message.payload.to_vec().into();
         self.bytes += job.message.payload.len();
         self.jobs.insert(self.next, job);
         self.next += 1;

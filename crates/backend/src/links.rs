@@ -44,7 +44,7 @@ impl Links {
 
     pub fn in_cluster(broker: Broker, offline: Message, filters: Vec<String>) -> Self {
         let mut options = Options::new(broker.clone(), filters);
-        (options.reliable, options.keep_alive) = (false, Duration::ZERO);
+        (options.reliable, options.keep_alive, options.bulk) = (false, Duration::ZERO, true);
         Self { main: Link::start(options), session: None, witness: None, broker, offline }
     }
 
@@ -102,7 +102,7 @@ impl Queue {
     fn options(self, broker: Broker) -> Options {
         let mut options = Options::new(broker, self.filters);
         (options.persistent_id, options.former_filters) = (Some(self.client_id), self.former_filters);
-        options.keep_alive = KEEP_ALIVE;
+        (options.keep_alive, options.bulk) = (KEEP_ALIVE, true);
         options
     }
 }

@@ -60,6 +60,10 @@ impl Broker {
         };
         !self.encrypted && !loopback && self.login().is_some_and(|(_, password)| !password.is_empty())
     }
+
+    pub(crate) fn tls_config(&self) -> Arc<rustls::ClientConfig> {
+        self.tls.clone().unwrap_or_else(crate::tls::system)
+    }
 }
 
 /// Reads `mqtt://`, `mqtts://`, `ws://` and `wss://` URLs. The scheme, port and login are optional.

@@ -74,7 +74,7 @@ impl Failure {
     }
 
     /// Such errors can quote a whole packet, coordinates included, so their text is not passed on.
-    fn closed() -> Self {
+    pub(crate) fn closed() -> Self {
         Self::Lost("it closed the connection, or does not speak MQTT on this port".into())
     }
 

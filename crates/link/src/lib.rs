@@ -4,6 +4,8 @@
 //! the broker has not acknowledged, and says why a connection failed in words that a user can act on.
 
 mod broker;
+mod bulk;
+mod dial;
 mod failure;
 mod filters;
 mod session;
@@ -39,6 +41,9 @@ pub struct Options {
     pub will: Option<Message>,
     /// The time between pings, of at least 5 seconds. The default is 30.
     pub keep_alive: Duration,
+    /// Whether to read and write in bulk, for thousands of messages a second. It needs MQTT 5 without WebSockets,
+    /// and otherwise does nothing.
+    pub bulk: bool,
 }
 
 impl Options {
@@ -52,6 +57,7 @@ impl Options {
             persistent_id: None,
             will: None,
             keep_alive: Duration::from_secs(30),
+            bulk: false,
         }
     }
 }

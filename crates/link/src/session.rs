@@ -1,19 +1,22 @@
-//! One network connection, with rumqttc's two unrelated APIs behind one.
+//! One network connection, with rumqttc's two unrelated APIs and [`Bulk`] behind one.
 //!
 //! A session is never reused after an error, so rumqttc's own reconnection and resending play no part.
 
 use std::time::Duration;
 
-use rumqttc::v5::mqttbytes::v5 as packets5;
+use rumqttc::v5::mqttbytes::v5::{self as packets5, Packet};
+use rumqttc::v5::mqttbytes::{valid_filter, valid_topic};
 use rumqttc::{NetworkOptions, Outgoing, TlsConfiguration, Transport, v5};
+use tokio::sync::mpsc;
 
+use crate::bulk::Bulk;
 use crate::{Failure, Message, Options};
 
 /// MQTT's own maximum. With any lower limit, an oversized message would end the connection and then come again.
 const MAX_PACKET: u32 = 268_435_455;
 const CONNECT_SECONDS: u64 = 5;
 const SESSION_SECONDS: u32 = 7 * 24 * 3600;
-const IN_FLIGHT: u16 = 1024;
+pub(crate) const IN_FLIGHT: u16 = 1024;
 /// The supervisor's calls must never wait, so rumqttc's request queue has no practical bound.
 const REQUESTS: usize = usize::MAX / 2;
 
@@ -26,11 +29,13 @@ pub(crate) enum Version {
 pub(crate) enum Sender {
     V5(v5::AsyncClient),
     V3(rumqttc::AsyncClient),
+    Bulk(mpsc::UnboundedSender<Packet>),
 }
 
 pub(crate) enum Poller {
     V5(Box<v5::EventLoop>),
     V3(Box<rumqttc::EventLoop>),
+    Bulk(Box<Bulk>),
 }
 
 pub(crate) enum Happening {
@@ -57,7 +62,7 @@ pub(crate) enum Happening {
 
 pub(crate) fn open(options: &Options, client_id: &str, version: Version) -> (Sender, Poller) {
     let broker = &options.broker;
-    let tls = || TlsConfiguration::Rustls(broker.tls.clone().unwrap_or_else(crate::tls::system));
+    let tls = || TlsConfiguration::Rustls(broker.tls_config());
     let (host, transport) = match (broker.websocket.is_some(), broker.encrypted) {
         (false, false) => (broker.host.to_string(), Transport::Tcp),
         (false, true) => (broker.host.to_string(), Transport::Tls(tls())),
@@ -89,6 +94,10 @@ pub(crate) fn open(options: &Options, client_id: &str, version: Version) -> (Sen
                     None,
                 ));
             }
+            if options.bulk && broker.websocket.is_none() {
+                let (requests, bulk) = Bulk::new(broker.clone(), mqtt);
+                return (Sender::Bulk(requests), Poller::Bulk(Box::new(bulk)));
+            }
             let (client, poller) = v5::AsyncClient::new(mqtt, REQUESTS);
             (Sender::V5(client), Poller::V5(Box::new(poller)))
         }
@@ -110,16 +119,19 @@ pub(crate) fn open(options: &Options, client_id: &str, version: Version) -> (Sen
     }
 }
 
-/// Each call returns whether rumqttc took the request. It refuses only malformed topics and filters.
+/// Each call returns whether the request was taken. Only malformed topics and filters are refused.
 impl Sender {
     pub fn subscribe(&self, filters: &[String], reliable: bool) -> bool {
+        let filters5 = filters.iter().map(|filter| packets5::Filter::new(filter, qos5(reliable)));
         match self {
-            Self::V5(client) => {
-                client.try_subscribe_many(filters.iter().map(|f| packets5::Filter::new(f, qos5(reliable)))).is_ok()
-            }
+            Self::V5(client) => client.try_subscribe_many(filters5).is_ok(),
             Self::V3(client) => client
                 .try_subscribe_many(filters.iter().map(|f| rumqttc::SubscribeFilter::new(f.clone(), qos3(reliable))))
                 .is_ok(),
+            Self::Bulk(requests) => {
+                filters.iter().all(|filter| valid_filter(filter))
+                    && requests.send(Packet::Subscribe(packets5::Subscribe::new_many(filters5, None))).is_ok()
+            }
         }
     }
 
@@ -127,19 +139,27 @@ impl Sender {
         match self {
             Self::V5(client) => client.try_unsubscribe(filter).is_ok(),
             Self::V3(client) => client.try_unsubscribe(filter).is_ok(),
+            Self::Bulk(requests) => {
+                requests.send(Packet::Unsubscribe(packets5::Unsubscribe::new(filter, None))).is_ok()
+            }
         }
     }
 
     pub fn publish(&self, message: &Message) -> bool {
         let Message { topic, payload, reliable, retain, properties } = message;
-        match self {
-            Self::V5(client) if !properties.is_empty() => {
-                let properties =
-                    packets5::PublishProperties { user_properties: properties.clone(), ..Default::default() };
+        let properties = (!properties.is_empty())
+            .then(|| packets5::PublishProperties { user_properties: properties.clone(), ..Default::default() });
+        match (self, properties) {
+            (Self::V5(client), Some(properties)) => {
                 client.try_publish_with_properties(topic, qos5(*reliable), *retain, payload.clone(), properties).is_ok()
             }
-            Self::V5(client) => client.try_publish(topic, qos5(*reliable), *retain, payload.clone()).is_ok(),
-            Self::V3(client) => client.try_publish(topic, qos3(*reliable), *retain, payload.clone()).is_ok(),
+            (Self::V5(client), None) => client.try_publish(topic, qos5(*reliable), *retain, payload.clone()).is_ok(),
+            (Self::V3(client), _) => client.try_publish(topic, qos3(*reliable), *retain, payload.clone()).is_ok(),
+            (Self::Bulk(requests), properties) => {
+                let publish = packets5::Publish::new(topic, qos5(*reliable), payload.clone(), properties);
+                valid_topic(topic)
+                    && requests.send(Packet::Publish(packets5::Publish { retain: *retain, ..publish })).is_ok()
+            }
         }
     }
 
@@ -151,6 +171,7 @@ impl Sender {
             Self::V3(client) => {
                 client.try_ack(&rumqttc::Publish { pkid, ..rumqttc::Publish::new("", qos3(true), []) }).is_ok()
             }
+            Self::Bulk(requests) => requests.send(Packet::PubAck(packets5::PubAck::new(pkid, None))).is_ok(),
         }
     }
 
@@ -158,16 +179,21 @@ impl Sender {
         match self {
             Self::V5(client) => client.try_disconnect().is_ok(),
             Self::V3(client) => client.try_disconnect().is_ok(),
+            Self::Bulk(requests) => {
+                let goodbye = packets5::Disconnect::new(packets5::DisconnectReasonCode::NormalDisconnection);
+                requests.send(Packet::Disconnect(goodbye)).is_ok()
+            }
         }
     }
 }
 
 impl Poller {
-    /// What rumqttc has read along with the last packet. Taking it here spares setting up a large future for each.
-    pub fn buffered(&mut self) -> Option<Happening> {
+    /// What was read along with the last packet. Taking it here spares setting up a large future for each.
+    pub fn buffered(&mut self) -> Result<Option<Happening>, Failure> {
         match self {
-            Self::V5(poller) => poller.state.events.pop_front().map(happening5),
-            Self::V3(poller) => poller.state.events.pop_front().map(happening3),
+            Self::V5(poller) => Ok(poller.state.events.pop_front().map(happening5)),
+            Self::V3(poller) => Ok(poller.state.events.pop_front().map(happening3)),
+            Self::Bulk(bulk) => bulk.buffered(),
         }
     }
 
@@ -176,6 +202,7 @@ impl Poller {
         match self {
             Self::V5(poller) => poller.poll().await.map(happening5).map_err(Failure::from_v5),
             Self::V3(poller) => poller.poll().await.map(happening3).map_err(Failure::from_v3),
+            Self::Bulk(bulk) => bulk.poll().await,
         }
     }
 }
@@ -194,16 +221,18 @@ fn happening3(event: rumqttc::Event) -> Happening {
     }
 }
 
-fn incoming5(packet: packets5::Packet) -> Happening {
-    use packets5::{Packet, PubAckReason, SubscribeReasonCode};
+pub(crate) fn incoming5(packet: Packet) -> Happening {
+    use packets5::{PubAckReason, SubscribeReasonCode};
     match packet {
         Packet::ConnAck(ack) => Happening::Greeted { max_packet: ack.properties.and_then(|p| p.max_packet_size) },
         Packet::SubAck(ack) => Happening::Subscribed {
             granted: ack.return_codes.iter().map(|code| matches!(code, SubscribeReasonCode::Success(_))).collect(),
         },
         Packet::Publish(p) => {
-            let topic = String::from_utf8_lossy(&p.topic).into_owned();
-            let (reliable, properties) = (p.qos != qos5(false), p.properties.unwrap_or_default().user_properties);
+            let topic =
+                str::from_utf8(&p.topic).map_or_else(|_| String::from_utf8_lossy(&p.topic).into(), String::from);
+            let (reliable, properties) =
+                (p.qos != qos5(false), p.properties.map(|all| all.user_properties).unwrap_or_default());
             let message = Message { topic, payload: p.payload, reliable, retain: p.retain, properties };
             Happening::Received { message, packet: p.pkid, redelivered: p.dup }
         }

@@ -42,7 +42,7 @@ pub(crate) struct Supervisor<T> {
     options: Options,
     commands: mpsc::UnboundedReceiver<Command<T>>,
     events: mpsc::Sender<Event<T>>,
-    /// Not yet written. While `online` is set, rumqttc holds copies of these in the same order.
+    /// Not yet written. While `online` is set, the session holds copies of these in the same order.
     unwritten: VecDeque<Pending<T>>,
     unacknowledged: VecDeque<(u16, Pending<T>)>,
     online: Option<Online>,
@@ -107,13 +107,17 @@ impl<T> Supervisor<T> {
         let (sender, mut poller) = session::open(&self.options, &client_id, version);
         let mut said_goodbye = false;
         loop {
-            while let Some(happening) = poller.buffered() {
-                if let Some(failure) = self.note(happening, &sender).await? {
+            while let Some(polled) = poller.buffered().transpose() {
+                if let Some(failure) = self.note(polled, &sender).await? {
                     return Ok(failure);
                 }
             }
             let mut polling = std::pin::pin!(poller.poll());
             let polled = loop {
+                // All of them before the socket is looked at, so that they can share a write.
+                while let Ok(command) = self.commands.try_recv() {
+                    self.obey(Some(command), Some(&sender)).await?;
+                }
                 if self.closing && !said_goodbye && self.is_drained() {
                     said_goodbye = sender.disconnect();
                 } else if self.hurried && !self.closing {
@@ -125,17 +129,14 @@ impl<T> Supervisor<T> {
                     () = async { sleep(ACKNOWLEDGEMENT_WAIT).await }, if !self.unacknowledged.is_empty() => return Ok(Failure::silent()),
                 }
             };
-            let failure = match polled {
-                Ok(happening) => self.note(happening, &sender).await?,
-                Err(failure) => Some(failure),
-            };
-            if let Some(failure) = failure {
+            if let Some(failure) = self.note(polled, &sender).await? {
                 return Ok(failure);
             }
         }
     }
 
-    async fn note(&mut self, happening: Happening, sender: &Sender) -> Result<Option<Failure>, Stop> {
+    async fn note(&mut self, polled: Result<Happening, Failure>, sender: &Sender) -> Result<Option<Failure>, Stop> {
+        let Ok(happening) = polled else { return Ok(polled.err()) };
         match happening {
             Happening::Greeted { max_packet } => {
                 let max_packet = max_packet.map_or(usize::MAX, |bytes| bytes as usize);

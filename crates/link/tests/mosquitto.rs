@@ -1,20 +1,53 @@
-//! Links against a real Mosquitto.
+//! Links against a real Mosquitto, each test with and without [`Options::bulk`].
 
 use std::time::Duration;
 
 use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
 use lamqtt_testkit::{Certificates, Mosquitto, Proxy, free_port};
 
-fn start(broker: Broker) -> Link<u8> {
-    Link::start(Options::new(broker, vec!["echo".into()]))
+macro_rules! both_ways {
+    ($($test:ident),* $(,)?) => {
+        $(mod $test {
+            #[tokio::test]
+            async fn singly() {
+                super::$test(false).await;
+            }
+
+            #[tokio::test]
+            async fn in_bulk() {
+                super::$test(true).await;
+            }
+        })*
+    };
+}
+
+both_ways! {
+    a_message_queued_while_the_broker_is_down_arrives_on_the_renewed_subscription,
+    a_broker_without_version_5_is_spoken_to_in_3_1_1,
+    a_wrong_password_and_a_closed_port_show_as_themselves,
+    a_message_that_the_broker_will_never_take_does_not_block_the_next,
+    tls_and_websockets_carry_messages_and_certificates_are_checked,
+    more_messages_than_packet_ids_pass_a_narrow_window_in_order,
+    pings_keep_an_idle_link_up_and_find_a_silent_broker,
+    closing_sends_what_is_queued_and_fires_no_will,
+}
+
+fn options(broker: Broker, bulk: bool) -> Options {
+    let mut options = Options::new(broker, vec!["echo".into()]);
+    options.bulk = bulk;
+    options
+}
+
+fn start(broker: Broker, bulk: bool) -> Link<u8> {
+    Link::start(options(broker, bulk))
 }
 
 async fn next(link: &mut Link<u8>) -> Event<u8> {
     tokio::time::timeout(Duration::from_secs(60), link.next()).await.expect("the link fell silent").unwrap()
 }
 
-async fn failure(broker: Broker) -> Failure {
-    match next(&mut start(broker)).await {
+async fn failure(broker: Broker, bulk: bool) -> Failure {
+    match next(&mut start(broker, bulk)).await {
         Event::Down(failure) => failure,
         other => panic!("{other:?}"),
     }
@@ -34,49 +67,44 @@ async fn echo(link: &mut Link<u8>, payload: Vec<u8>) {
     }
 }
 
-#[tokio::test]
-async fn a_message_queued_while_the_broker_is_down_arrives_on_the_renewed_subscription() {
+async fn a_message_queued_while_the_broker_is_down_arrives_on_the_renewed_subscription(bulk: bool) {
     let mut broker = Mosquitto::start();
-    let mut link = start(broker.url().parse().unwrap());
+    let mut link = start(broker.url().parse().unwrap(), bulk);
     echo(&mut link, vec![1; 9 << 20]).await;
     broker.stop();
     assert!(matches!(next(&mut link).await, Event::Down(_)));
     tokio::join!(echo(&mut link, vec![2]), async { broker.restart() });
 }
 
-#[tokio::test]
-async fn a_broker_without_version_5_is_spoken_to_in_3_1_1() {
+async fn a_broker_without_version_5_is_spoken_to_in_3_1_1(bulk: bool) {
     let broker = Mosquitto::start();
     let proxy = Proxy::refusing_mqtt5(broker.port());
-    echo(&mut start(proxy.url().parse().unwrap()), vec![1; 100_000]).await;
+    echo(&mut start(proxy.url().parse().unwrap(), bulk), vec![1; 100_000]).await;
 }
 
-#[tokio::test]
-async fn a_wrong_password_and_a_closed_port_show_as_themselves() {
+async fn a_wrong_password_and_a_closed_port_show_as_themselves(bulk: bool) {
     let broker = Mosquitto::with_login("anna", "right");
     let login = |url: String, password| url.parse::<Broker>().unwrap().with_login("anna", password);
-    echo(&mut start(login(broker.url(), "right")), vec![1]).await;
-    assert_eq!(failure(login(broker.url(), "wrong")).await, Failure::Login);
+    echo(&mut start(login(broker.url(), "right"), bulk), vec![1]).await;
+    assert_eq!(failure(login(broker.url(), "wrong"), bulk).await, Failure::Login);
     let old = Proxy::refusing_mqtt5(broker.port());
-    assert_eq!(failure(login(old.url(), "wrong")).await, Failure::Login);
+    assert_eq!(failure(login(old.url(), "wrong"), bulk).await, Failure::Login);
     let closed = format!("127.0.0.1:{}", free_port()).parse().unwrap();
-    assert_eq!(failure(closed).await, Failure::Unreachable("connection refused".into()));
+    assert_eq!(failure(closed, bulk).await, Failure::Unreachable("connection refused".into()));
 }
 
-#[tokio::test]
-async fn a_message_that_the_broker_will_never_take_does_not_block_the_next() {
+async fn a_message_that_the_broker_will_never_take_does_not_block_the_next(bulk: bool) {
     let broker = Mosquitto::with_config("max_packet_size 1000\nallow_anonymous true");
     let old = Proxy::refusing_mqtt5(broker.port());
     for url in [broker.url(), old.url()] {
-        let mut link = start(url.parse().unwrap());
+        let mut link = start(url.parse().unwrap(), bulk);
         link.publish(Message::new("echo".into(), vec![0; 2_000]), 1);
         while !matches!(next(&mut link).await, Event::Dropped(1, reason) if reason.contains("limit")) {}
         echo(&mut link, vec![1]).await;
     }
 }
 
-#[tokio::test]
-async fn tls_and_websockets_carry_messages_and_certificates_are_checked() {
+async fn tls_and_websockets_carry_messages_and_certificates_are_checked(bulk: bool) {
     let certificates = Certificates::generate();
     let (ca, identity) = (certificates.read("ca.pem"), certificates.read("client.pem"));
     let [tls, mutual, ws, wss] = [(); 4].map(|()| free_port());
@@ -95,12 +123,69 @@ async fn tls_and_websockets_carry_messages_and_certificates_are_checked() {
         broker("ws", ws, None, None),
         broker("wss", wss, Some(&ca), None),
     ] {
-        echo(&mut start(trusted), vec![1; 100_000]).await;
+        echo(&mut start(trusted, bulk), vec![1; 100_000]).await;
     }
     for unknown_issuer in [broker("mqtts", tls, None, None), broker("wss", wss, None, None)] {
-        let failure = failure(unknown_issuer).await;
+        let failure = failure(unknown_issuer, bulk).await;
         assert!(matches!(&failure, Failure::Tls(why) if why.contains("UnknownIssuer")), "{failure:?}");
     }
     // The broker's alert races with its hang-up.
-    assert!(matches!(failure(broker("mqtts", mutual, Some(&ca), None)).await, Failure::Tls(_) | Failure::Lost(_)));
+    assert!(matches!(
+        failure(broker("mqtts", mutual, Some(&ca), None), bulk).await,
+        Failure::Tls(_) | Failure::Lost(_)
+    ));
+}
+
+async fn more_messages_than_packet_ids_pass_a_narrow_window_in_order(bulk: bool) {
+    const COUNT: u32 = 66_000;
+    let broker = Mosquitto::with_config(
+        "max_inflight_messages 100\nmax_queued_messages 0\nset_tcp_nodelay true\nallow_anonymous true",
+    );
+    let mut link = start(broker.url().parse().unwrap(), bulk);
+    (0..COUNT).for_each(|number| link.publish(Message::new("echo".into(), number.to_string()), 0));
+    let (mut accepted, mut returned) = (0, 0);
+    while accepted < COUNT || returned < COUNT {
+        match next(&mut link).await {
+            Event::Accepted(_) => accepted += 1,
+            Event::Received(message, _) if message.payload == returned.to_string() => returned += 1,
+            Event::Up => {}
+            other => panic!("{other:?} after {returned}"),
+        }
+    }
+}
+
+async fn pings_keep_an_idle_link_up_and_find_a_silent_broker(bulk: bool) {
+    let broker = Mosquitto::start();
+    let proxy = Proxy::to(broker.port());
+    let [mut idle, mut unheard] = [broker.url(), proxy.url()].map(|url| {
+        let mut options = options(url.parse().unwrap(), bulk);
+        options.keep_alive = Duration::from_secs(5);
+        Link::start(options)
+    });
+    assert!(matches!([next(&mut idle).await, next(&mut unheard).await], [Event::Up, Event::Up]));
+    proxy.set_stalled(true);
+    assert!(matches!(next(&mut unheard).await, Event::Down(_)));
+    // Past the time at which the broker gave up on the other.
+    tokio::time::sleep(Duration::from_secs(5)).await;
+    assert!(idle.try_next().is_none());
+}
+
+async fn closing_sends_what_is_queued_and_fires_no_will(bulk: bool) {
+    let broker = Mosquitto::start();
+    let mut listener = start(broker.url().parse().unwrap(), bulk);
+    let mut options = options(broker.url().parse().unwrap(), bulk);
+    options.will = Some(Message::new("echo".into(), "will"));
+    let mut link = Link::start(options);
+    assert!(matches!([next(&mut listener).await, next(&mut link).await], [Event::Up, Event::Up]));
+    link.publish(Message::new("echo".into(), "last"), 0);
+    link.close();
+    while link.next().await.is_some() {}
+    listener.publish(Message::new("echo".into(), "after"), 0);
+    let mut heard = Vec::new();
+    while heard.len() < 2 {
+        if let Event::Received(message, _) = next(&mut listener).await {
+            heard.push(message.payload);
+        }
+    }
+    assert_eq!(heard, ["last", "after"]);
 }

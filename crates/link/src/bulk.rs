@@ -1,0 +1,227 @@
+//! MQTT 5 with rumqttc's packets but without its event loop, which makes a system call for each one that it sends.
+//!
+//! Here all that is queued goes out in one write. At QoS 1 that saves most of what a message costs.
+
+use std::collections::{HashSet, VecDeque};
+use std::pin::pin;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use bytes::BytesMut;
+use rumqttc::v5::mqttbytes::v5::{Connect, ConnectReturnCode, Packet, PingReq, PubAck};
+use rumqttc::v5::mqttbytes::{Error, QoS};
+use rumqttc::v5::{ConnectionError, MqttOptions, StateError};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::sync::mpsc;
+use tokio::time::{Instant, Interval, MissedTickBehavior};
+
+use crate::dial::{Socket, dial};
+use crate::session::{Happening, IN_FLIGHT, incoming5};
+use crate::{Broker, Failure};
+
+/// About the most that is read or written at a time.
+const CHUNK: usize = 64 << 10;
+
+pub(crate) struct Bulk {
+    broker: Broker,
+    options: MqttOptions,
+    socket: Option<Box<dyn Socket>>,
+    requests: mpsc::UnboundedReceiver<Packet>,
+    /// Requests that wait for room in `unwritten`, or in the broker's window.
+    waiting: VecDeque<Packet>,
+    unwritten: BytesMut,
+    unread: BytesMut,
+    /// The packet ids that await an answer, and how many the broker allows.
+    in_flight: HashSet<u16>,
+    window: usize,
+    last_id: u16,
+    /// From the broker's greeting on.
+    pings: Option<Interval>,
+    /// Whether nothing has come since the last ping.
+    is_unanswered: bool,
+    is_leaving: bool,
+}
+
+impl Bulk {
+    /// Packet ids in what the sender is given are filled in here.
+    pub fn new(broker: Broker, options: MqttOptions) -> (mpsc::UnboundedSender<Packet>, Self) {
+        let (sender, requests) = mpsc::unbounded_channel();
+        let bulk = Self {
+            broker,
+            options,
+            socket: None,
+            requests,
+            waiting: VecDeque::new(),
+            unwritten: BytesMut::new(),
+            unread: BytesMut::new(),
+            in_flight: HashSet::new(),
+            window: 0,
+            last_id: 0,
+            pings: None,
+            is_unanswered: false,
+            is_leaving: false,
+        };
+        (sender, bulk)
+    }
+
+    pub async fn poll(&mut self) -> Result<Happening, Failure> {
+        if self.socket.is_some() {
+            return std::future::poll_fn(|context| self.turn(context)).await;
+        }
+        let limit = Duration::from_secs(self.options.connection_timeout());
+        tokio::time::timeout(limit, self.connect()).await.unwrap_or_else(|_| Err(Failure::silent()))
+    }
+
+    /// What can happen without the socket.
+    pub fn buffered(&mut self) -> Result<Option<Happening>, Failure> {
+        self.encode_next()?.map_or_else(|| self.decode_next(), |happening| Ok(Some(happening)))
+    }
+
+    async fn connect(&mut self) -> Result<Happening, Failure> {
+        self.socket = Some(dial(&self.broker).await?);
+        let connect = Connect {
+            client_id: self.options.client_id(),
+            keep_alive: self.options.keep_alive().as_secs().try_into().unwrap_or(u16::MAX),
+            clean_start: self.options.clean_start(),
+            properties: self.options.connect_properties(),
+        };
+        self.write(&Packet::Connect(connect, self.options.last_will(), self.options.credentials()))?;
+        std::future::poll_fn(|context| self.turn(context)).await
+    }
+
+    /// Writes before it reads, so that a steady stream cannot keep back the answers to it.
+    fn turn(&mut self, context: &mut Context<'_>) -> Poll<Result<Happening, Failure>> {
+        loop {
+            while let Poll::Ready(Some(request)) = self.requests.poll_recv(context) {
+                self.queue(request)?;
+                while let Ok(request) = self.requests.try_recv() {
+                    self.queue(request)?;
+                }
+            }
+            if let Some(happening) = self.buffered()? {
+                return Poll::Ready(Ok(happening));
+            }
+            let was_full = self.unwritten.len() >= CHUNK;
+            if self.flush(context)?.is_ready() && self.is_leaving {
+                return Poll::Ready(Ok(Happening::SaidGoodbye));
+            }
+            let has_read = self.fill(context)?.is_ready();
+            let has_pinged = self.ping(context)?;
+            let has_made_room = was_full && self.unwritten.len() < CHUNK;
+            if !(has_read || has_pinged || has_made_room) {
+                return Poll::Pending;
+            }
+        }
+    }
+
+    /// An acknowledgement passes the queue, or a broker that waits for it could never open its window.
+    fn queue(&mut self, request: Packet) -> Result<(), Failure> {
+        if matches!(request, Packet::PubAck(_)) {
+            return self.write(&request);
+        }
+        self.waiting.push_back(request);
+        Ok(())
+    }
+
+    fn encode_next(&mut self) -> Result<Option<Happening>, Failure> {
+        let has_room = self.unwritten.len() < CHUNK && self.in_flight.len() < self.window;
+        let Some(mut packet) = self.waiting.pop_front_if(|_| has_room) else { return Ok(None) };
+        match &mut packet {
+            Packet::Publish(publish) if publish.qos != QoS::AtMostOnce => publish.pkid = self.free_id(),
+            Packet::Subscribe(subscribe) => subscribe.pkid = self.free_id(),
+            Packet::Unsubscribe(unsubscribe) => unsubscribe.pkid = self.free_id(),
+            Packet::Disconnect(_) => self.is_leaving = true,
+            _ => {}
+        }
+        self.write(&packet)?;
+        Ok(Some(if let Packet::Publish(publish) = packet {
+            Happening::Written(publish.pkid)
+        } else {
+            Happening::Other
+        }))
+    }
+
+    fn decode_next(&mut self) -> Result<Option<Happening>, Failure> {
+        let before = self.unread.len();
+        let packet = match Packet::read(&mut self.unread, None) {
+            Err(Error::InsufficientBytes(_)) if self.unread.len() == before => return Ok(None),
+            packet => packet.map_err(|_| Failure::closed())?,
+        };
+        // The buffer that grew for a large message goes with it.
+        if before - self.unread.len() > CHUNK {
+            self.unread = self.unread[..].into();
+        }
+        match &packet {
+            Packet::ConnAck(ack) if ack.code != ConnectReturnCode::Success => {
+                return Err(Failure::from_v5(ConnectionError::ConnectionRefused(ack.code)));
+            }
+            Packet::ConnAck(ack) => {
+                let limits = ack.properties.as_ref();
+                self.begin(limits.and_then(|p| p.receive_max), limits.and_then(|p| p.server_keep_alive));
+            }
+            Packet::Disconnect(disconnect) => {
+                let error = StateError::ServerDisconnect { reason_code: disconnect.reason_code, reason_string: None };
+                return Err(Failure::from_v5(error.into()));
+            }
+            _ if self.pings.is_none() => return Err(Failure::closed()),
+            Packet::Publish(publish) if publish.pkid != 0 && !self.options.manual_acks() => {
+                self.write(&Packet::PubAck(PubAck::new(publish.pkid, None)))?;
+            }
+            Packet::PubAck(ack) => _ = self.in_flight.remove(&ack.pkid),
+            Packet::SubAck(ack) => _ = self.in_flight.remove(&ack.pkid),
+            Packet::UnsubAck(ack) => _ = self.in_flight.remove(&ack.pkid),
+            _ => {}
+        }
+        Ok(Some(incoming5(packet)))
+    }
+
+    fn begin(&mut self, window: Option<u16>, keep_alive: Option<u16>) {
+        self.window = window.unwrap_or(IN_FLIGHT).clamp(1, IN_FLIGHT).into();
+        let theirs = keep_alive.filter(|seconds| *seconds > 0).map(|seconds| Duration::from_secs(seconds.into()));
+        let period = self.options.keep_alive().min(theirs.unwrap_or(Duration::MAX));
+        let pings = self.pings.insert(tokio::time::interval_at(Instant::now() + period, period));
+        pings.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    }
+
+    fn free_id(&mut self) -> u16 {
+        loop {
+            self.last_id = self.last_id % u16::MAX + 1;
+            if self.in_flight.insert(self.last_id) {
+                return self.last_id;
+            }
+        }
+    }
+
+    /// Returns whether it was time for one.
+    fn ping(&mut self, context: &mut Context<'_>) -> Result<bool, Failure> {
+        if self.pings.as_mut().is_none_or(|pings| pings.poll_tick(context).is_pending()) {
+            return Ok(false);
+        }
+        if std::mem::replace(&mut self.is_unanswered, true) {
+            return Err(Failure::silent());
+        }
+        self.write(&Packet::PingReq(PingReq)).map(|()| true)
+    }
+
+    fn write(&mut self, packet: &Packet) -> Result<(), Failure> {
+        packet.write(&mut self.unwritten, None).map(drop).map_err(|_| Failure::closed())
+    }
+
+    fn flush(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Failure>> {
+        let socket = self.socket.as_mut().ok_or_else(Failure::closed)?;
+        std::task::ready!(pin!(socket.write_all_buf(&mut self.unwritten)).poll(context))?;
+        pin!(socket.flush()).poll(context).map_err(Failure::from)
+    }
+
+    fn fill(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Failure>> {
+        let socket = self.socket.as_mut().ok_or_else(Failure::closed)?;
+        if self.unread.capacity() - self.unread.len() < CHUNK / 4 {
+            self.unread.reserve(CHUNK);
+        }
+        if std::task::ready!(pin!(socket.read_buf(&mut self.unread)).poll(context))? == 0 {
+            return Poll::Ready(Err(Failure::closed()));
+        }
+        self.is_unanswered = false;
+        Poll::Ready(Ok(()))
+    }
+}
