@@ -6,6 +6,8 @@
 
 #[cfg(desktop)]
 mod desktop;
+#[cfg(desktop)]
+mod instance;
 
 use nearcast_app::{App, Launch, Platform};
 use nearcast_view::Command;
@@ -50,14 +52,18 @@ fn start(handle: &AppHandle, mut launch: Launch, link: Option<String>) -> tauri:
     let platform: Box<dyn Platform> = Box::new(desktop::Desktop::new(&launch.data));
     #[cfg(mobile)]
     let platform: Box<dyn Platform> = tauri_plugin_phone::platform(handle);
+    #[cfg(desktop)]
+    let folder = launch.data.clone();
     let (app, running) = App::new(launch, platform);
-    tauri::async_runtime::spawn(running);
     handle.manage(app.clone());
 
     let open = move |link: String| {
         let app = app.clone();
         tauri::async_runtime::spawn(async move { app.dispatch(Command::FollowLink(link)).await });
     };
+    #[cfg(desktop)]
+    leave_to_the_first(handle, &folder, link.as_deref(), open.clone());
+    tauri::async_runtime::spawn(running);
     link.into_iter().for_each(&open);
     #[cfg(any(mobile, target_os = "macos"))]
     {
@@ -66,6 +72,25 @@ fn start(handle: &AppHandle, mut launch: Launch, link: Option<String>) -> tauri:
         handle.deep_link().on_open_url(move |event| event.urls().into_iter().for_each(|url| open(url.into())));
     }
     Ok(())
+}
+
+/// Ends the process if another app runs on this folder. A folder that cannot be locked is the app's to report.
+#[cfg(desktop)]
+fn leave_to_the_first(
+    handle: &AppHandle,
+    folder: &std::path::Path,
+    link: Option<&str>,
+    open: impl Fn(String) + Send + 'static,
+) {
+    let handle = handle.clone();
+    let on_launch = move |link: Option<String>| {
+        link.into_iter().for_each(&open);
+        handle.webview_windows().values().for_each(|window| _ = window.unminimize().and_then(|()| window.set_focus()));
+    };
+    if matches!(instance::claim(folder, link, on_launch), Ok(false)) {
+        eprintln!("Nearcast is already running with this data folder. For a second one, give another --data.");
+        std::process::exit(0);
+    }
 }
 
 /// On Android the location service goes on after the app is swiped away, and a later launch needs a new window.

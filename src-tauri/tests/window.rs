@@ -5,7 +5,7 @@ mod common;
 use std::collections::BTreeSet;
 
 use common::{HOME, Stage};
-use lamqtt_testkit::{Mosquitto, TileServer, Watcher, Window, free_port, wait_for};
+use lamqtt_testkit::{Mosquitto, Process, TileServer, Watcher, Window, free_port, wait_for};
 use serde_json::{Value, json};
 
 const HOME_KEY: &str = "\u{e011}";
@@ -108,6 +108,19 @@ fn a_link_is_shown_before_it_applies_and_settings_persist() {
     window.click("Settings");
     window.wait_for_text(".page", "2 min");
     assert_eq!(window.text(".topics").split_whitespace().collect::<Vec<_>>(), ["parking", "Muted", "air"]);
+}
+
+#[test]
+fn a_second_launch_hands_its_link_to_the_first_and_ends() {
+    let stage = Stage::new();
+    let window = stage.open(&[]);
+    window.wait_for_text("main", "Try the demo");
+    let mut second = stage.desktop.command(env!("CARGO_BIN_EXE_nearcast"));
+    let mut second = Process::start(second.args(["--tiles", "none", &stage.link(), "--data"]).arg(stage.data()));
+    second.wait_for_log("already running");
+    assert!(second.wait().success());
+    window.wait_for_text("dialog", &stage.broker.url());
+    assert!(!stage.data().join("handover").exists());
 }
 
 #[test]
