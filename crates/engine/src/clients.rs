@@ -1,8 +1,9 @@
 //! The known clients, and the indexes that find them by id, place, topic and deadline.
 
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 
-use foldhash::HashMap;
+use hashbrown::HashTable;
 use lamqtt_protocol::{Event, Filter, Id, Notice, Place, Scope, Time};
 use slab::Slab;
 
@@ -14,7 +15,9 @@ use crate::{Slot, Subscribed};
 #[derive(Default)]
 pub(crate) struct Clients {
     slots: Slab<Client>,
-    by_id: HashMap<Id, Slot>,
+    /// Ids are compared in `slots`, so that this stays small enough for the CPU's cache.
+    by_id: HashTable<Slot>,
+    hasher: foldhash::fast::RandomState,
     places: Grid,
     /// The areas of interest that stay, and those that follow.
     fixed: Grid,
@@ -26,12 +29,13 @@ pub(crate) struct Clients {
 
 impl Clients {
     pub fn find(&self, mc: &Id) -> Option<Slot> {
-        self.by_id.get(mc).copied()
+        self.by_id.find(self.hasher.hash_one(mc), |slot| self[*slot].mc == *mc).copied()
     }
 
     pub fn insert(&mut self, mc: Id, seen: Time) -> Slot {
-        let slot = self.slots.insert(Client::new(mc.clone(), seen)) as Slot;
-        self.by_id.insert(mc, slot);
+        let slot = self.slots.insert(Client::new(mc, seen)) as Slot;
+        let hash = |slot: &Slot| self.hasher.hash_one(&self.slots[*slot as usize].mc);
+        self.by_id.insert_unique(hash(&slot), slot, hash);
         slot
     }
 
@@ -39,7 +43,8 @@ impl Clients {
         self.set_place(slot, None);
         self.unsubscribe(slot, |_| true);
         let client = self.slots.remove(slot as usize);
-        self.by_id.remove(&client.mc);
+        let entry = self.by_id.find_entry(self.hasher.hash_one(&client.mc), |known| *known == slot);
+        entry.expect("a client is filed under its id").remove();
         self.deadlines.remove(&(client.deadline, slot));
         client
     }

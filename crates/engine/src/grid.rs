@@ -24,13 +24,14 @@ pub(crate) struct Grid {
     levels: Vec<(u8, usize)>,
 }
 
-/// A box in units of 2^-32 turns.
+/// A box in units of 2^-32 turns, for some or all topics.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Patch {
     west: u32,
     south: u32,
     east: u32,
     north: u32,
+    topic_bits: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -111,8 +112,13 @@ impl Patch {
 
     /// The finest cell around `point`. Filed under it, a client moves within the cell at no cost.
     pub fn around(point: Point) -> Self {
-        let (Self { west, south, .. }, low) = (Self::at(point), (1 << FINEST) - 1);
-        Self { west: west & !low, south: south & !low, east: west | low, north: south | low }
+        let (spot @ Self { west, south, .. }, low) = (Self::at(point), (1 << FINEST) - 1);
+        Self { west: west & !low, south: south & !low, east: west | low, north: south | low, ..spot }
+    }
+
+    /// The same box, which now meets only patches that share one of these [`bits`](crate::filters::bits).
+    pub fn on(self, topic_bits: u32) -> Self {
+        Self { topic_bits, ..self }
     }
 
     /// The patches of a place, with `of_point` deciding that of a point.
@@ -131,7 +137,7 @@ impl Patch {
 
     fn bounds(self) -> Bounds {
         let degrees = |units: u32| f64::from(units) * (360.0 / 4_294_967_296.0) - 180.0;
-        let Self { west, south, east, north } = self;
+        let Self { west, south, east, north, .. } = self;
         Bounds { west: degrees(west), south: degrees(south), east: degrees(east), north: degrees(north) }
     }
 
@@ -142,6 +148,7 @@ impl Patch {
             south: units(bounds.south),
             east: units(bounds.east),
             north: units(bounds.north),
+            topic_bits: u32::MAX,
         }
     }
 
@@ -161,8 +168,13 @@ impl Patch {
         (cell(self.west, self.south), cell(self.east, self.north))
     }
 
+    /// Without branches, which a processor could not predict here.
     fn meets(self, other: Self) -> bool {
-        self.west <= other.east && other.west <= self.east && self.south <= other.north && other.south <= self.north
+        (self.west <= other.east)
+            & (other.west <= self.east)
+            & (self.south <= other.north)
+            & (other.south <= self.north)
+            & (self.topic_bits & other.topic_bits != 0)
     }
 
     fn union(self, other: Self) -> Self {
@@ -171,6 +183,7 @@ impl Patch {
             south: self.south.min(other.south),
             east: self.east.max(other.east),
             north: self.north.max(other.north),
+            topic_bits: self.topic_bits | other.topic_bits,
         }
     }
 }

@@ -49,7 +49,7 @@ impl Notices {
             self.slots.insert(Live { version: version.clone(), topic_bits, is_visit, reached, visitors }) as Slot;
         self.by_name.insert(version.name.clone(), slot);
         *self.by_source.entry(version.name.source.clone()).or_default() += 1;
-        self.regions(notice.event).insert(slot, Patch::covering(&notice.region));
+        self.regions(notice.event).insert(slot, Patch::covering(&notice.region).map(|patch| patch.on(topic_bits)));
         self.by_expiry.extend(version.expires.map(|time| (time, slot)));
         let topic = self.by_topic.entry(notice.topic.clone()).or_default();
         self.topics_revision += u64::from(topic.count == 0);
@@ -100,11 +100,11 @@ impl Notices {
         self.by_expiry.first().filter(|(time, _)| *time <= now).map(|(_, slot)| *slot)
     }
 
-    /// Adds the OUT notices, or for any other event the rest, whose regions may touch `place`.
-    pub fn near(&self, event: Event, place: &Place, found: &mut Vec<Slot>) {
+    /// Adds the OUT notices, or for any other event the rest, that may touch `place` and be on one of these topics.
+    pub fn near(&self, event: Event, place: &Place, topic_bits: u32, found: &mut Vec<Slot>) {
         let grid = if event == Event::Out { &self.out_regions } else { &self.in_regions };
         if !grid.is_empty() {
-            Patch::of_place(place, Patch::at).for_each(|patch| grid.search(patch, found));
+            Patch::of_place(place, Patch::at).for_each(|patch| grid.search(patch.on(topic_bits), found));
         }
     }
 

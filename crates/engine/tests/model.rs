@@ -99,6 +99,7 @@ impl Model {
 }
 
 #[derive(Debug, Clone)]
+#[allow(clippy::large_enum_variant, reason = "nearly every step is the large one")]
 enum Step {
     Send(Request),
     Wait(u64),

@@ -156,8 +156,11 @@ impl<T> Supervisor<T> {
                 self.note_subscribed().await?;
             }
             Happening::Received { message, packet, redelivered } => {
-                self.emit(Event::Received(message, Ticket { connection: self.connection, packet, redelivered }))
-                    .await?;
+                let ticket = Ticket { connection: self.connection, packet, redelivered };
+                // Far cheaper than a future, for the event that is nearly all of them.
+                if let Err(unsent) = self.events.try_send(Event::Received(message, ticket)) {
+                    self.emit(unsent.into_inner()).await?;
+                }
             }
             Happening::Written(packet) => match self.unwritten.pop_front() {
                 Some(pending) if pending.message.reliable => self.unacknowledged.push_back((packet, pending)),

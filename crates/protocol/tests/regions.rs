@@ -199,6 +199,24 @@ proptest! {
     }
 
     #[test]
+    fn a_region_of_many_parts_is_the_union_of_them(
+        middle in prop::sample::select(vec![(11.0, 44.0), (180.0, 0.0), (-179.99, -60.0), (0.0, 89.99)]),
+        offsets in prop::collection::vec((-5e3..5e3, -5e3..5e3), 120),
+    ) {
+        let spots: Vec<_> = offsets.iter().map(|(east, north)| point(middle.0, middle.1).moved(*east, *north)).collect();
+        let (centres, probes) = spots.split_at(60);
+        let (whole, singles) = (Region::circles(centres, 400.0).unwrap(), centres.iter().map(|c| Region::circle(*c, 400.0).unwrap()));
+        let singles: Vec<_> = singles.collect();
+        for &probe in probes {
+            prop_assert_eq!(whole.contains(probe), singles.iter().any(|one| one.contains(probe)));
+            prop_assert_eq!(Some(whole.side(probe, 150.0)), singles.iter().map(|one| one.side(probe, 150.0)).max());
+        }
+        let apart: Vec<_> = probes.iter().copied().filter(|probe| centres.iter().all(|c| c.distance(*probe) > 411.0)).collect();
+        prop_assert!(!whole.touches(&Region::circles(&apart, 10.0).unwrap()));
+        prop_assert!(Region::circles(&[&apart[..], &[centres[0].moved(405.0, 0.0)]].concat(), 10.0).unwrap().touches(&whole));
+    }
+
+    #[test]
     fn polygons_agree_with_geo(ring in scribble(), other in scribble(), shift in prop::sample::select(vec![0.0, 180.0])) {
         let ((ours, theirs), (other_ours, other_theirs)) = (both(&ring, shift), both(&other, shift));
         for &(x, y) in other.iter().take(12) {

@@ -24,11 +24,12 @@ impl Engine {
         client.accuracy = report.accuracy as f32;
         client.place_until = now + self.position_ttl;
         self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));
+        let topic_bits = client.topic_bits;
         self.clients.wake_by(slot, now + self.position_ttl);
-        self.notices.near(Event::In, &report.place, &mut self.candidates);
+        self.notices.near(Event::In, &report.place, topic_bits, &mut self.candidates);
         match self.clients.set_place(slot, Some(report.place)) {
             // Every other OUT notice was delivered while the client stood there.
-            Some(previous) => self.notices.near(Event::Out, &previous, &mut self.candidates),
+            Some(previous) => self.notices.near(Event::Out, &previous, topic_bits, &mut self.candidates),
             None => {
                 self.clients[slot].filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates))
             }
@@ -128,7 +129,10 @@ impl Engine {
     fn gather_all(&mut self, slot: Slot) {
         let client = &self.clients[slot];
         client.filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates));
-        client.place.iter().for_each(|place| self.notices.near(Event::In, place, &mut self.candidates));
+        client
+            .place
+            .iter()
+            .for_each(|place| self.notices.near(Event::In, place, client.topic_bits, &mut self.candidates));
         self.notices.under(client.fixed_patches().chain(client.following_patches()), &mut self.candidates);
         self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));
     }

@@ -4,6 +4,7 @@ mod bounds;
 mod carry;
 mod edge;
 mod geojson;
+mod index;
 mod overlap;
 mod path;
 mod shape;
@@ -16,6 +17,7 @@ use serde_json::{Value, json};
 
 pub use self::bounds::Bounds;
 use self::geojson::Parts;
+use self::index::Index;
 use self::shape::Shape;
 use crate::{Code, Error, Point};
 
@@ -34,7 +36,7 @@ use crate::{Code, Error, Point};
 pub struct Region(Arc<Inner>);
 
 struct Inner {
-    parts: Box<[(Bounds, Shape)]>,
+    parts: Index,
     /// What is taken away from the parts. It has no `except` of its own.
     except: Option<Region>,
     /// Unset at first in a region that was computed, since few of those are ever written.
@@ -123,7 +125,7 @@ impl Region {
 
     /// Whether `point` is inside or on the border.
     pub fn contains(&self, point: Point) -> bool {
-        self.shapes_meeting(Bounds::of(point)).any(|shape| shape.contains(point))
+        self.0.parts.any_meeting(Bounds::of(point), |(_, shape)| shape.contains(point))
             && !self.0.except.as_ref().is_some_and(|except| except.contains(point))
     }
 
@@ -132,8 +134,11 @@ impl Region {
         if accuracy <= 0.0 {
             return if self.contains(point) { Side::Inside } else { Side::Outside };
         }
-        let shapes = self.shapes_meeting(Bounds::of(point).grown(accuracy));
-        let side = shapes.map(|shape| shape.side(point, accuracy)).max().unwrap_or(Side::Outside);
+        let mut side = Side::Outside;
+        self.0.parts.any_meeting(Bounds::of(point).grown(accuracy), |(_, shape)| {
+            side = side.max(shape.side(point, accuracy));
+            side == Side::Inside
+        });
         match self.0.except.as_ref().map_or(Side::Outside, |except| except.side(point, accuracy)) {
             Side::Outside => side,
             Side::Unsure => side.min(Side::Unsure),
@@ -205,12 +210,8 @@ impl Region {
         except: Option<Self>,
         geojson: Option<Box<RawValue>>,
     ) -> Self {
-        let parts = shapes.into_iter().map(|shape| (shape.bounds(), shape)).collect();
+        let parts = Index::new(shapes);
         Self(Arc::new(Inner { parts, except, geojson: geojson.map_or_else(OnceLock::new, OnceLock::from) }))
-    }
-
-    fn shapes_meeting(&self, query: Bounds) -> impl Iterator<Item = &Shape> {
-        self.0.parts.iter().filter(move |(bounds, _)| bounds.meets(query)).map(|(_, shape)| shape)
     }
 
     fn build(add: impl FnOnce(&mut Parts) -> Result<(), Error>) -> Result<Self, Error> {

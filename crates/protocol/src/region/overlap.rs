@@ -21,8 +21,13 @@ impl Region {
         if !holes.any(|hole| hole.parts_touch(self) && hole.parts_touch(other)) {
             return true;
         }
-        let shared = self.boxes().flat_map(|ours| other.boxes().filter_map(move |theirs| common(ours, theirs)));
-        let mut pieces: VecDeque<Bounds> = shared.take(PIECES).collect();
+        let mut pieces = VecDeque::new();
+        self.0.parts.any_pair(&other.0.parts, |(one, _), (another, _)| {
+            pieces.extend(
+                one.wrapped().flat_map(|one| another.wrapped().filter_map(move |another| common(one, another))),
+            );
+            pieces.len() >= PIECES
+        });
         for _ in 0..PIECES {
             let Some(piece) = pieces.pop_front() else { break };
             let (middle, radius) = piece.disc();
@@ -40,7 +45,7 @@ impl Region {
     }
 
     fn parts_touch(&self, other: &Self) -> bool {
-        self.0.parts.iter().any(|(bounds, ours)| other.shapes_meeting(*bounds).any(|theirs| ours.touches(theirs)))
+        self.0.parts.any_pair(&other.0.parts, |(_, one), (_, another)| one.touches(another))
     }
 }
 
