@@ -5,6 +5,7 @@ mod carry;
 mod edge;
 mod geojson;
 mod index;
+mod line;
 mod overlap;
 mod path;
 mod shape;
