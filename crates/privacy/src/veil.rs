@@ -93,6 +93,19 @@ impl Veil {
         self.fix = Some(fix);
     }
 
+    /// Notes whether the latest fix ends a rest. Call this after each fix, also while nothing can be reported, or
+    /// [`is_at_rest`](Self::is_at_rest) judges by the fix of the last report.
+    pub fn track_movement(&mut self, now: Time) {
+        let Some(fix) = self.fix.filter(|_| self.settings.rest) else { return };
+        if self.still.is_some_and(|(spot, _)| spot.distance(fix.reveal()) <= REST_RADIUS) {
+            return;
+        }
+        self.still = Some((fix.reveal(), now));
+        if self.resting.take().is_some() {
+            self.last_sent = None;
+        }
+    }
+
     /// The position is no longer known. Nothing is reported until the next fix.
     pub fn handle_fix_lost(&mut self) {
         self.fix = None;
@@ -176,12 +189,7 @@ impl Veil {
 
     /// Fills `step` if one is due, and says whether it did.
     fn begin_step(&mut self, fix: Fix, slot: bool, now: Time) -> bool {
-        if self.settings.rest && self.still.is_none_or(|(spot, _)| spot.distance(fix.reveal()) > REST_RADIUS) {
-            self.still = Some((fix.reveal(), now));
-            if self.resting.take().is_some() {
-                self.last_sent = None;
-            }
-        }
+        self.track_movement(now);
         let mut context = Context { fix, now, rng: &mut self.rng, memory: &mut self.memory };
         let pace = self.mechanism.pace(&mut context);
         let fading = self.last_sent.is_some_and(|sent| sent > now || now.since(sent) >= self.heartbeat);

@@ -228,3 +228,20 @@ fn a_setting_out_of_range_is_refused_with_the_range() {
     }
     assert!(serde_json::from_str::<Dummies>("32").is_err());
 }
+
+#[test]
+fn movement_counts_while_nothing_is_reported() {
+    let (home, mut resting) = (places()[0], settings(Method::Routes, 3, 1));
+    resting.rest = true;
+    let mut veil = veil(resting, 10);
+    reports(&mut veil, home, 0);
+    let mut is_at_rest = |metres: u64, second: u64| {
+        let now = Time::from_millis(second * 1000);
+        veil.handle_fix(Fix::new(home.moved(metres as f64, 0.0)));
+        veil.track_movement(now);
+        veil.is_at_rest(now)
+    };
+    assert!(!(1..=200).any(|second| is_at_rest(2 * second, second)), "walking");
+    assert!(is_at_rest(400, 260), "standing");
+    assert!(!is_at_rest(440, 261), "walking on");
+}
