@@ -5,7 +5,7 @@ use std::ops::Bound;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use lamqtt_protocol::{Event, Filter, Id, Name, Place, Time, Topic, Version};
+use lamqtt_protocol::{Event, Filter, Id, Leg, Name, Place, Time, Topic, Version};
 use slab::Slab;
 
 use crate::grid::{Grid, Patch};
@@ -29,6 +29,8 @@ pub(crate) struct Notices {
     by_source: HashMap<Id, usize>,
     in_regions: Grid,
     out_regions: Grid,
+    /// Those that ask for crossings are here too, so that a leg is not tried against the rest.
+    crossing_regions: Grid,
     by_topic: BTreeMap<Topic, OfTopic>,
     by_expiry: BTreeSet<(Time, Slot)>,
     /// Goes up whenever a topic gains its first notice or loses its last.
@@ -50,6 +52,9 @@ impl Notices {
         self.by_name.insert(version.name.clone(), slot);
         *self.by_source.entry(version.name.source.clone()).or_default() += 1;
         self.regions(notice.event).insert(slot, Patch::covering(&notice.region).map(|patch| patch.on(topic_bits)));
+        if notice.crossing {
+            self.crossing_regions.insert(slot, Patch::covering(&notice.region).map(|patch| patch.on(topic_bits)));
+        }
         self.by_expiry.extend(version.expires.map(|time| (time, slot)));
         let topic = self.by_topic.entry(notice.topic.clone()).or_default();
         self.topics_revision += u64::from(topic.count == 0);
@@ -67,6 +72,9 @@ impl Notices {
             _ => drop(self.by_source.remove(&live.version.name.source)),
         }
         self.regions(notice.event).remove(slot, Patch::covering(&notice.region));
+        if notice.crossing {
+            self.crossing_regions.remove(slot, Patch::covering(&notice.region));
+        }
         if let Some(time) = live.version.expires {
             self.by_expiry.remove(&(time, slot));
         }
@@ -92,6 +100,10 @@ impl Notices {
         self.by_source.get(source).copied().unwrap_or(0)
     }
 
+    pub fn has_crossings(&self) -> bool {
+        !self.crossing_regions.is_empty()
+    }
+
     pub fn topics(&self) -> impl Iterator<Item = &Topic> {
         self.by_topic.keys()
     }
@@ -114,6 +126,17 @@ impl Notices {
             self.in_regions.search(patch, found);
             self.out_regions.search(patch, found);
         }
+    }
+
+    /// The notices that ask for crossings, may lie on `leg` and may be on one of these topics.
+    pub fn along(&self, leg: &Leg, topic_bits: u32) -> Vec<Slot> {
+        let mut found = Vec::new();
+        for bounds in leg.boxes() {
+            self.crossing_regions.search(Patch::new(bounds).on(topic_bits), &mut found);
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     /// Adds the OUT notices on the topics under `filter`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::fields::{Fields, required};
 use crate::namespace::{NOTICES, POSITIONS, SUBSCRIPTIONS};
 use crate::{Code, Content, Error, Event, Glp, Id, Interest, Mode, Name, Namespace, Notice, Origin, Place, Point};
-use crate::{Region, Report, Request, Scope, Subscription, Time, limits};
+use crate::{Region, Report, Request, Scope, Subscription, SyncRequest, Time, limits};
 
 /// A message that arrived on one of the backend's topics.
 #[derive(Debug)]
@@ -96,6 +96,9 @@ fn read(
     match root {
         _ if fields.flag("forget")? => Ok(Request::Forget(mc)),
         POSITIONS => report(mc, &fields, &Glp::read(properties)?).map(Request::Report),
+        _ if fields.json("topic").is_none() && fields.json("held").is_some() => {
+            SyncRequest::read(mc, &fields).map(Request::Sync)
+        }
         _ => subscription(mc, &fields, &Glp::read(properties)?),
     }
 }
@@ -184,6 +187,7 @@ pub(crate) fn notice(fields: &Fields) -> Result<Notice, Error> {
         content,
         event,
         dwell: (event == Event::Dwell).then(|| required(dwell, "dwell")).transpose()?,
+        crossing: fields.flag("crossing")?,
         origin: origin.map(|origin| Origin { alt: origin.alt.or(alt), ..origin }),
         ttl: fields.seconds("ttl")?,
         title: text("title", limits::TITLE_BYTES)?,

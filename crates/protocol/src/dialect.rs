@@ -87,6 +87,9 @@ impl Inbound {
             }
             notice.origin = glp.position.map(|point| Origin { point, alt: None });
             notice.ttl = Some(Duration::ZERO);
+            // Under the default id, each message would pass for a new version of the one before.
+            let key = [notice.default_id().as_str(), notice.content.json()].join("\n");
+            notice.id = Some(Id::from_hash(xxhash_rust::xxh3::xxh3_64(key.as_bytes())));
             Ok(notice)
         };
         let shown: String = topic.chars().take(100).collect();

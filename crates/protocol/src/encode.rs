@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::namespace::{NOTICES, POSITIONS, SUBSCRIPTIONS};
-use crate::{Id, Interest, Mode, Namespace, Notice, Place, Request, Scope};
+use crate::{Id, Interest, Mode, Namespace, Notice, Place, Request, Scope, Time};
 
 impl Namespace {
     /// The topic and payload of `request`. The backend echoes `reference` in its receipt or refusal.
@@ -24,7 +24,7 @@ impl Namespace {
                     Place::Area(area) => object.with("area", area),
                 };
                 let object = object.maybe("accuracy", Some(report.accuracy).filter(|metres| *metres > 0.0));
-                (topic, object.maybe("time", report.time.map(|time| time.millis() as f64 / 1000.0)))
+                (topic, object.maybe("time", report.time.map(Time::seconds)))
             }
             Request::Subscribe(sub) => {
                 let (topic, object) = laned(SUBSCRIPTIONS, &sub.mc);
@@ -42,6 +42,10 @@ impl Namespace {
                 // Not with the positions, which a cluster does not queue.
                 let (topic, object) = laned(SUBSCRIPTIONS, mc);
                 (topic, object.flag("forget", true))
+            }
+            Request::Sync(sync) => {
+                let (topic, object) = laned(SUBSCRIPTIONS, &sync.mc);
+                return (topic, object.with("held", &sync.held).with("ref", &sync.reference).finish());
             }
             Request::Publish(source, notice) => {
                 let region = (!matches!(notice.scope, Scope::District(_))).then_some(&notice.region);
@@ -84,6 +88,7 @@ impl Object {
         object
             .maybe("ttl", notice.ttl.map(|ttl| ttl.as_secs_f64()))
             .maybe("dwell", notice.dwell.map(|dwell| dwell.as_secs_f64()))
+            .flag("crossing", notice.crossing)
     }
 
     pub fn with(self, name: &'static str, value: impl Serialize) -> Self {

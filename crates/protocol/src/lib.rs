@@ -10,6 +10,7 @@
 //! assert!(matches!(inbound.request, Ok(Request::Report(_))));
 //! ```
 
+mod crossing;
 mod decode;
 mod dialect;
 mod encode;
@@ -25,10 +26,12 @@ mod point;
 mod region;
 mod reply;
 mod request;
+mod sync;
 mod time;
 mod usual;
 mod visit;
 
+pub use crossing::{Leg, Sighting};
 pub use decode::Inbound;
 pub use dialect::Dialect;
 pub use error::{Code, Error};
@@ -41,5 +44,6 @@ pub use point::Point;
 pub use region::{Bounds, Outline, Region, Side};
 pub use reply::{Notification, Online, Receipt, Refusal, Reply};
 pub use request::{Mode, Place, Report, Request, Subscription};
+pub use sync::{HeldVersion, SyncRequest, Synced};
 pub use time::Time;
 pub use visit::Visit;

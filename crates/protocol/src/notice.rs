@@ -26,6 +26,8 @@ pub struct Notice {
     pub event: Event,
     /// How long a visit must last, for [`Event::Dwell`].
     pub dwell: Option<Duration>,
+    /// Whether it also fires when the way between two fixes passes through it. See [`Leg`](crate::Leg).
+    pub crossing: bool,
     /// Where the source itself is, if it says.
     pub origin: Option<Origin>,
     /// How long it lasts. `None` is until replaced or withdrawn; zero is for those who match right now.
@@ -47,6 +49,7 @@ impl Notice {
             scope: Scope::Region,
             event: Event::In,
             dwell: None,
+            crossing: false,
             origin: None,
             ttl: None,
             title: None,
@@ -62,14 +65,17 @@ impl Notice {
 
     /// The given id, or else one derived from the topic, region and event.
     pub fn effective_id(&self) -> Id {
-        self.id.clone().unwrap_or_else(|| {
-            let place = match &self.scope {
-                Scope::District(path) => path,
-                _ => self.region.geojson(),
-            };
-            let key = [self.topic.as_str(), self.event.as_str(), place].join("\n");
-            Id::from_hash(xxhash_rust::xxh3::xxh3_64(key.as_bytes()))
-        })
+        self.id.clone().unwrap_or_else(|| self.default_id())
+    }
+
+    /// The id that it gets if its source gives none.
+    pub fn default_id(&self) -> Id {
+        let place = match &self.scope {
+            Scope::District(path) => path,
+            _ => self.region.geojson(),
+        };
+        let key = [self.topic.as_str(), self.event.as_str(), place].join("\n");
+        Id::from_hash(xxhash_rust::xxh3::xxh3_64(key.as_bytes()))
     }
 
     /// Whether the notice is meant for someone standing at `point`. A visit event also needs a
@@ -133,6 +139,8 @@ pub struct Version {
     pub seq: u64,
     /// When it ends, if it has a `ttl`.
     pub expires: Option<Time>,
+    /// The backend's clock when it sent this copy, if it said. It tells a device how long is left until `expires`.
+    pub sent: Option<Time>,
     /// What was published.
     pub notice: Notice,
 }
@@ -142,7 +150,7 @@ impl Version {
     pub fn new(source: Id, mut notice: Notice, seq: u64, now: Time) -> Self {
         let id = notice.effective_id();
         notice.id = Some(id.clone());
-        Self { name: Name { source, id }, seq, expires: notice.ttl.map(|ttl| now + ttl), notice }
+        Self { name: Name { source, id }, seq, expires: notice.ttl.map(|ttl| now + ttl), sent: None, notice }
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::encode::Object;
 use crate::fields::{Fields, required};
 use crate::namespace::{ERRORS, NOTIFY, RECEIPTS, STATUS, TOPICS};
-use crate::{Code, Error, Id, Name, Namespace, Scope, Time, Topic, Version, decode};
+use crate::{Code, Error, Id, Name, Namespace, Scope, Synced, Time, Topic, Version, decode};
 
 /// A message from the backend, as a client with `local` subscriptions or a source reads it.
 #[derive(Debug, Clone, PartialEq)]
@@ -60,6 +60,8 @@ pub enum Notification {
     Withdrawn(Name),
     /// The notice has a new version that does not touch the client's report.
     Outdated(Name),
+    /// All news that a [`SyncRequest`](crate::SyncRequest) called for has been sent.
+    Synced(Synced),
 }
 
 /// The backend's reason for refusing a message.
@@ -100,11 +102,7 @@ impl Namespace {
             }),
             STATUS => Reply::Offline,
             TOPICS => Reply::Topics(required(fields.get("topics", "a list of topics")?, "topics")?),
-            _ if under(NOTIFY) => Reply::Notification(match (fields.flag("withdrawn")?, fields.flag("outdated")?) {
-                (false, _) => Notification::Notice(Arc::new(version(&fields)?)),
-                (true, false) => Notification::Withdrawn(name(&fields)?),
-                (true, true) => Notification::Outdated(name(&fields)?),
-            }),
+            _ if under(NOTIFY) => Reply::Notification(notification(&fields)?),
             _ if under(ERRORS) => Reply::Refusal(Refusal {
                 code: required(fields.get("error", "a string")?, "error")?,
                 message: required(fields.get("message", "a string")?, "message")?,
@@ -147,6 +145,9 @@ impl Notification {
     pub fn payload(&self) -> Vec<u8> {
         let (name, outdated) = match self {
             Self::Notice(version) => return version.full_payload(),
+            Self::Synced(synced) => {
+                return Object::new().with("synced", &synced.reference).with("sent", synced.sent.seconds()).finish();
+            }
             Self::Withdrawn(name) => (name, false),
             Self::Outdated(name) => (name, true),
         };
@@ -163,9 +164,13 @@ impl Version {
 
     /// The payload for a client that judges relevance itself. `expires` is rounded up to whole seconds.
     pub fn full_payload(&self) -> Vec<u8> {
-        let expires = self.expires.map(|time| time.millis().div_ceil(1000));
-        let object = self.summary().maybe("expires", expires).details(&self.notice);
-        object.flag("everyone", self.notice.scope == Scope::Everyone).with("region", &self.notice.region).finish()
+        self.in_full().finish()
+    }
+
+    /// The same, with the backend's clock if the notice is to expire.
+    pub fn full_payload_sent_at(&self, now: Time) -> Vec<u8> {
+        let is_to_expire = self.expires.is_some() && !self.notice.is_transient();
+        self.in_full().maybe("sent", is_to_expire.then(|| now.seconds())).finish()
     }
 
     /// Reads what [`full_payload`](Self::full_payload) wrote.
@@ -173,9 +178,34 @@ impl Version {
         version(&Fields::parse_any_size(payload)?)
     }
 
+    /// `expires` as the wire has it.
+    pub(crate) fn expires_in_seconds(&self) -> Option<u64> {
+        self.expires.map(|time| time.millis().div_ceil(1000))
+    }
+
+    fn in_full(&self) -> Object {
+        let object = self.summary().maybe("expires", self.expires_in_seconds()).details(&self.notice);
+        object.flag("everyone", self.notice.scope == Scope::Everyone).with("region", &self.notice.region)
+    }
+
     fn summary(&self) -> Object {
         Object::summary(&self.notice).with("source", &self.name.source).with("seq", self.seq)
     }
+}
+
+fn notification(fields: &Fields) -> Result<Notification, Error> {
+    if let Some(reference) = fields.parsed("synced")? {
+        return Ok(Notification::Synced(Synced { reference, sent: required(time(fields, "sent")?, "sent")? }));
+    }
+    Ok(match (fields.flag("withdrawn")?, fields.flag("outdated")?) {
+        (false, _) => Notification::Notice(Arc::new(version(fields)?)),
+        (true, false) => Notification::Withdrawn(name(fields)?),
+        (true, true) => Notification::Outdated(name(fields)?),
+    })
+}
+
+fn time(fields: &Fields, name: &str) -> Result<Option<Time>, Error> {
+    Ok(fields.amount(name, "Unix seconds")?.map(Time::from_seconds))
 }
 
 fn name(fields: &Fields) -> Result<Name, Error> {
@@ -187,10 +217,11 @@ fn seq(fields: &Fields) -> Result<u64, Error> {
 }
 
 fn version(fields: &Fields) -> Result<Version, Error> {
-    let expires = fields.amount("expires", "Unix seconds")?.map(Time::from_seconds);
+    let expires = time(fields, "expires")?;
+    let sent = time(fields, "sent")?;
     let mut notice = decode::notice(fields)?;
     if fields.flag("everyone")? {
         notice.scope = Scope::Everyone;
     }
-    Ok(Version { name: name(fields)?, seq: seq(fields)?, expires, notice })
+    Ok(Version { name: name(fields)?, seq: seq(fields)?, expires, sent, notice })
 }

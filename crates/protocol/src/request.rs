@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Filter, Id, Interest, Name, Notice, Point, Region, Side, Time};
+use crate::{Filter, Id, Interest, Name, Notice, Point, Region, Side, SyncRequest, Time};
 
 /// One message to the backend.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +22,8 @@ pub enum Request {
     Publish(Id, Notice),
     /// A source removes a notice.
     Withdraw(Name),
+    /// A client asks which of the notices that it holds have changed.
+    Sync(SyncRequest),
 }
 
 /// Where a client says it is.

@@ -23,6 +23,10 @@ impl Time {
         Duration::from_millis(self.0.saturating_sub(earlier.0))
     }
 
+    pub(crate) fn seconds(self) -> f64 {
+        self.0 as f64 / 1000.0
+    }
+
     pub(crate) fn from_seconds(seconds: f64) -> Self {
         Self((seconds * 1000.0).round() as u64)
     }

@@ -18,6 +18,7 @@ fn exercise(request: Request) {
             );
             let version = Version::new(source, notice, 1, Time::from_millis(1_000));
             let again = Version::from_payload(&version.full_payload()).unwrap();
+            assert!(HeldVersion::of(&again).is(&version));
             assert_eq!(
                 (again.name, again.notice.region, again.notice.content),
                 (version.name, version.notice.region, version.notice.content)
@@ -47,6 +48,7 @@ fn requests() {
         r#"{"mc":"a","topic":"t/#","presence":true,"areas":[{"region":{"type":"Polygon","coordinates":[[[-0.01,-0.01],[0.01,0],[0,0.01]]]},"follow":true},{"region":{"type":"Point","coordinates":[11.3,44.5],"radius":400},"exclude":true}]}"#,
         r#"{"topic":"t","content":[1],"ttl":60,"event":"DWELL","dwell":5,"priority":4,"position":{"type":"Point","coordinates":[11.3,44.5,9]},"region":{"type":"LineString","coordinates":[[11.3,44.5],[11.4,44.6]],"width":30}}"#,
         r#"{"topic":"t","content":"x","region":{"type":"MultiPolygon","coordinates":[[[[170,10],[-170,10],[-170,20],[170,20]],[[175,12],[176,12],[176,13]]]],"except":{"type":"Point","coordinates":[11.3,44.5],"radius":300}}}"#,
+        r#"{"mc":"a","held":[{"source":"s","id":"x","seq":7,"hash":"0f"}],"ref":"r","synced":"r","sent":1.5}"#,
         r#"{"_type":"location","lat":44.5,"lon":11.3,"tst":1700000000.0,"acc":5.0}"#,
         r#"{"id":7,"latitude":44.5,"longitude":11.3,"radius":100,"message":"m","topicGeofence":"t","topic":"t"}"#,
     ];

@@ -15,11 +15,14 @@ pub(super) const RECORD_INTERVAL: Duration = Duration::from_secs(24 * 3600);
 
 impl Engine {
     pub(super) fn report(&mut self, report: Report, now: Time) {
-        let slot = self.heard_from(report.mc, now);
-        let client = &mut self.clients[slot];
-        if report.time.is_some() && report.time < client.newest {
+        let slot = self.heard_from(&report.mc, now);
+        if report.time.is_some() && report.time < self.clients[slot].newest {
             return;
         }
+        if self.notices.has_crossings() {
+            self.offer_crossings(slot, &report, now);
+        }
+        let client = &mut self.clients[slot];
         client.newest = client.newest.max(report.time);
         client.accuracy = report.accuracy as f32;
         client.place_until = now + self.position_ttl;
@@ -55,7 +58,7 @@ impl Engine {
                 format!("a client is limited to {} subscriptions; end one or use a wildcard", limits::SUBSCRIPTIONS);
             return Err(Error::new(Code::LimitExceeded, why));
         }
-        let slot = self.heard_from(mc.clone(), now);
+        let slot = self.heard_from(&mc, now);
         if fresh {
             self.clients.unsubscribe(slot, |_| true);
             self.clear_marks(slot);
@@ -104,8 +107,8 @@ impl Engine {
         self.clients.wake_by(slot, if placed { place_until.min(idle_at) } else { idle_at });
     }
 
-    fn heard_from(&mut self, mc: Id, now: Time) -> Slot {
-        let slot = self.clients.find(&mc).unwrap_or_else(|| self.clients.insert(mc, now));
+    pub(super) fn heard_from(&mut self, mc: &Id, now: Time) -> Slot {
+        let slot = self.clients.find(mc).unwrap_or_else(|| self.clients.insert(mc.clone(), now));
         let client = &mut self.clients[slot];
         client.seen = now;
         if client.recorded.is_some_and(|recorded| now.since(recorded) >= RECORD_INTERVAL) {

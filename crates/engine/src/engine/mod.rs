@@ -1,8 +1,10 @@
 //! The engine's state and entry points. The rules are in the submodules, by who sent the request.
 
+mod crossings;
 mod from_clients;
 mod from_sources;
 mod recovery;
+mod sync;
 mod visits;
 
 use std::collections::{BTreeSet, VecDeque};
@@ -69,6 +71,7 @@ impl Engine {
             Request::Report(report) => self.report(report, now),
             Request::Subscribe(subscription) => self.subscribe(subscription, now)?,
             Request::Unsubscribe(mc, filter) => self.unsubscribe(&mc, &filter, now),
+            Request::Sync(request) => self.sync(&request, now)?,
             Request::Forget(mc) => self.clients.find(&mc).into_iter().for_each(|client| self.erase(client)),
             _ => return Err(Error::new(Code::Unsupported, "this backend does not know that request")),
         }

@@ -1,0 +1,56 @@
+//! Tells a client that has been away which of its notices have changed.
+
+use std::collections::BTreeSet;
+
+use lamqtt_protocol::{Code, Error, HeldVersion, Mode, Name, Notification, SyncRequest, Time};
+
+use super::Engine;
+use crate::{Change, Mark, Slot};
+
+impl Engine {
+    pub(super) fn sync(&mut self, request: &SyncRequest, now: Time) -> Result<(), Error> {
+        if !self.subscribes_as(&request.mc, Mode::Lean) && !self.subscribes_as(&request.mc, Mode::Local) {
+            return Err(Error::new(Code::InvalidField, "`held` needs a `local` subscription; subscribe first"));
+        }
+        let client = self.heard_from(&request.mc, now);
+        // A name that is listed many times must not bring as many copies.
+        let mut answered = BTreeSet::new();
+        for held in &request.held {
+            if answered.insert(held.name()) {
+                self.sync_version(client, held);
+            }
+        }
+        self.send(client, SyncRequest::answer_topic(), Mode::Lean, Notification::Synced(request.answer(now)));
+        Ok(())
+    }
+
+    fn sync_version(&mut self, client: Slot, held: &HeldVersion) {
+        let Some(notice) = self.notices.find(held.name()) else {
+            return self.send_gone(client, held.name());
+        };
+        let version = self.notices[notice].version.clone();
+        let topic = version.notice.topic.clone();
+        let Some(mode) = self.clients[client].mode(&topic).filter(|mode| mode.is_local()) else {
+            return self.send_gone(client, held.name());
+        };
+        let was_sent = self.clients[client].marks.contains(&notice);
+        if held.is(&version) {
+            if !was_sent {
+                // With the mark, the client hears of the next change.
+                self.mark(client, notice);
+                let mc = self.clients[client].mc.clone();
+                let mark = Mark { mc, name: version.name.clone(), seq: version.seq, topic };
+                self.changes.push_back(Change::PutMark(mark));
+            }
+        } else if was_sent || mode == Mode::Local {
+            // The copy that was sent may be lost, and silence would say that the held version is current.
+            self.deliver(client, notice, mode);
+        } else {
+            self.send(client, topic, mode, Notification::Outdated(version.name.clone()));
+        }
+    }
+
+    fn send_gone(&mut self, client: Slot, name: &Name) {
+        self.send(client, SyncRequest::answer_topic(), Mode::Lean, Notification::Withdrawn(name.clone()));
+    }
+}
