@@ -1,30 +1,46 @@
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 /// A TCP relay in front of a broker, to stand for a network or an older broker.
 pub struct Proxy {
     port: u16,
-    state: Arc<Mutex<State>>,
+    network: Arc<Mutex<Network>>,
 }
 
 #[derive(Default)]
-struct State {
+struct Network {
     cut: bool,
-    stalled: Arc<AtomicBool>,
-    streams: Vec<TcpStream>,
+    stalled: bool,
+    silent: bool,
+    slow: bool,
+    clients: Vec<Arc<TcpStream>>,
+    /// Both ends of each connection that lost something to the silence.
+    broken: Vec<Arc<TcpStream>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mqtt5 {
+    Relayed,
+    Refused,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    ToBroker,
+    ToClient,
 }
 
 impl Proxy {
     /// Relays everything to this loopback port.
     pub fn to(port: u16) -> Self {
-        Self::start(port, false)
+        Self::start(port, Mqtt5::Relayed)
     }
 
     /// Answers MQTT 5 as a 3.1.1 broker does, and relays the rest.
     pub fn refusing_mqtt5(port: u16) -> Self {
-        Self::start(port, true)
+        Self::start(port, Mqtt5::Refused)
     }
 
     /// The address to connect to.
@@ -34,27 +50,42 @@ impl Proxy {
 
     /// Ends every connection and turns away new ones, or lets them through again.
     pub fn set_cut(&self, cut: bool) {
-        let mut state = self.state.lock().unwrap();
-        state.cut = cut;
-        state.streams.drain(..).for_each(|stream| drop(stream.shutdown(Shutdown::Both)));
+        let mut network = self.network.lock().unwrap();
+        network.cut = cut;
+        close_all(&mut network.clients);
+        close_all(&mut network.broken);
     }
 
     /// Holds back what clients send, as a broker that has fallen behind does, or lets it through again.
     pub fn set_stalled(&self, stalled: bool) {
-        self.state.lock().unwrap().stalled.store(stalled, Ordering::Relaxed);
+        self.network.lock().unwrap().stalled = stalled;
     }
 
-    fn start(target: u16, refuse_mqtt5: bool) -> Self {
+    /// Swallows both directions of old and new connections, hang-ups included, as a dead network does.
+    ///
+    /// TCP never leaves a gap in a stream, so when the silence ends, the connections that lost something are closed.
+    pub fn set_silent(&self, silent: bool) {
+        let mut network = self.network.lock().unwrap();
+        network.silent = silent;
+        if !silent {
+            close_all(&mut network.broken);
+        }
+    }
+
+    /// Passes at most 10 kB a second to each client, or lifts that limit.
+    pub fn set_slow(&self, slow: bool) {
+        self.network.lock().unwrap().slow = slow;
+    }
+
+    fn start(target: u16, mqtt5: Mqtt5) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let proxy = Self { port: listener.local_addr().unwrap().port(), state: Arc::default() };
-        let state = Arc::downgrade(&proxy.state);
+        let proxy = Self { port: listener.local_addr().unwrap().port(), network: Arc::default() };
+        let network = Arc::downgrade(&proxy.network);
         std::thread::spawn(move || {
-            while let (Ok((client, _)), Some(state)) = (listener.accept(), state.upgrade()) {
-                let mut state = state.lock().unwrap();
-                if !state.cut {
-                    state.streams.push(client.try_clone().unwrap());
-                    let stalled = state.stalled.clone();
-                    std::thread::spawn(move || relay(client, target, refuse_mqtt5, &stalled));
+            while let (Ok((client, _)), Some(network)) = (listener.accept(), network.upgrade()) {
+                let client = Arc::new(client);
+                if network.lock().unwrap().admit(&client) {
+                    std::thread::spawn(move || relay(&client, target, mqtt5, &network));
                 }
             }
         });
@@ -65,36 +96,81 @@ impl Proxy {
 impl Drop for Proxy {
     fn drop(&mut self) {
         self.set_cut(true);
+        self.set_silent(false);
     }
 }
 
-fn relay(mut client: TcpStream, target: u16, refuse_mqtt5: bool, stalled: &AtomicBool) -> io::Result<()> {
-    let mut greeting = [0; 4096];
-    let length = client.read(&mut greeting)?;
-    let broker = if refuse_mqtt5 && greeting[..length].windows(5).any(|bytes| bytes == b"MQTT\x05") {
-        const UNACCEPTABLE_VERSION: [u8; 4] = [0x20, 2, 0, 1];
-        client.write_all(&UNACCEPTABLE_VERSION)?;
-        None
-    } else {
-        TcpStream::connect(("127.0.0.1", target)).ok()
-    };
-    let Some(mut broker) = broker else { return client.shutdown(Shutdown::Both) };
-    broker.write_all(&greeting[..length])?;
-    let (client_copy, broker_copy) = (client.try_clone()?, broker.try_clone()?);
-    std::thread::spawn(move || pour(broker_copy, client_copy, &AtomicBool::new(false)));
-    pour(client, broker, stalled)
+impl Network {
+    /// Returns whether the new connection is to be relayed.
+    fn admit(&mut self, client: &Arc<TcpStream>) -> bool {
+        if self.cut || self.swallow(&[client]) {
+            return false;
+        }
+        self.clients.push(client.clone());
+        true
+    }
+
+    /// Returns whether what has just come on this connection is lost.
+    fn swallow(&mut self, ends: &[&Arc<TcpStream>]) -> bool {
+        if self.silent {
+            self.broken.extend(ends.iter().copied().cloned());
+        }
+        self.silent
+    }
 }
 
-fn pour(mut from: TcpStream, mut to: TcpStream, stalled: &AtomicBool) -> io::Result<()> {
+fn close_all(streams: &mut Vec<Arc<TcpStream>>) {
+    for stream in streams.drain(..) {
+        // The other side may have closed it first.
+        let _ = stream.shutdown(Shutdown::Both);
+    }
+}
+
+fn relay(client: &Arc<TcpStream>, target: u16, mqtt5: Mqtt5, network: &Mutex<Network>) -> io::Result<()> {
+    const UNACCEPTABLE_VERSION: [u8; 4] = [0x20, 2, 0, 1];
+    let mut buffer = [0; 4096];
+    let length = client.as_ref().read(&mut buffer)?;
+    let greeting = &buffer[..length];
+    if network.lock().unwrap().swallow(&[client]) {
+        return Ok(());
+    }
+    if mqtt5 == Mqtt5::Refused && greeting.windows(5).any(|bytes| bytes == b"MQTT\x05") {
+        client.as_ref().write_all(&UNACCEPTABLE_VERSION)?;
+        return client.shutdown(Shutdown::Both);
+    }
+    let Ok(mut broker) = TcpStream::connect(("127.0.0.1", target)) else { return client.shutdown(Shutdown::Both) };
+    broker.write_all(greeting)?;
+    let broker = Arc::new(broker);
+    std::thread::scope(|scope| {
+        scope.spawn(|| copy(&broker, client, Direction::ToClient, network));
+        copy(client, &broker, Direction::ToBroker, network)
+    })
+}
+
+fn copy(from: &Arc<TcpStream>, to: &Arc<TcpStream>, direction: Direction, network: &Mutex<Network>) -> io::Result<()> {
+    const TICK: Duration = Duration::from_millis(10);
+    const SLOW_BYTES_PER_TICK: usize = 100;
     let mut buffer = vec![0; 1 << 16];
     to.set_nodelay(true)?;
-    while let Ok(length @ 1..) = from.read(&mut buffer) {
-        while stalled.load(Ordering::Relaxed) {
-            std::thread::sleep(std::time::Duration::from_millis(10));
+    loop {
+        let is_slow = direction == Direction::ToClient && network.lock().unwrap().slow;
+        let most = if is_slow { SLOW_BYTES_PER_TICK } else { buffer.len() };
+        let length = from.as_ref().read(&mut buffer[..most]).unwrap_or(0);
+        if is_slow {
+            std::thread::sleep(TICK);
         }
-        if to.write_all(&buffer[..length]).is_err() {
-            break;
+        while length > 0 && direction == Direction::ToBroker && network.lock().unwrap().stalled {
+            std::thread::sleep(TICK);
+        }
+        let is_lost = network.lock().unwrap().swallow(&[from, to]);
+        if is_lost && length == 0 {
+            return Ok(());
+        }
+        if is_lost {
+            continue;
+        }
+        if length == 0 || to.as_ref().write_all(&buffer[..length]).is_err() {
+            return to.shutdown(Shutdown::Both);
         }
     }
-    to.shutdown(Shutdown::Both)
 }
