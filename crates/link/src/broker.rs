@@ -1,6 +1,5 @@
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
 use url::{Host, Url};
@@ -20,7 +19,8 @@ pub struct Broker {
     pub(crate) websocket: Option<String>,
     pub(crate) encrypted: bool,
     pub(crate) login: Option<(String, String)>,
-    pub(crate) tls: Option<Arc<rustls::ClientConfig>>,
+    #[cfg(not(target_family = "wasm"))]
+    pub(crate) tls: Option<std::sync::Arc<rustls::ClientConfig>>,
 }
 
 /// An address or certificate that cannot be used. The text never repeats the input, which may hold a password.
@@ -43,7 +43,10 @@ impl Broker {
         if !self.encrypted {
             return Err(ConfigError("certificates need an address that starts with mqtts:// or wss://".into()));
         }
-        Ok(Self { tls: Some(crate::tls::config(ca, identity)?), ..self })
+        cfg_select! {
+            target_family = "wasm" => Err(ConfigError("a browser uses its own certificates; install them there".into())),
+            _ => Ok(Self { tls: Some(crate::net::tls::config(ca, identity)?), ..self }),
+        }
     }
 
     /// The user name and password, if there are any.
@@ -59,10 +62,6 @@ impl Broker {
             Host::Ipv6(address) => address.is_loopback(),
         };
         !self.encrypted && !loopback && self.login().is_some_and(|(_, password)| !password.is_empty())
-    }
-
-    pub(crate) fn tls_config(&self) -> Arc<rustls::ClientConfig> {
-        self.tls.clone().unwrap_or_else(crate::tls::system)
     }
 }
 
@@ -95,6 +94,7 @@ impl FromStr for Broker {
             websocket: websocket.then(|| if path.is_empty() { "/mqtt".into() } else { path.into() }),
             encrypted,
             login: (!url.username().is_empty()).then(|| (decode(url.username()), decode(url.password().unwrap_or("")))),
+            #[cfg(not(target_family = "wasm"))]
             tls: None,
         })
     }

@@ -15,8 +15,9 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::sync::mpsc;
 use tokio::time::{Instant, Interval, MissedTickBehavior};
 
-use crate::dial::{Socket, dial};
-use crate::session::{Happening, IN_FLIGHT, incoming5};
+use super::dial::{Socket, dial};
+use super::happening::{Happening, incoming5};
+use super::session::IN_FLIGHT;
 use crate::{Broker, Failure};
 
 /// About the most that is read or written at a time.
@@ -37,8 +38,6 @@ pub(crate) struct Bulk {
     last_id: u16,
     /// From the broker's greeting on.
     pings: Option<Interval>,
-    /// Whether nothing has come since the last ping.
-    is_unanswered: bool,
     is_leaving: bool,
 }
 
@@ -58,7 +57,6 @@ impl Bulk {
             window: 0,
             last_id: 0,
             pings: None,
-            is_unanswered: false,
             is_leaving: false,
         };
         (sender, bulk)
@@ -77,6 +75,11 @@ impl Bulk {
         self.encode_next()?.map_or_else(|| self.decode_next(), |happening| Ok(Some(happening)))
     }
 
+    /// Passes the queue, as it needs no room in the broker's window.
+    pub fn ping(&mut self) -> Result<(), Failure> {
+        self.write(&Packet::PingReq(PingReq))
+    }
+
     async fn connect(&mut self) -> Result<Happening, Failure> {
         self.socket = Some(dial(&self.broker).await?);
         let connect = Connect {
@@ -91,8 +94,10 @@ impl Bulk {
 
     /// Writes before it reads, so that a steady stream cannot keep back the answers to it.
     fn turn(&mut self, context: &mut Context<'_>) -> Poll<Result<Happening, Failure>> {
+        let mut has_taken_requests = false;
         loop {
             while let Poll::Ready(Some(request)) = self.requests.poll_recv(context) {
+                has_taken_requests = true;
                 self.queue(request)?;
                 while let Ok(request) = self.requests.try_recv() {
                     self.queue(request)?;
@@ -105,12 +110,20 @@ impl Bulk {
             if self.flush(context)?.is_ready() && self.is_leaving {
                 return Poll::Ready(Ok(Happening::SaidGoodbye));
             }
-            let has_read = self.fill(context)?.is_ready();
-            let has_pinged = self.ping(context)?;
-            let has_made_room = was_full && self.unwritten.len() < CHUNK;
-            if !(has_read || has_pinged || has_made_room) {
-                return Poll::Pending;
+            if self.is_ping_due(context) {
+                self.ping()?;
+                return Poll::Ready(Ok(Happening::Pinged));
             }
+            let has_read = self.fill(context)?.is_ready();
+            let has_made_room = was_full && self.unwritten.len() < CHUNK;
+            if has_read || has_made_room {
+                continue;
+            }
+            // To be woken and stay pending would pass for progress on the socket.
+            if has_taken_requests {
+                return Poll::Ready(Ok(Happening::Other));
+            }
+            return Poll::Pending;
         }
     }
 
@@ -192,15 +205,8 @@ impl Bulk {
         }
     }
 
-    /// Returns whether it was time for one.
-    fn ping(&mut self, context: &mut Context<'_>) -> Result<bool, Failure> {
-        if self.pings.as_mut().is_none_or(|pings| pings.poll_tick(context).is_pending()) {
-            return Ok(false);
-        }
-        if std::mem::replace(&mut self.is_unanswered, true) {
-            return Err(Failure::silent());
-        }
-        self.write(&Packet::PingReq(PingReq)).map(|()| true)
+    fn is_ping_due(&mut self, context: &mut Context<'_>) -> bool {
+        self.pings.as_mut().is_some_and(|pings| pings.poll_tick(context).is_ready())
     }
 
     fn write(&mut self, packet: &Packet) -> Result<(), Failure> {
@@ -221,7 +227,6 @@ impl Bulk {
         if std::task::ready!(pin!(socket.read_buf(&mut self.unread)).poll(context))? == 0 {
             return Poll::Ready(Err(Failure::closed()));
         }
-        self.is_unanswered = false;
         Poll::Ready(Ok(()))
     }
 }

@@ -1,4 +1,4 @@
-//! The socket under a [`Bulk`](crate::bulk::Bulk) connection.
+//! The socket under a [`Bulk`](super::bulk::Bulk) connection.
 
 use rumqttc::tokio_rustls::TlsConnector;
 use rustls::pki_types::ServerName;

@@ -6,9 +6,15 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ClientConfig, RootCertStore};
 
-use crate::ConfigError;
+use crate::{Broker, ConfigError};
 
-pub(crate) fn system() -> Arc<ClientConfig> {
+impl Broker {
+    pub(super) fn tls_config(&self) -> Arc<ClientConfig> {
+        self.tls.clone().unwrap_or_else(system)
+    }
+}
+
+fn system() -> Arc<ClientConfig> {
     static SYSTEM: LazyLock<Arc<ClientConfig>> = LazyLock::new(|| config(None, None).expect("no input to refuse"));
     SYSTEM.clone()
 }

@@ -1,0 +1,94 @@
+//! Turns rumqttc's errors into causes that a user can act on.
+
+use std::io;
+
+use rumqttc::v5::mqttbytes::v5::{ConnectReturnCode as Code5, DisconnectReasonCode};
+use rumqttc::{ConnectReturnCode as Code3, v5};
+
+use crate::Failure;
+
+impl Failure {
+    pub(crate) fn from_v5(error: v5::ConnectionError) -> Self {
+        use v5::{ConnectionError as E, StateError as S};
+        match error {
+            E::ConnectionRefused(Code5::BadUserNamePassword | Code5::NotAuthorized) => Self::Login,
+            E::ConnectionRefused(code) => Self::Refused(format!("the connection: {code:?}")),
+            E::MqttState(S::ServerDisconnect { reason_code: DisconnectReasonCode::SessionTakenOver, .. }) => {
+                Self::TakenOver
+            }
+            E::MqttState(S::ServerDisconnect { reason_code, .. }) => Self::Lost(format!("{reason_code:?}")),
+            E::MqttState(S::Deserialization(v5::mqttbytes::Error::Io(error)) | S::Io(error)) | E::Io(error) => {
+                error.into()
+            }
+            E::MqttState(S::AwaitPingResp) | E::Timeout(_) => Self::silent(),
+            E::MqttState(_) | E::NotConnAck(_) => Self::closed(),
+            E::Tls(error) => Self::from_tls(&error),
+            other => Self::from_transport(&other),
+        }
+    }
+
+    pub(crate) fn from_v3(error: rumqttc::ConnectionError) -> Self {
+        use rumqttc::{ConnectionError as E, StateError as S};
+        match error {
+            E::ConnectionRefused(Code3::BadUserNamePassword | Code3::NotAuthorized) => Self::Login,
+            E::ConnectionRefused(code) => Self::Refused(format!("the connection: {code:?}")),
+            E::MqttState(S::Deserialization(rumqttc::mqttbytes::Error::Io(error)) | S::Io(error)) | E::Io(error) => {
+                error.into()
+            }
+            E::MqttState(S::AwaitPingResp) | E::NetworkTimeout | E::FlushTimeout => Self::silent(),
+            E::MqttState(_) | E::NotConnAck(_) => Self::closed(),
+            E::Tls(error) => Self::from_tls(&error),
+            other => Self::from_transport(&other),
+        }
+    }
+
+    pub(crate) fn silent() -> Self {
+        Self::Unreachable(SILENT.into())
+    }
+
+    /// Whether a broker that knows only MQTT 3.1.1 could have answered a version 5 greeting this way.
+    pub(crate) fn may_be_version(&self) -> bool {
+        matches!(self, Self::Refused(_) | Self::Lost(_)) || *self == Self::silent()
+    }
+
+    /// The text for a log. A refusal may name a filter, and a filter may name a place.
+    pub(crate) fn redacted(&self) -> String {
+        match self {
+            Self::Refused(_) => "the broker refused the connection or a subscription".into(),
+            other => other.to_string(),
+        }
+    }
+
+    /// Such errors can quote a whole packet, coordinates included, so their text is not passed on.
+    pub(crate) fn closed() -> Self {
+        Self::Lost("it closed the connection, or does not speak MQTT on this port".into())
+    }
+
+    fn from_tls(error: &rumqttc::TlsError) -> Self {
+        Self::Tls(error.to_string().trim_start_matches("I/O: ").into())
+    }
+
+    fn from_transport(error: &(dyn std::error::Error + 'static)) -> Self {
+        let mut causes = std::iter::successors(Some(error), |error| error.source());
+        let tls = causes.find_map(|cause| cause.downcast_ref::<io::Error>().and_then(tls_cause));
+        tls.unwrap_or_else(|| Self::Lost(error.to_string()))
+    }
+}
+
+const SILENT: &str = "it did not answer in time";
+
+fn tls_cause(error: &io::Error) -> Option<Failure> {
+    error.get_ref()?.downcast_ref::<rustls::Error>().map(|cause| Failure::Tls(cause.to_string()))
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        use io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
+        let text = error.to_string();
+        let text = text.split(" (os error").next().unwrap_or_default().to_lowercase();
+        tls_cause(&error).unwrap_or(match error.kind() {
+            BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof => Self::Lost(text),
+            _ => Self::Unreachable(text),
+        })
+    }
+}

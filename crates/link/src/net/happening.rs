@@ -1,0 +1,105 @@
+//! What happens on a connection, in the same words for both versions of MQTT.
+
+use rumqttc::v5::mqttbytes::v5::{self as packets5, Packet};
+use rumqttc::{Outgoing, v5};
+
+use crate::Message;
+
+pub(crate) enum Happening {
+    Greeted {
+        max_packet: Option<u32>,
+    },
+    Subscribed {
+        granted: Vec<bool>,
+    },
+    Received {
+        message: Message,
+        packet: u16,
+        redelivered: bool,
+    },
+    /// The oldest queued message was written, with this packet id; 0 at QoS 0.
+    Written(u16),
+    Acknowledged {
+        packet: u16,
+        refusal: Option<String>,
+    },
+    Pinged,
+    PingAnswered,
+    SaidGoodbye,
+    Other,
+}
+
+impl Happening {
+    pub fn is_from_broker(&self) -> bool {
+        match self {
+            Self::Greeted { .. } | Self::Subscribed { .. } | Self::Received { .. } => true,
+            Self::Acknowledged { .. } | Self::PingAnswered => true,
+            Self::Written(_) | Self::Pinged | Self::SaidGoodbye | Self::Other => false,
+        }
+    }
+}
+
+pub(crate) fn happening5(event: v5::Event) -> Happening {
+    match event {
+        v5::Event::Incoming(packet) => incoming5(packet),
+        v5::Event::Outgoing(packet) => outgoing(packet),
+    }
+}
+
+pub(crate) fn happening3(event: rumqttc::Event) -> Happening {
+    match event {
+        rumqttc::Event::Incoming(packet) => incoming3(packet),
+        rumqttc::Event::Outgoing(packet) => outgoing(packet),
+    }
+}
+
+pub(crate) fn incoming5(packet: Packet) -> Happening {
+    use packets5::{PubAckReason, SubscribeReasonCode};
+    match packet {
+        Packet::ConnAck(ack) => Happening::Greeted { max_packet: ack.properties.and_then(|p| p.max_packet_size) },
+        Packet::SubAck(ack) => Happening::Subscribed {
+            granted: ack.return_codes.iter().map(|code| matches!(code, SubscribeReasonCode::Success(_))).collect(),
+        },
+        Packet::Publish(p) => {
+            let topic =
+                str::from_utf8(&p.topic).map_or_else(|_| String::from_utf8_lossy(&p.topic).into(), String::from);
+            let reliable = p.qos != v5::mqttbytes::QoS::AtMostOnce;
+            let properties = p.properties.map(|all| all.user_properties).unwrap_or_default();
+            let message = Message { topic, payload: p.payload, reliable, retain: p.retain, properties };
+            Happening::Received { message, packet: p.pkid, redelivered: p.dup }
+        }
+        Packet::PubAck(ack) => {
+            let refused = !matches!(ack.reason, PubAckReason::Success | PubAckReason::NoMatchingSubscribers);
+            Happening::Acknowledged { packet: ack.pkid, refusal: refused.then(|| format!("{:?}", ack.reason)) }
+        }
+        Packet::PingResp(_) => Happening::PingAnswered,
+        _ => Happening::Other,
+    }
+}
+
+fn incoming3(packet: rumqttc::Packet) -> Happening {
+    use rumqttc::{Packet, SubscribeReasonCode};
+    match packet {
+        Packet::ConnAck(_) => Happening::Greeted { max_packet: None },
+        Packet::SubAck(ack) => Happening::Subscribed {
+            granted: ack.return_codes.iter().map(|code| *code != SubscribeReasonCode::Failure).collect(),
+        },
+        Packet::Publish(p) => {
+            let reliable = p.qos != rumqttc::QoS::AtMostOnce;
+            let message = Message { reliable, retain: p.retain, ..Message::new(p.topic, p.payload) };
+            Happening::Received { message, packet: p.pkid, redelivered: p.dup }
+        }
+        Packet::PubAck(ack) => Happening::Acknowledged { packet: ack.pkid, refusal: None },
+        Packet::PingResp => Happening::PingAnswered,
+        _ => Happening::Other,
+    }
+}
+
+fn outgoing(packet: Outgoing) -> Happening {
+    match packet {
+        Outgoing::Publish(packet) => Happening::Written(packet),
+        Outgoing::PingReq => Happening::Pinged,
+        Outgoing::Disconnect => Happening::SaidGoodbye,
+        _ => Happening::Other,
+    }
+}
