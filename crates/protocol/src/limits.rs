@@ -3,7 +3,7 @@
 /// Bytes in a message.
 pub const MESSAGE_BYTES: usize = 8 << 20;
 /// Vertices in a region, over all its parts.
-pub const REGION_VERTICES: usize = 200_000;
+pub const REGION_VERTICES: usize = lamqtt_geometry::MAX_VERTICES;
 /// Bytes in a notice's content, as JSON.
 pub const CONTENT_BYTES: usize = 64 << 10;
 /// Bytes in a notice's title.

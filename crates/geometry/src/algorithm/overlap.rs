@@ -2,10 +2,12 @@
 //!
 //! Without exclusions the borders decide it exactly. With them, the ground that both regions may cover is halved
 //! again and again, coarse to fine, until the middle of some piece is in both and in no exclusion.
+//!
+//! `geo`'s boolean operations take only polygons, so each circle and corridor would have to be approximated.
 
 use std::collections::VecDeque;
 
-use super::{Bounds, Region, Side};
+use crate::{Bounds, Region, Side};
 
 /// Pieces of a smaller radius, in metres, are not halved.
 const FINEST: f64 = 0.1;
@@ -13,16 +15,18 @@ const FINEST: f64 = 0.1;
 const PIECES: usize = 4_096;
 
 impl Region {
-    pub(crate) fn touches_outside(&self, other: &Self, excluded: &[Self]) -> bool {
+    /// Whether the regions share a point that is in none of `excluded`. A shared sliver under 20 cm may be missed, and
+    /// so may a larger one where borders coincide.
+    pub fn touches_outside(&self, other: &Self, excluded: &[Self]) -> bool {
         if !self.parts_touch(other) {
             return false;
         }
-        let mut holes = excluded.iter().chain(&self.0.except).chain(&other.0.except);
+        let mut holes = excluded.iter().chain(self.except()).chain(other.except());
         if !holes.any(|hole| hole.parts_touch(self) && hole.parts_touch(other)) {
             return true;
         }
         let mut pieces = VecDeque::new();
-        self.0.parts.any_pair(&other.0.parts, |(one, _), (another, _)| {
+        self.parts().any_pair(other.parts(), |(one, _), (another, _)| {
             pieces.extend(
                 one.wrapped().flat_map(|one| another.wrapped().filter_map(move |another| common(one, another))),
             );
@@ -43,20 +47,19 @@ impl Region {
         }
         false
     }
-
-    fn parts_touch(&self, other: &Self) -> bool {
-        self.0.parts.any_pair(&other.0.parts, |(_, one), (_, another)| one.touches(another))
-    }
 }
 
 fn common(a: Bounds, b: Bounds) -> Option<Bounds> {
-    let (west, east) = (a.west.max(b.west), a.east.min(b.east));
-    let (south, north) = (a.south.max(b.south), a.north.min(b.north));
+    let west = a.west.max(b.west);
+    let south = a.south.max(b.south);
+    let east = a.east.min(b.east);
+    let north = a.north.min(b.north);
     (west <= east && south <= north).then_some(Bounds { west, south, east, north })
 }
 
 fn halves(piece: Bounds) -> [Bounds; 2] {
-    let (lat, lon) = ((piece.south + piece.north) / 2.0, (piece.west + piece.east) / 2.0);
+    let lat = (piece.south + piece.north) / 2.0;
+    let lon = (piece.west + piece.east) / 2.0;
     if (piece.east - piece.west) * lat.to_radians().cos() > piece.north - piece.south {
         [Bounds { east: lon, ..piece }, Bounds { west: lon, ..piece }]
     } else {

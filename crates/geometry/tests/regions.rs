@@ -1,7 +1,7 @@
 //! Regions against known answers and against geo's independent algorithms.
 
 use geo::{Destination, Distance, Geodesic, Intersects};
-use lamqtt_protocol::{Code, Point, Region};
+use lamqtt_geometry::{Code, Point, Region};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};

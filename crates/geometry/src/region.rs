@@ -1,37 +1,27 @@
 //! Regions: unions of circles, polygons and corridors, anywhere on Earth.
 
-mod bounds;
-mod carry;
-mod edge;
-mod geojson;
-mod index;
-mod line;
-mod overlap;
-mod path;
-mod shape;
-
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
-pub use self::bounds::Bounds;
-use self::geojson::Parts;
-use self::index::Index;
-use self::shape::Shape;
-use crate::{Code, Error, Point};
+use crate::geojson::parts::Parts;
+use crate::geojson::write;
+use crate::index::Index;
+use crate::shape::Shape;
+use crate::{Bounds, Error, Point};
 
 /// A validated part of the Earth's surface. Its border is inside and its holes are outside. Clones are cheap.
 ///
 /// ```
-/// use lamqtt_protocol::{Point, Region};
+/// use lamqtt_geometry::{Point, Region};
 ///
 /// let piazza = Point::new(44.4938, 11.3430)?;
 /// let region = Region::circle(piazza, 300.0)?;
 /// assert!(region.contains(piazza.moved(0.0, 299.0)));
 /// assert!(!region.contains(piazza.moved(0.0, 301.0)));
-/// # Ok::<(), lamqtt_protocol::Error>(())
+/// # Ok::<(), lamqtt_geometry::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Region(Arc<Inner>);
@@ -42,17 +32,6 @@ struct Inner {
     except: Option<Region>,
     /// Unset at first in a region that was computed, since few of those are ever written.
     geojson: OnceLock<Box<RawValue>>,
-}
-
-/// Where a position of limited accuracy lies.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Side {
-    /// Wholly outside the region.
-    Outside,
-    /// Across its border, or not known.
-    Unsure,
-    /// Wholly inside.
-    Inside,
 }
 
 /// One part of a region, for drawing. Vertices are `[lon, lat]`, and longitudes run on past ±180 without a jump.
@@ -92,9 +71,11 @@ impl Region {
         if value["except"].is_null() {
             return parts.into_region(None);
         }
-        let mut except = parts.sharing_limit();
-        let except = except.read(&value["except"], &Value::Null).and_then(|()| except.into_region(None));
-        parts.into_region(Some(except.map_err(|error| error.within("`except`"))?))
+        let mut taken = parts.sharing_limit();
+        let within_except = |error: Error| error.within("`except`");
+        taken.read(&value["except"], &Value::Null).map_err(within_except)?;
+        let except = taken.into_region(None).map_err(within_except)?;
+        parts.into_region(Some(except))
     }
 
     /// The whole Earth.
@@ -124,34 +105,6 @@ impl Region {
         self.raw().get()
     }
 
-    /// Whether `point` is inside or on the border.
-    pub fn contains(&self, point: Point) -> bool {
-        self.0.parts.any_meeting(Bounds::of(point), |(_, shape)| shape.contains(point))
-            && !self.0.except.as_ref().is_some_and(|except| except.contains(point))
-    }
-
-    /// Where the disc of `accuracy` metres around `point` lies. One across the seam of two parts is unsure.
-    pub fn side(&self, point: Point, accuracy: f64) -> Side {
-        if accuracy <= 0.0 {
-            return if self.contains(point) { Side::Inside } else { Side::Outside };
-        }
-        let mut side = Side::Outside;
-        self.0.parts.any_meeting(Bounds::of(point).grown(accuracy), |(_, shape)| {
-            side = side.max(shape.side(point, accuracy));
-            side == Side::Inside
-        });
-        match self.0.except.as_ref().map_or(Side::Outside, |except| except.side(point, accuracy)) {
-            Side::Outside => side,
-            Side::Unsure => side.min(Side::Unsure),
-            Side::Inside => Side::Outside,
-        }
-    }
-
-    /// Whether the regions share a point.
-    pub fn touches(&self, other: &Self) -> bool {
-        self.touches_outside(other, &[])
-    }
-
     /// Boxes within ±180 that together cover the region.
     pub fn boxes(&self) -> impl Iterator<Item = Bounds> {
         self.0.parts.iter().flat_map(|(bounds, _)| bounds.wrapped())
@@ -166,7 +119,7 @@ impl Region {
     pub fn anchors(&self) -> impl Iterator<Item = Point> {
         self.0.parts.iter().map(|part| match part {
             (_, Shape::Circle { centre, .. }) => *centre,
-            (_, Shape::Corridor { line, .. }) => edge::to_point(line.vertices()[line.vertices().len() / 2]),
+            (_, Shape::Corridor { line, .. }) => Point::from_vertex(line.vertices()[line.vertices().len() / 2]),
             (b, Shape::Polygon(_)) => Point::wrapping((b.south + b.north) / 2.0, (b.west + b.east) / 2.0),
         })
     }
@@ -185,34 +138,27 @@ impl Region {
         self.0.except.as_ref()
     }
 
-    /// The first ring that crosses itself: its part, its place in that part, and the edge, each counted from 0.
-    /// Such a ring follows the even-odd rule, which is seldom what its author meant.
-    pub fn self_crossing(&self) -> Option<(usize, usize, usize)> {
-        self.0.parts.iter().enumerate().find_map(|(part, (_, shape))| match shape {
-            Shape::Polygon(rings) => {
-                rings.iter().enumerate().find_map(|(ring, path)| Some((part, ring, path.self_crossing()?)))
-            }
-            _ => None,
-        })
-    }
-
     /// How many vertices it has. A circle has one.
     pub fn vertices(&self) -> usize {
         let own: usize = self.0.parts.iter().map(|(_, shape)| shape.skeleton().count()).sum();
         own + self.0.except.as_ref().map_or(0, Self::vertices)
     }
 
-    fn raw(&self) -> &RawValue {
-        self.0.geojson.get_or_init(|| geojson::of_outlines(self.outlines(), self.0.except.as_ref()))
+    pub(crate) fn parts(&self) -> &Index {
+        &self.0.parts
     }
 
-    fn of_shapes(
+    pub(crate) fn of_shapes(
         shapes: impl IntoIterator<Item = Shape>,
         except: Option<Self>,
         geojson: Option<Box<RawValue>>,
     ) -> Self {
         let parts = Index::new(shapes);
         Self(Arc::new(Inner { parts, except, geojson: geojson.map_or_else(OnceLock::new, OnceLock::from) }))
+    }
+
+    fn raw(&self) -> &RawValue {
+        self.0.geojson.get_or_init(|| write::of_outlines(self.outlines(), self.0.except.as_ref()))
     }
 
     fn build(add: impl FnOnce(&mut Parts) -> Result<(), Error>) -> Result<Self, Error> {
@@ -245,8 +191,4 @@ impl<'de> Deserialize<'de> for Region {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Self::from_geojson(&Value::deserialize(deserializer)?).map_err(serde::de::Error::custom)
     }
-}
-
-fn invalid(message: impl Into<String>) -> Error {
-    Error::new(Code::InvalidRegion, message)
 }

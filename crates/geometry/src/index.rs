@@ -3,8 +3,8 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::Bounds;
-use super::shape::Shape;
+use crate::Bounds;
+use crate::shape::Shape;
 
 /// Up to this many parts are simply looked through.
 const FEW: usize = 32;
@@ -12,7 +12,7 @@ const FEW: usize = 32;
 /// Each part's boxes within ±180, with its number.
 type Tree = RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>;
 
-pub(super) struct Index {
+pub(crate) struct Index {
     parts: Box<[(Bounds, Shape)]>,
     tree: Option<Box<Tree>>,
 }

@@ -1,3 +1,5 @@
+//! Boxes of longitude and latitude. Unlike `geo`'s `Rect`, they know that longitudes repeat.
+
 use serde::{Deserialize, Serialize};
 
 use crate::Point;
@@ -18,7 +20,7 @@ pub struct Bounds {
 impl Bounds {
     /// The box of one point.
     pub fn of(point: Point) -> Self {
-        Self::at([point.lon(), point.lat()])
+        Self::at(point.to_vertex())
     }
 
     /// The same place as one or two boxes within ±180.
@@ -44,17 +46,7 @@ impl Bounds {
         self.meets(Self::of(point))
     }
 
-    /// The centre and radius in metres of a circle around the box.
-    pub(crate) fn disc(self) -> (Point, f64) {
-        let centre = Point::wrapping((self.south + self.north) / 2.0, (self.west + self.east) / 2.0);
-        // Only up to a half turn are the corners the farthest points.
-        let to_corner = |lat| centre.distance(Point::wrapping(lat, self.east));
-        let radius =
-            if self.east - self.west > 180.0 { 2.1e7 } else { to_corner(self.south).max(to_corner(self.north)) };
-        (centre, radius * 1.001)
-    }
-
-    pub(super) fn at([lon, lat]: [f64; 2]) -> Self {
+    pub(crate) fn at([lon, lat]: [f64; 2]) -> Self {
         Self { west: lon, south: lat, east: lon, north: lat }
     }
 
@@ -69,7 +61,7 @@ impl Bounds {
     }
 
     /// Whether the boxes share a point, on whichever turn of the globe.
-    pub(super) fn meets(self, other: Self) -> bool {
+    pub(crate) fn meets(self, other: Self) -> bool {
         if self.south > other.north || other.south > self.north {
             return false;
         }
@@ -78,7 +70,7 @@ impl Bounds {
     }
 
     /// The multiples of 360° that move this box's longitudes onto some of `other`'s.
-    pub(super) fn turns_onto(self, other: Self) -> impl Iterator<Item = f64> {
+    pub(crate) fn turns_onto(self, other: Self) -> impl Iterator<Item = f64> {
         let first = ((other.west - self.east) / 360.0).ceil() as i32;
         let last = ((other.east - self.west) / 360.0).floor() as i32;
         (first..=last).map(|turns| f64::from(turns) * 360.0)

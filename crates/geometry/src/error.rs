@@ -1,3 +1,5 @@
+//! The one error type of geometry and protocol. It lives in the lower crate so that both can return it.
+
 use serde::Serialize;
 
 /// Why a value or message was refused. The text names the cause and never holds coordinates.
@@ -29,7 +31,7 @@ pub enum Code {
     InvalidPosition,
     /// A region is malformed or out of range.
     InvalidRegion,
-    /// One of the [`limits`](crate::limits) was passed.
+    /// One of the limits on a message or a region was passed.
     LimitExceeded,
     /// A withdrawal names no live notice.
     UnknownNotice,
@@ -57,7 +59,11 @@ impl Error {
     }
 
     /// Says where in the input the fault lies.
-    pub(crate) fn within(self, place: impl std::fmt::Display) -> Self {
+    pub fn within(self, place: impl std::fmt::Display) -> Self {
         Self::new(self.code, format!("{place}: {}", self.message))
+    }
+
+    pub(crate) fn invalid_region(message: impl Into<String>) -> Self {
+        Self::new(Code::InvalidRegion, message)
     }
 }

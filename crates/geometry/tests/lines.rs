@@ -1,7 +1,7 @@
 //! Whether the way between two points touches a region, against known answers and dense sampling.
 
 use geo::{Geodesic, InterpolatePoint};
-use lamqtt_protocol::{Point, Region, Side};
+use lamqtt_geometry::{Point, Region, Side};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

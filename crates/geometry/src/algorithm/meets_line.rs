@@ -5,10 +5,9 @@
 
 use std::collections::VecDeque;
 
-use super::path::Path;
-use super::shape::Shape;
-use super::{Region, Side};
-use crate::Point;
+use crate::path::Path;
+use crate::shape::Shape;
+use crate::{Point, Region, Side};
 
 /// A piece that bends by less than this, in metres, is straight.
 const STRAIGHT: f64 = 0.01;
@@ -25,13 +24,13 @@ impl Region {
     /// kilometres within metres of the border of the [`except`](Self::except) may miss a gap of up to 5 m in it.
     ///
     /// ```
-    /// use lamqtt_protocol::{Point, Region};
+    /// use lamqtt_geometry::{Point, Region};
     ///
     /// let gate = Point::new(44.4938, 11.3430)?;
     /// let region = Region::circle(gate, 20.0)?;
     /// assert!(region.meets_line(gate.moved(-500.0, 19.0), gate.moved(300.0, 19.0)));
     /// assert!(!region.meets_line(gate.moved(-500.0, 21.0), gate.moved(300.0, 21.0)));
-    /// # Ok::<(), lamqtt_protocol::Error>(())
+    /// # Ok::<(), lamqtt_geometry::Error>(())
     /// ```
     pub fn meets_line(&self, from: Point, to: Point) -> bool {
         if self.contains(from) || self.contains(to) {
@@ -68,7 +67,7 @@ impl Region {
     }
 
     fn parts_meet(&self, shape: &Shape) -> bool {
-        self.0.parts.any_meeting(shape.bounds(), |(_, part)| part.touches(shape))
+        self.parts().any_meeting(shape.bounds(), |(_, part)| part.touches(shape))
     }
 }
 
