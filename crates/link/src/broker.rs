@@ -44,7 +44,7 @@ impl Broker {
             return Err(ConfigError("certificates need an address that starts with mqtts:// or wss://".into()));
         }
         cfg_select! {
-            target_family = "wasm" => Err(ConfigError("a browser uses its own certificates; install them there".into())),
+            target_family = "wasm" => Err(ConfigError("install certificates in the browser instead".into())),
             _ => Ok(Self { tls: Some(crate::net::tls::config(ca, identity)?), ..self }),
         }
     }
