@@ -10,7 +10,6 @@ use lamqtt_protocol::{
     Code, Error, Id, Inbound, Mode, Name, Notice, Notification, Reply, Report, Request, Time, Version,
 };
 
-use crate::Config;
 use crate::lanes::{LEAD, Lanes, lane_of};
 use crate::metrics::Counts;
 use crate::outbox::Outbox;
@@ -18,6 +17,7 @@ use crate::rates::Rate;
 use crate::replays::Replays;
 use crate::routes::Routes;
 use crate::store::{Batch, Forwarded, News, Urgency};
+use crate::{Config, now};
 
 pub(crate) struct Job {
     pub message: Message,
@@ -84,9 +84,11 @@ impl Intake {
                 return;
             }
             let request = inbound.as_ref().and_then(|inbound| inbound.request.as_ref().ok());
-            if !by_lane
-                && matches!(request, Some(Request::Subscribe(_) | Request::Unsubscribe(..) | Request::Forget(_)))
-            {
+            let is_about_a_client = matches!(
+                request,
+                Some(Request::Subscribe(_) | Request::Unsubscribe(..) | Request::Sync(_) | Request::Forget(_))
+            );
+            if !by_lane && is_about_a_client {
                 let Message { topic, payload, properties, retain, .. } = message;
                 let payload = String::from_utf8_lossy(&payload).into_owned();
                 self.batch
@@ -179,7 +181,7 @@ impl Intake {
     ) -> Result<Option<Arc<Version>>, Error> {
         sender.map_or(Ok(()), |id| self.check_usable(id.as_str()))?;
         match request {
-            Request::Report(_) | Request::Forget(_) if message.retain => Ok(None),
+            Request::Report(_) | Request::Sync(_) | Request::Forget(_) if message.retain => Ok(None),
             Request::Report(report) => {
                 self.counts.positions += 1;
                 let excess = self.client_rate.excess(&report.mc);
@@ -282,7 +284,7 @@ impl Intake {
                 let is_local = delivery.mode.is_local();
                 let last = &mut rendered[usize::from(is_local)];
                 last.take_if(|(known, _)| !Arc::ptr_eq(known, version));
-                let render = || if is_local { version.full_payload() } else { version.plain_payload() };
+                let render = || if is_local { version.full_payload_sent_at(now()) } else { version.plain_payload() };
                 last.get_or_insert_with(|| (version.clone(), render().into())).1.clone()
             }
             news => news.payload().into(),
