@@ -22,7 +22,8 @@ use crate::values::{self, trimmed};
   lamqtt publish --topic parking --content '12 spaces free' --circle 44.4945,11.3435,300 --ttl 10m
   lamqtt publish --topic air --content '{\"pm10\":41}' --region districts.geojson --feature Jongno-gu --id air-1
   lamqtt publish --topic news --content 'Water is off until noon' --district Seongbuk-gu/Seongbuk-dong
-  lamqtt publish --topic shop --content 'Coffee?' --circle 44.4945,11.3435,50 --event DWELL --dwell 2m")]
+  lamqtt publish --topic shop --content 'Coffee?' --circle 44.4945,11.3435,50 --event DWELL --dwell 2m
+  lamqtt publish --topic toll --content 'Toll: 2 EUR' --circle 44.4945,11.3435,20 --event ENTER --crossing")]
 pub struct Publish {
     /// What the notice is about, such as parking
     #[arg(long, value_name = "T", value_parser = trimmed::<Topic>)]
@@ -51,6 +52,9 @@ pub struct Publish {
     /// For DWELL: how long a visit must last
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     dwell: Option<Duration>,
+    /// Also fire for those who pass through the region between two fixes. For IN, ENTER and EXIT
+    #[arg(long)]
+    crossing: bool,
     /// How long it lasts; 0 reaches only those who match now [default: until replaced or withdrawn]
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     ttl: Option<Duration>,
@@ -64,7 +68,7 @@ pub struct Publish {
     #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = values::origin, allow_hyphen_values = true)]
     position: Option<Origin>,
     /// Send an ordinary message on the topic, with the region as GLP properties, for `serve --relay`
-    #[arg(long, conflicts_with_all = ["district", "id", "event", "dwell", "ttl", "title", "priority"])]
+    #[arg(long, conflicts_with_all = ["district", "id", "event", "dwell", "crossing", "ttl", "title", "priority"])]
     glp: bool,
     #[command(flatten)]
     sender: Sender,
@@ -92,6 +96,7 @@ pub struct Sender {
 impl Publish {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
         anyhow::ensure!((self.event == Event::Dwell) == self.dwell.is_some(), "--event DWELL and --dwell go together");
+        self.check_crossing()?;
         let content = match serde_json::from_str::<&RawValue>(&self.content) {
             Ok(json) if json.get().starts_with(['{', '[']) => Content::new(json)?,
             _ => Content::new(&self.content)?,
@@ -105,12 +110,35 @@ impl Publish {
                 Notice::for_district(self.topic, content, &path.context("give --circle, --region or --district")?)
             }
         };
-        (notice.id, notice.event, notice.dwell, notice.ttl) = (self.id, self.event, self.dwell, self.ttl);
-        (notice.title, notice.priority, notice.origin) = (self.title, self.priority, self.position);
+        notice.id = self.id;
+        notice.event = self.event;
+        notice.dwell = self.dwell;
+        notice.crossing = self.crossing;
+        notice.ttl = self.ttl;
+        notice.title = self.title;
+        notice.priority = self.priority;
+        notice.origin = self.position;
         if self.glp {
             return publish_with_glp(&notice, self.content, &self.sender.connection, output).await;
         }
         self.sender.send("published", output, async |source| source.publish(notice).await).await
+    }
+
+    /// The backend would accept these, and the flag would do nothing.
+    fn check_crossing(&self) -> anyhow::Result<()> {
+        if !self.crossing {
+            return Ok(());
+        }
+        anyhow::ensure!(
+            matches!(self.event, Event::In | Event::Enter | Event::Exit),
+            "--crossing has no effect on {}; use --event IN, ENTER or EXIT, or leave it out",
+            self.event.as_str()
+        );
+        anyhow::ensure!(
+            self.ttl != Some(Duration::ZERO),
+            "--crossing has no effect with --ttl 0, which ends before the next fix; give a longer --ttl"
+        );
+        Ok(())
     }
 }
 
