@@ -88,6 +88,7 @@ impl Core {
             Some(fix) => self.veil.handle_fix(fix),
             None => self.veil.handle_fix_lost(),
         }
+        self.veil.track_movement(now);
         self.handle_timeout(now);
     }
 
@@ -235,6 +236,9 @@ impl Core {
 
     fn report(&mut self, now: Time) {
         while self.report_one(now) {}
+        if let Some(area) = self.veil.poll_closing_area() {
+            self.requests.push_back(Request::Report(Report::new(self.mc.clone(), area)));
+        }
     }
 
     fn report_one(&mut self, now: Time) -> bool {

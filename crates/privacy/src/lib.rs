@@ -14,6 +14,7 @@
 //! # Ok::<(), lamqtt_protocol::Error>(())
 //! ```
 
+mod closing_area;
 mod mechanisms;
 mod metrics;
 mod settings;

@@ -7,6 +7,7 @@ use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 
+use crate::closing_area::Bursts;
 use crate::mechanisms::{self, Routes, rounded};
 use crate::tuner::Epoch;
 use crate::{Action, Context, Fix, Mechanism, Memory, Method, Pace, Score, Settings, Tuning};
@@ -40,6 +41,7 @@ pub struct Veil {
     still: Option<(Point, Time)>,
     /// What the heartbeat repeats while the user rests.
     resting: Option<Place>,
+    bursts: Bursts,
 }
 
 impl Veil {
@@ -60,6 +62,7 @@ impl Veil {
             idle: false,
             still: None,
             resting: None,
+            bursts: Bursts::default(),
         }
     }
 
@@ -71,8 +74,12 @@ impl Veil {
     /// Changes the settings, and reports under the new ones at once.
     pub fn configure(&mut self, settings: Settings) {
         if settings != self.settings {
-            (self.mechanism, self.settings) = (mechanisms::choose(&settings), settings);
-            (self.epoch, self.resting, self.still) = (None, None, None);
+            self.mechanism = mechanisms::choose(&settings);
+            self.settings = settings;
+            self.epoch = None;
+            self.resting = None;
+            self.still = None;
+            self.bursts = Bursts::default();
             self.report_again();
         }
     }
@@ -85,6 +92,7 @@ impl Veil {
     /// Starts a new step at once, because the backend may have lost our position.
     pub fn report_again(&mut self) {
         self.step.clear();
+        self.bursts.abandon();
         self.last_sent = None;
     }
 
@@ -117,7 +125,7 @@ impl Veil {
     }
 
     /// The next report that is due. Call this after each fix and at the [`deadline`](Self::deadline), until it
-    /// returns `None`.
+    /// returns `None`. Then call [`poll_closing_area`](Self::poll_closing_area).
     pub fn poll_report(&mut self, now: Time) -> Option<Place> {
         let fix = self.fix?;
         // If the clock is set back, do not fall silent until it catches up.
@@ -142,8 +150,21 @@ impl Veil {
             }
             None => self.report(fix, now)?,
         };
+        if let Place::Point(point) = place
+            && self.settings.burst
+            && self.routes() > 1
+        {
+            self.bursts.add_report(point, now);
+        }
         self.score.count_report(mean_distance(&place, fix.reveal()));
         Some(place)
+    }
+
+    /// One more report to send after a burst of several points: equal circles around them all, so that the user
+    /// hears notices with `ttl` 0 until the next burst. It follows from the points and their times alone, and does
+    /// not count in the [`score`](Self::score).
+    pub fn poll_closing_area(&mut self) -> Option<Place> {
+        self.bursts.close(self.routes(), self.settings.interval).map(Place::Area)
     }
 
     /// When [`poll_report`](Self::poll_report) must next be called, if there is a fix.
@@ -208,6 +229,7 @@ impl Veil {
             self.mechanism = Box::new(Routes { dummies, digits, floor: self.settings.floor.get() });
             self.epoch = Some(epoch);
         }
+        self.bursts.abandon();
         self.step.extend(0..self.mechanism.routes());
         self.step.shuffle(&mut self.rng);
         true

@@ -111,10 +111,9 @@ fn at_rest_every_mode_sends_only_its_heartbeat() {
     for mode in ["off", "perturb", "laplace", "routes b=7", "auto", "area"] {
         assert_eq!(table.get(mode, "messages at rest"), Some(12.0), "{mode}");
     }
-    assert!(
-        table.get("routes b=3", "messages walking") > Some(1_400.0)
-            && table.get("area", "messages walking") < Some(20.0)
-    );
+    // Four points and their closing area, each 10 s.
+    assert_eq!(table.get("routes b=3", "messages walking").map(f64::round), Some(5.0 * 360.0));
+    assert!(table.get("area", "messages walking") < Some(20.0));
 }
 
 #[test]
