@@ -1,7 +1,8 @@
 //! Location-aware publish and subscribe over any MQTT broker.
 //!
 //! A [`Client`] is the phone's side: give it positions, and it raises the notices that apply there. A [`Source`]
-//! is the sensor's side. `examples/` has a whole program for each.
+//! is the sensor's side. `examples/` has a whole program for each. On wasm there is no I/O, and so
+//! only the [`Core`] that a client runs.
 //!
 //! ```no_run
 //! use lamqtt_client::privacy::Fix;
@@ -21,23 +22,37 @@
 //! # }
 //! ```
 
-mod bridge;
+#[cfg(not(target_family = "wasm"))]
 mod client;
+mod clock;
 mod core;
-mod holdings;
+mod envelope;
+mod inbox;
 mod invite;
 mod model;
+#[cfg(not(target_family = "wasm"))]
+mod runner;
+#[cfg(not(target_family = "wasm"))]
 mod source;
+#[cfg(not(target_family = "wasm"))]
 mod state_file;
-mod visits;
+#[cfg(not(target_family = "wasm"))]
+mod transport;
 
 pub use lamqtt_link::{Broker, ConfigError, Failure};
 pub use lamqtt_privacy as privacy;
 pub use lamqtt_protocol as protocol;
 
-pub use self::client::{Client, Wire};
+pub use self::clock::{Clock, Reading};
 pub use self::core::Core;
+pub use self::envelope::{Envelope, EnvelopeError};
+pub use self::inbox::{Alert, AlertState, Inbox, RegionKept};
 pub use self::invite::{Invite, InviteError};
-pub use self::model::{Config, Connection, Event, Held, Input, Memory, Status};
-pub use self::source::{Source, SourceError};
-pub use self::state_file::{StateError, StateFile};
+pub use self::model::{Config, Connection, Event, Held, Input, Memory, Outgoing, Status};
+#[cfg(not(target_family = "wasm"))]
+pub use self::{
+    client::Client,
+    source::{Source, SourceError},
+    state_file::{PrivateFile, StateError, StateFile},
+    transport::{Transport, Wire},
+};

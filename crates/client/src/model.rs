@@ -1,15 +1,15 @@
 //! What goes into a client and what comes out.
 
-use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use lamqtt_link::Failure;
 use lamqtt_privacy::{Score, Settings, Tuning};
-use lamqtt_protocol::{Filter, Id, Interest, Place, Reply, Topic, Version};
+use lamqtt_protocol::{Filter, Id, Interest, Place, Reply, Request, Time, Topic, Version};
 use serde::{Deserialize, Serialize};
 
-use crate::visits::Visits;
+use crate::inbox::{Alerts, Holdings, Raised, Visits};
+use crate::{Clock, Inbox};
 
 /// Who a client is and what it wants.
 #[derive(Debug, Clone)]
@@ -23,8 +23,8 @@ pub struct Config {
     pub interest: Option<Interest>,
     /// How to hide its position. The default is area mode.
     pub privacy: Settings,
-    /// Where a [`Client`](crate::Client) keeps its [`Memory`]. Without it, each launch draws new decoys, and an
-    /// observer of two launches can tell the user from them.
+    /// Where a [`Client`](crate::Client) keeps its [`Memory`]. Without it, a launch with no network holds no
+    /// notices. Each launch also draws new decoys, and an observer of two can tell the user from them.
     pub state_file: Option<PathBuf>,
 }
 
@@ -35,14 +35,52 @@ impl Config {
     }
 }
 
-/// What a client carries from one launch to the next.
+/// What a client carries from one launch to the next: how it hides, and its [`Inbox`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Memory {
-    pub(crate) privacy: lamqtt_privacy::Memory,
-    /// Hashes of the name and version of each notice that was raised, oldest first.
-    pub(crate) raised: VecDeque<(u64, u64)>,
+    privacy: lamqtt_privacy::Memory,
+    raised: Raised,
     #[serde(default)]
-    pub(crate) visits: Visits,
+    visits: Visits,
+    // The rest is left out when empty, and a release that does not know it passes over it.
+    #[serde(default, skip_serializing_if = "Holdings::is_empty")]
+    held: Holdings,
+    #[serde(default, skip_serializing_if = "Alerts::is_empty")]
+    alerts: Alerts,
+    /// The clock that the inbox's times are on.
+    #[serde(default, skip_serializing_if = "Clock::is_new")]
+    pub(crate) clock: Clock,
+}
+
+impl Memory {
+    /// The two parts that [`Core::with_inbox`](crate::Core::with_inbox) takes.
+    pub fn into_parts(self) -> (lamqtt_privacy::Memory, Inbox) {
+        (self.privacy, Inbox::from_parts(self.held, self.alerts, self.raised, self.visits))
+    }
+
+    pub(crate) fn from_parts(privacy: lamqtt_privacy::Memory, inbox: Inbox) -> Self {
+        let Inbox { held, alerts, raised, visits, .. } = inbox;
+        Self { privacy, raised, visits, held, alerts, clock: Clock::default() }
+    }
+}
+
+/// A message that a [`Core`](crate::Core) has made. No other can be, so any position in it has been through the
+/// privacy layer.
+///
+/// ```compile_fail,E0423
+/// use lamqtt_client::protocol::{Place, Point, Report, Request};
+///
+/// let truth = Place::Point(Point::new(44.49, 11.34).unwrap());
+/// lamqtt_client::Outgoing(Request::Report(Report::new("a".parse().unwrap(), truth)));
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Outgoing(pub(crate) Request);
+
+impl Outgoing {
+    /// What it asks of the backend.
+    pub fn into_request(self) -> Request {
+        self.0
+    }
 }
 
 /// News from the network.
@@ -132,4 +170,8 @@ pub struct Held {
     pub version: Arc<Version>,
     /// Whether it applies where the user is.
     pub applies: bool,
+    /// When it came, on the client's clock.
+    pub arrived: Time,
+    /// When it expires, on that clock.
+    pub ends: Option<Time>,
 }

@@ -15,49 +15,21 @@
 //! ```
 
 mod closing_area;
+mod fix;
 mod mechanisms;
 mod metrics;
 mod settings;
 mod tuner;
 mod veil;
 
-use lamqtt_protocol::Point;
 use serde::{Deserialize, Serialize};
 
+pub use fix::{Fix, Way};
 pub use mechanisms::{Context, Mechanism, Pace};
 pub use metrics::{Score, entropy};
 pub use settings::{CellSize, Digits, Dummies, Exploration, Floor, Gamma, Method, Noise, OutOfRange, Settings};
 pub use tuner::{Action, Tuning};
 pub use veil::Veil;
-
-/// Where the user really is. It cannot be serialised or put in a request.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Fix {
-    point: Point,
-    accuracy: f64,
-}
-
-impl Fix {
-    /// The user is at `point`.
-    pub fn new(point: Point) -> Self {
-        Self { point, accuracy: 0.0 }
-    }
-
-    /// The same, give or take this many metres. ENTER and EXIT wait until the whole circle has crossed a border.
-    pub fn with_accuracy(self, metres: f64) -> Self {
-        Self { accuracy: if metres.is_finite() { metres.max(0.0) } else { 0.0 }, ..self }
-    }
-
-    /// In metres, or 0 if unknown.
-    pub fn accuracy(self) -> f64 {
-        self.accuracy
-    }
-
-    /// The coordinates, for use on the device.
-    pub fn reveal(self) -> Point {
-        self.point
-    }
-}
 
 /// What must outlive a launch for the hiding to hold. It contains true positions: keep it on the device.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

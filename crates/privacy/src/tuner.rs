@@ -64,7 +64,7 @@ impl Epoch {
     /// Learns from `previous` and chooses the next action (Eq. 5).
     pub fn begin(previous: Option<&Self>, score: Score, settings: &Settings, context: &mut Context) -> Self {
         let actions = actions(settings.floor.get());
-        let (state, draw) = (state(context.fix.reveal()), context.random());
+        let (state, draw) = (state(context.fix.point()), context.random());
         let table = &mut context.memory.learned;
         if let Some(previous) = previous {
             table.learn(previous.state, previous.action, score.since(previous.baseline));

@@ -105,10 +105,10 @@ impl Veil {
     /// [`is_at_rest`](Self::is_at_rest) judges by the fix of the last report.
     pub fn track_movement(&mut self, now: Time) {
         let Some(fix) = self.fix.filter(|_| self.settings.rest) else { return };
-        if self.still.is_some_and(|(spot, _)| spot.distance(fix.reveal()) <= REST_RADIUS) {
+        if self.still.is_some_and(|(spot, _)| spot.distance(fix.point()) <= REST_RADIUS) {
             return;
         }
-        self.still = Some((fix.reveal(), now));
+        self.still = Some((fix.point(), now));
         if self.resting.take().is_some() {
             self.last_sent = None;
         }
@@ -156,7 +156,7 @@ impl Veil {
         {
             self.bursts.add_report(point, now);
         }
-        self.score.count_report(mean_distance(&place, fix.reveal()));
+        self.score.count_report(mean_distance(&place, fix.point()));
         Some(place)
     }
 

@@ -51,7 +51,7 @@ impl Area {
 
 impl Mechanism for Area {
     fn pace(&mut self, context: &mut Context) -> Pace {
-        let (truth, margin) = (context.fix.reveal(), self.margin());
+        let (truth, margin) = (context.fix.point(), self.margin());
         let cell = context.memory.cell.filter(|cell| cell.size == self.size);
         let beyond = cell.map_or(f64::INFINITY, |cell| cell.distance(truth));
         if beyond <= margin * SLACK {
@@ -70,7 +70,7 @@ impl Mechanism for Area {
     }
 
     fn report(&mut self, _route: usize, context: &mut Context) -> Place {
-        let cell = context.memory.cell.unwrap_or_else(|| Cell::around(context.fix.reveal(), self.size));
+        let cell = context.memory.cell.unwrap_or_else(|| Cell::around(context.fix.point(), self.size));
         let Bounds { west, south, east, north } = cell.bounds().grown(self.margin());
         let (west, east) = if east - west < 180.0 { (west, east) } else { (-180.0, 180.0) };
         let corners = [(south, west), (south, east), (north, east), (north, west)];

@@ -18,6 +18,6 @@ impl Mechanism for DummyUpdates {
     }
 
     fn report(&mut self, route: usize, context: &mut Context) -> Place {
-        Place::Point(if route == 0 { context.fix.reveal() } else { perturbed(self.digits, context) })
+        Place::Point(if route == 0 { context.fix.point() } else { perturbed(self.digits, context) })
     }
 }

@@ -28,7 +28,7 @@ pub(crate) struct Stay {
 
 impl Mechanism for Laplace {
     fn report(&mut self, _route: usize, context: &mut Context) -> Place {
-        let truth = context.fix.reveal();
+        let truth = context.fix.point();
         let same_place = (f64::from(self.mean) / 4.0).max(50.0);
         let is_here = |stay: &&mut Stay| stay.mean == self.mean && stay.truth.distance(truth) <= same_place;
         if let Some(stay) = context.memory.stays.iter_mut().find(is_here) {

@@ -16,7 +16,7 @@ impl Mechanism for Perturbation {
 }
 
 pub(super) fn perturbed(digits: u8, context: &mut Context) -> Point {
-    let truth = context.fix.reveal();
+    let truth = context.fix.point();
     let span = 10_u32.pow(6 - u32::from(digits));
     let mut scramble = |degrees: f64, limit: f64| {
         // At the very limit there is no room above, so it counts as part of the cell below.

@@ -45,7 +45,7 @@ impl Mechanism for Routes {
     }
 
     fn report(&mut self, route: usize, context: &mut Context) -> Place {
-        let truth = context.fix.reveal();
+        let truth = context.fix.point();
         let rng = &mut context.rng;
         let plan = context.memory.routes.get_or_insert_with(|| RoutePlan {
             origin: truth,

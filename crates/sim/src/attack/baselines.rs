@@ -31,6 +31,7 @@ impl Mechanism for LaggingRoutes {
     }
 
     fn report(&mut self, route: usize, context: &mut Context) -> Place {
+        #[allow(clippy::disallowed_methods, reason = "this is a mechanism")]
         let truth = context.fix.reveal();
         let (start, reported) = self.user.get_or_insert((truth, [truth; 2]));
         let goal = |context: &mut Context| {
