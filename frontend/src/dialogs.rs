@@ -42,6 +42,18 @@ pub fn Dialogs(Props { invitation, asking }: &Props) -> Html {
             "Show notifications?",
             "Nearcast can tell you when a notice applies while you are in another app. Updates to the same notice stay quiet.",
         ),
+        Permission::BackgroundLocation => (
+            "Alert you after a restart?",
+            "When the phone restarts, Nearcast can go on by itself only if it may use your location all the time. Otherwise it waits until you open it.",
+        ),
+        Permission::Battery => (
+            "Alert you without delay?",
+            "While the phone lies still, the system cuts apps off to save power, and a warning could come hours late. You can exempt Nearcast from that.",
+        ),
+        Permission::LocalNetwork => (
+            "Use your local network?",
+            "Your server is on the local network, and Nearcast needs permission to reach it. It contacts no other device there.",
+        ),
     };
     html! {
         <Dialog key={title} {title} answers={["Not now", "Continue"]} onanswer={sender.on(move |agreed| Command::Permit(permission, agreed))}>

@@ -16,6 +16,10 @@ pub enum Icon {
     Close,
     Shield,
     Pin,
+    Tick,
+    Caution,
+    Cross,
+    Onward,
 }
 
 impl Icon {
@@ -37,6 +41,10 @@ impl Icon {
             Self::Close => "M6 6l12 12M18 6L6 18",
             Self::Shield => "M12 3l8 3v5q0 7-8 10-8-3-8-10V6zM9 12l2 2 4-4",
             Self::Pin => "M12 21q-7-6-7-11a7 7 0 0 1 14 0q0 5-7 11M10 10a2 2 0 1 0 4 0 2 2 0 0 0-4 0",
+            Self::Tick => "M3 12a9 9 0 1 0 18 0 9 9 0 0 0-18 0M8 12.5l3 3 5-6",
+            Self::Caution => "M12 4l9.5 16h-19zM12 10v4.5M12 17.2v.1",
+            Self::Cross => "M3 12a9 9 0 1 0 18 0 9 9 0 0 0-18 0M9 9l6 6M15 9l-6 6",
+            Self::Onward => "M10 6l6 6-6 6",
         };
         html! { <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d={path} /></svg> }
     }

@@ -1,5 +1,7 @@
 //! Nearcast's user interface. It renders the shell's view model and sends it commands.
 
+mod back;
+mod checks;
 mod connect;
 mod dialogs;
 mod icons;

@@ -3,10 +3,14 @@
 use std::sync::Arc;
 
 use gloo::events::EventListener;
+use gloo::timers::future::TimeoutFuture;
 use gloo::utils::{document, document_element, window};
 use nearcast_view::{Card, Command, Mode, Theme, Update, View};
+use yew::html::Scope;
 use yew::prelude::*;
 
+use crate::back::{self, Layer, OnBack};
+use crate::checks::Checks;
 use crate::dialogs::Dialogs;
 use crate::icons::Icon;
 use crate::map::Map;
@@ -17,16 +21,22 @@ use crate::statistics::Statistics;
 use crate::status::{Status, toast};
 use crate::welcome::Welcome;
 
+/// The pause before asking the shell again.
+const RETRY_MILLIS: u32 = 1_000;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tab {
     Map,
     Notices,
     Statistics,
     Settings,
+    /// Reached from the settings.
+    Checks,
 }
 
 pub enum Message {
     Updated(Update),
+    Stalled(String),
     Outcome(Result<(), String>),
     Open(Tab),
     Select(Option<Card>),
@@ -39,9 +49,15 @@ pub struct Root {
     notices: Shared<Vec<Card>>,
     history: Shared<Vec<Card>>,
     tab: Tab,
-    /// The notice whose details show on the map, and a count of the times that the map was sent to one.
-    selected: (Option<Card>, u32),
+    /// The notice whose details show on the map.
+    selected: Option<Card>,
+    /// How often the map was sent to one.
+    visits: u32,
+    /// The key of the tapped notice that the shell still has, so that it is shown only once.
+    opened: Option<String>,
     error: Option<String>,
+    /// Why updates have stopped, until the next one.
+    stalled: Option<String>,
     sender: Sender,
     prefers_dark: Option<web_sys::MediaQueryList>,
     _listeners: Vec<EventListener>,
@@ -52,30 +68,26 @@ impl Component for Root {
     type Properties = ();
 
     fn create(context: &Context<Self>) -> Self {
-        let (link, sender) = (context.link().clone(), Sender(context.link().callback(Message::Outcome)));
-        sender.run(async move {
-            let mut revision = 0;
-            loop {
-                let update = shell::update(revision).await?;
-                revision = update.revision;
-                link.send_message(Message::Updated(update));
-            }
-        });
+        let sender = Sender(context.link().callback(Message::Outcome));
+        wasm_bindgen_futures::spawn_local(follow_updates(context.link().clone()));
         let visibility = sender.on(|()| Command::Visible(!document().hidden()));
         visibility.emit(());
         let restyle = context.link().callback(|()| Message::Restyle);
         let prefers_dark = window().match_media("(prefers-color-scheme: dark)").ok().flatten();
-        let mut listeners = vec![EventListener::new(&document(), "visibilitychange", move |_| visibility.emit(()))];
+        let on_visibility = EventListener::new(&document(), "visibilitychange", move |_| visibility.emit(()));
+        let mut listeners = vec![on_visibility, back::listen()];
         listeners
             .extend(prefers_dark.as_ref().map(|query| EventListener::new(query, "change", move |_| restyle.emit(()))));
-        let (notices, history) = (Shared(Arc::default()), Shared(Arc::default()));
         Self {
             view: None,
-            notices,
-            history,
+            notices: Shared(Arc::default()),
+            history: Shared(Arc::default()),
             tab: Tab::Map,
-            selected: (None, 0),
+            selected: None,
+            visits: 0,
+            opened: None,
             error: None,
+            stalled: None,
             sender,
             prefers_dark,
             _listeners: listeners,
@@ -84,22 +96,12 @@ impl Component for Root {
 
     fn update(&mut self, _: &Context<Self>, message: Message) -> bool {
         match message {
-            Message::Updated(update) => {
-                if self.view.as_ref().is_some_and(|view| view.mode != update.view.mode) {
-                    (self.tab, self.selected.0) = (Tab::Map, None);
-                }
-                self.view = Some(Shared(update.view));
-                self.notices = update.notices.map_or_else(|| self.notices.clone(), Shared);
-                self.history = update.history.map_or_else(|| self.history.clone(), Shared);
-                if let Some(card) = &mut self.selected.0 {
-                    let fresh = self.notices.iter().chain(&*self.history).find(|known| known.key == card.key);
-                    *card = fresh.cloned().unwrap_or_else(|| Card { applies: false, ..card.clone() });
-                }
-            }
+            Message::Updated(update) => self.take_update(update),
+            Message::Stalled(cause) => self.stalled = Some(cause),
             Message::Outcome(result) => self.error = result.err(),
             Message::Open(tab) => self.tab = tab,
-            Message::Select(card) => self.selected.0 = card,
-            Message::Show(card) => (self.tab, self.selected) = (Tab::Map, (Some(card), self.selected.1 + 1)),
+            Message::Select(card) => self.selected = card,
+            Message::Show(card) => self.show(card),
             Message::Restyle => {}
         }
         self.apply_theme();
@@ -108,7 +110,10 @@ impl Component for Root {
 
     fn view(&self, context: &Context<Self>) -> Html {
         let link = context.link();
-        let note = match (&self.error, self.view.as_ref().and_then(|view| view.message.as_ref())) {
+        let note = match (
+            self.error.as_ref().or(self.stalled.as_ref()),
+            self.view.as_ref().and_then(|view| view.message.as_ref()),
+        ) {
             (Some(error), _) => toast(error, link.callback(|_| Message::Outcome(Ok(())))),
             (None, Some(message)) => toast(message, self.sender.always(Command::Dismiss)),
             (None, None) => Html::default(),
@@ -131,30 +136,83 @@ impl Component for Root {
     }
 }
 
+/// A failed call is made again, from the start, since the shell may have been replaced.
+async fn follow_updates(root: Scope<Root>) {
+    let mut revision = 0;
+    loop {
+        match shell::update(revision).await {
+            Ok(update) => {
+                revision = update.revision;
+                root.send_message(Message::Updated(update));
+            }
+            Err(cause) => {
+                revision = 0;
+                root.send_message(Message::Stalled(cause));
+                TimeoutFuture::new(RETRY_MILLIS).await;
+            }
+        }
+    }
+}
+
 impl Root {
+    fn take_update(&mut self, update: Update) {
+        self.stalled = None;
+        if self.view.as_ref().is_some_and(|view| view.mode != update.view.mode) {
+            self.tab = Tab::Map;
+            self.selected = None;
+        }
+        self.notices = update.notices.map_or_else(|| self.notices.clone(), Shared);
+        self.history = update.history.map_or_else(|| self.history.clone(), Shared);
+        let opened = update.view.opened.as_ref();
+        if let Some(card) = opened.filter(|card| self.opened.as_ref() != Some(&card.key)) {
+            self.show(card.clone());
+            self.sender.send(Command::ShowOpened);
+        }
+        self.opened = opened.map(|card| card.key.clone());
+        if let Some(card) = &mut self.selected {
+            let fresh = self.notices.iter().chain(&*self.history).find(|known| known.key == card.key);
+            *card = fresh.cloned().unwrap_or_else(|| Card { applies: false, ..card.clone() });
+        }
+        self.view = Some(Shared(update.view));
+    }
+
+    fn show(&mut self, card: Card) {
+        self.tab = Tab::Map;
+        self.selected = Some(card);
+        self.visits += 1;
+    }
+
     /// The map stays mounted behind the others, so that it keeps its place and its tiles.
     fn screens(&self, view: &Shared<View>, context: &Context<Self>) -> Html {
         let link = context.link();
+        let open = |tab: Tab| link.callback(move |()| Message::Open(tab));
         let other = match self.tab {
             Tab::Map => Html::default(),
             Tab::Notices => html! {
                 <Notices view={view.clone()} notices={self.notices.clone()} history={self.history.clone()} on_show={link.callback(Message::Show)} />
             },
             Tab::Statistics => html! { <Statistics stats={view.stats.clone()} privacy={view.profile.privacy} /> },
-            Tab::Settings => html! { <Settings view={view.clone()} /> },
+            Tab::Settings => html! { <Settings view={view.clone()} on_checks={open(Tab::Checks)} /> },
+            Tab::Checks => html! { <Checks view={view.clone()} on_settings={open(Tab::Settings)} /> },
+        };
+        let onback = match self.tab {
+            Tab::Map => self.selected.is_some().then(|| link.callback(|()| Message::Select(None))),
+            Tab::Checks => Some(open(Tab::Settings)),
+            _ => Some(open(Tab::Map)),
         };
         html! {
             <>
                 <Map
                     view={view.clone()}
                     notices={self.notices.clone()}
-                    selected={self.selected.0.clone()}
-                    visits={self.selected.1}
+                    selected={self.selected.clone()}
+                    visits={self.visits}
                     hidden={self.tab != Tab::Map}
                     sender={self.sender.clone()}
                     on_select={link.callback(Message::Select)}
-                    on_settings={link.callback(|()| Message::Open(Tab::Settings))}
+                    on_settings={open(Tab::Settings)}
                 />
+                if let Some(onback) = onback { <OnBack layer={Layer::Screen} {onback} /> }
                 {other}
             </>
         }
@@ -167,9 +225,10 @@ impl Root {
             (Tab::Statistics, Icon::Chart, "Statistics"),
             (Tab::Settings, Icon::Sliders, "Settings"),
         ];
+        let current = if self.tab == Tab::Checks { Tab::Settings } else { self.tab };
         let button = |(tab, icon, name): (Tab, Icon, &'static str)| {
             html! {
-                <button aria-label={name} aria-current={(tab == self.tab).then_some("page")} onclick={context.link().callback(move |_| Message::Open(tab))}>
+                <button aria-label={name} aria-current={(tab == current).then_some("page")} onclick={context.link().callback(move |_| Message::Open(tab))}>
                     {icon.svg()}<span>{name}</span>
                 </button>
             }

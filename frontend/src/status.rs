@@ -3,6 +3,7 @@
 use nearcast_view::{Command, Gps, Health, Location, Permission, View, words};
 use yew::prelude::*;
 
+use crate::checks;
 use crate::icons::Icon;
 use crate::shell::{Shared, use_sender};
 
@@ -22,10 +23,18 @@ pub fn Status(Props { view, on_settings }: &Props) -> Html {
         Location::Off => (Health::Bad, "Location off".into()),
         Location::Searching => (Health::Waiting, "Locating…".into()),
         Location::At(_, time) => {
-            let receiver = if view.gps == Gps::Device { "GPS" } else { "Mock GPS" };
+            let receiver = match view.gps {
+                Gps::Device if view.is_approximate => "Approximate",
+                Gps::Device => "GPS",
+                _ => "Mock GPS",
+            };
             let health = if view.now.saturating_sub(time) < STALE { Health::Good } else { Health::Waiting };
             (health, format!("{receiver} · {}", words::age(time, view.now)))
         }
+    };
+    let without_location = match view.profile.places.is_empty() {
+        true => "Without your location, Nearcast cannot tell which notices apply.",
+        false => "Without your location, only the places that you watch alert you.",
     };
     let banner = |text: &str, action: Option<(&'static str, Callback<MouseEvent>)>| {
         html! {
@@ -45,7 +54,7 @@ pub fn Status(Props { view, on_settings }: &Props) -> Html {
                 {banner(detail, Some(("Settings", on_settings.reform(|_| ()))))}
             }
             if view.location == Location::Off {
-                {banner("Without your location, Nearcast cannot tell which notices apply.", Some(("Turn on", sender.always(Command::Permit(Permission::Location, true)))))}
+                {banner(without_location, Some(("Turn on", sender.always(Command::Permit(Permission::Location, true)))))}
             }
         </header>
     }
@@ -56,10 +65,5 @@ pub fn toast(text: &str, onclose: Callback<MouseEvent>) -> Html {
 }
 
 fn class(health: Health) -> Classes {
-    let colour = match health {
-        Health::Good => "good",
-        Health::Waiting => "waiting",
-        Health::Bad => "bad",
-    };
-    classes!("state", colour)
+    classes!("state", checks::class(health))
 }

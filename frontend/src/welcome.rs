@@ -3,6 +3,7 @@
 use nearcast_view::{Command, Server};
 use yew::prelude::*;
 
+use crate::back::{Layer, OnBack};
 use crate::connect::{InvitationForm, ServerForm};
 use crate::icons::Icon;
 use crate::shell::use_sender;
@@ -12,13 +13,14 @@ pub fn Welcome() -> Html {
     let (sender, connecting) = (use_sender(), use_state(|| false));
     let show = |form: bool| {
         let setter = connecting.setter();
-        move |_| setter.set(form)
+        Callback::from(move |()| setter.set(form))
     };
     if *connecting {
         return html! {
             <main class="first">
                 <div class="page">
-                    <button class="link back" onclick={show(false)}>{"‹ Back"}</button>
+                    <OnBack layer={Layer::Screen} onback={show(false)} />
+                    <button class="link back" onclick={show(false).reform(|_| ())}>{"‹ Back"}</button>
                     <h1>{"Connect"}</h1>
                     <section>
                         <h2>{"With an invitation"}</h2>
@@ -48,7 +50,7 @@ pub fn Welcome() -> Html {
                     {point(Icon::Bell, "One calm notification for each piece of news")}
                 </ul>
                 <button class="button primary" onclick={sender.always(Command::StartDemo)}>{"Try the demo"}</button>
-                <button class="button" onclick={show(true)}>{"Connect"}</button>
+                <button class="button" onclick={show(true).reform(|_| ())}>{"Connect"}</button>
             </div>
         </main>
     }

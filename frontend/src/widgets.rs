@@ -3,6 +3,8 @@
 use web_sys::{HtmlDialogElement, HtmlInputElement};
 use yew::prelude::*;
 
+use crate::back::{Layer, OnBack};
+
 pub fn switch(label: &'static str, hint: &str, on: bool, onchange: Callback<bool>) -> Html {
     html! {
         <button type="button" class="switch" role="switch" aria-label={label} aria-checked={on.to_string()} onclick={onchange.reform(move |_| !on)}>
@@ -112,13 +114,14 @@ pub struct DialogProps {
     pub children: Html,
 }
 
-/// A question. The browser keeps the focus inside it, and Escape declines.
+/// A question. The browser keeps the focus inside it, and Escape or Back declines.
 #[component]
 pub fn Dialog(DialogProps { title, answers, onanswer, risky, children }: &DialogProps) -> Html {
     let node = use_node_ref();
     use_effect_with(node.clone(), |node| drop(node.cast::<HtmlDialogElement>().map(|dialog| dialog.show_modal())));
     html! {
         <dialog ref={node} aria-label={*title} oncancel={onanswer.reform(|_| false)}>
+            <OnBack layer={Layer::Dialog} onback={onanswer.reform(|()| false)} />
             <h2>{*title}</h2>
             {children.clone()}
             <div class="actions">

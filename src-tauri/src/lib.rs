@@ -8,8 +8,10 @@
 mod desktop;
 #[cfg(desktop)]
 mod instance;
+#[cfg(desktop)]
+mod notifications;
 
-use nearcast_app::{App, Launch, Platform};
+use nearcast_driver::{App, Launch, Platform};
 use nearcast_view::Command;
 use tauri::http::{Response, StatusCode, header};
 use tauri::{AppHandle, Manager, State};
@@ -112,7 +114,7 @@ fn outlive_the_window(_handle: &AppHandle, _event: tauri::RunEvent) {
 
 #[tauri::command]
 async fn dispatch(app: State<'_, App>, json: String) -> Result<String, String> {
-    app.dispatch(serde_json::from_str(&json).map_err(text)?).await?;
+    app.dispatch(serde_json::from_str(&json).map_err(text)?).await.map_err(text)?;
     Ok("null".into())
 }
 

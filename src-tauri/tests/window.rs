@@ -63,7 +63,7 @@ fn the_first_run_leads_to_a_demo_with_no_server() {
     window.click("Settings");
     window.click("Leave");
     window.wait_for_text("main", "Try the demo");
-    assert!(!stage.data().join("client.json").exists() && !stage.data().join("history.json").exists());
+    assert!(!stage.data().join("client.json").exists() && !stage.data().join("inbox.json").exists());
 }
 
 #[test]
@@ -192,12 +192,9 @@ fn markup_in_a_notice_stays_text_and_the_page_can_reach_nothing_else() {
 fn wait_for_routes(spy: &Watcher, routes: usize) {
     wait_for(&format!("{routes} routes"), || {
         let sent = spy.transcript();
-        let latest: Vec<_> = sent.iter().rev().take(2 * routes + 2).map(|(_, payload)| payload).collect();
-        let points: BTreeSet<_> = latest.iter().filter(|payload| payload.contains("position")).collect();
-        (latest.len() == 2 * routes + 2
-            && latest.iter().all(|payload| points.contains(payload))
-            && points.len() == routes)
-            .then_some(())
+        let points = sent.iter().rev().map(|(_, payload)| payload).filter(|payload| payload.contains("position"));
+        let latest: Vec<_> = points.take(2 * routes + 2).collect();
+        (latest.len() == 2 * routes + 2 && BTreeSet::from_iter(latest).len() == routes).then_some(())
     });
 }
 

@@ -19,6 +19,7 @@ pub fn all() -> Result {
     let wasm = prepare_app()?;
     run(cargo("clippy --all-targets").args(NATIVE).args(["--", "-D", "warnings"]))?;
     run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui"]))?;
+    run(&mut wasm.clippy(WASM, &["--package", "nearcast-app"]))?;
     lint_styles()?;
     system::provide("shellcheck", "shellcheck")?;
     run(command("shellcheck").args(["x", ".ci/run", "packaging/postinst"]))?;

@@ -1,7 +1,8 @@
 //! Notices and regions in the forms that the UI draws.
 
-use lamqtt_protocol::{Content, Event, Id, Outline, Place, Point, Region, Version};
+use lamqtt_protocol::{Content, Event, Id, Outline, Place, Point, Region, Time, Version};
 use nearcast_view::map::{LatLon, Shape};
+use nearcast_view::words::cut;
 use nearcast_view::{Body, Card};
 use serde::Deserializer;
 use serde::de::{MapAccess, Visitor};
@@ -13,7 +14,8 @@ const LONGEST_VALUE: usize = 200;
 /// Up to this radius in metres, a circle on the ground is one on the map too.
 const ROUND: f64 = 20_000.0;
 
-pub(crate) fn card(version: &Version, time: u64) -> Card {
+/// `time` and `ends` are on the app's clock.
+pub(crate) fn card(version: &Version, time: Time, ends: Option<Time>) -> Card {
     let notice = &version.notice;
     Card {
         key: version.name.to_string(),
@@ -28,11 +30,15 @@ pub(crate) fn card(version: &Version, time: u64) -> Card {
         priority: notice.priority.get(),
         applies: false,
         outside: matches!(notice.event, Event::Out | Event::Exit),
-        time,
-        expires: version.expires.map(|time| time.millis() / 1000),
+        time: seconds(time),
+        expires: ends.map(seconds),
         at: lat_lon(notice.region.anchor()),
         region: format!("{:016x}", xxhash_rust::xxh3::xxh3_64(notice.region.geojson().as_bytes())),
     }
+}
+
+pub(crate) fn seconds(time: Time) -> u64 {
+    time.millis() / 1000
 }
 
 pub(crate) fn lat_lon(point: Point) -> LatLon {
@@ -106,10 +112,6 @@ fn readable(json: &str) -> String {
     };
     let list = serde_json::from_str::<Vec<&RawValue>>(json);
     list.map_or_else(|_| plain(json), |items| items.iter().map(|item| plain(item.get())).collect::<Vec<_>>().join(", "))
-}
-
-pub(crate) fn cut(text: &str, characters: usize) -> String {
-    text.char_indices().nth(characters).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 struct InOrder;

@@ -2,54 +2,35 @@
 
 use std::time::Duration;
 
-use lamqtt_client::Broker;
-use lamqtt_client::privacy::{Method, OutOfRange, Settings};
-use lamqtt_demo::Scene;
+use lamqtt_client::privacy::{Method, Settings};
+use lamqtt_client::{Broker, Config};
 use lamqtt_protocol::{Area, Filter, Id, Interest, Namespace, Point, Region, limits};
 use nearcast_view::{Method as Choice, Profile, Server, Topic, Watched};
 
-use crate::sentence;
-use crate::storage::Secrets;
+use crate::stored::Secrets;
+use crate::{CommandError, Demo};
 
 /// The demo starts with self-tuning on, and reports as often as its sensors speak.
-pub(crate) fn for_demo() -> Profile {
-    let topics = Scene::topics().iter().map(|filter| Topic { filter: filter.to_string(), muted: false }).collect();
-    let mut profile = Profile { topics, interval: Scene::ROUND.as_secs() as u32, ..Profile::default() };
+pub(crate) fn for_demo(demo: &Demo) -> Profile {
+    let topics = demo.topics.iter().map(|filter| Topic { filter: filter.to_string(), muted: false }).collect();
+    let mut profile = Profile { topics, interval: demo.round.as_secs() as u32, ..Profile::default() };
     profile.privacy.method = Choice::Decoys;
     profile
 }
 
-pub(crate) fn filters(profile: &Profile) -> Result<Vec<Filter>, String> {
-    if profile.topics.len() > limits::SUBSCRIPTIONS {
-        return Err(format!(
-            "There can be at most {} topics. A wildcard such as city/# covers many.",
-            limits::SUBSCRIPTIONS
-        ));
-    }
-    profile.topics.iter().map(|topic| topic.filter.parse().map_err(sentence)).collect()
+/// The profile, checked.
+pub(crate) fn config(profile: &Profile, mc: Id) -> Result<Config, CommandError> {
+    let mut config = Config::new(mc, filters(profile)?);
+    config.privacy = privacy(profile)?;
+    config.interest = interest(profile)?;
+    Ok(config)
 }
 
-/// The watched places, beside the user's own position.
-pub(crate) fn interest(profile: &Profile) -> Result<Option<Interest>, String> {
-    let area = |place: &Watched| {
-        let points: Vec<Point> =
-            place.points.iter().map(|at| Point::new(at.lat, at.lon)).collect::<Result<_, _>>().map_err(sentence)?;
-        let region = match points[..] {
-            [centre] => Region::circle(centre, place.radius.into()),
-            _ => Region::polygon(vec![points]),
-        };
-        match region.map_err(sentence)? {
-            region if region.self_crossing().is_some() => {
-                Err("The outline crosses itself. Tap the corners in order.".to_owned())
-            }
-            region => Ok(Area::new(region)),
-        }
-    };
-    if profile.places.len() > limits::AREAS {
-        return Err(format!("You can watch at most {} places.", limits::AREAS));
+pub(crate) fn filters(profile: &Profile) -> Result<Vec<Filter>, CommandError> {
+    if profile.topics.len() > limits::SUBSCRIPTIONS {
+        return Err(CommandError::TooManyTopics);
     }
-    let areas: Vec<Area> = profile.places.iter().map(area).collect::<Result<_, _>>()?;
-    (!areas.is_empty()).then(|| Interest::new(areas).map(Interest::and_here).map_err(sentence)).transpose()
+    Ok(profile.topics.iter().map(|topic| topic.filter.parse()).collect::<Result<_, _>>()?)
 }
 
 /// Whether every subscription that covers `topic` is muted.
@@ -58,9 +39,38 @@ pub(crate) fn is_muted(profile: &Profile, topic: &lamqtt_protocol::Topic) -> boo
     profile.topics.iter().filter(covers).all(|known| known.muted)
 }
 
-pub(crate) fn privacy(profile: &Profile) -> Result<Settings, String> {
+/// Whether the server is told only a grid cell.
+pub(crate) fn reports_cells(profile: &Profile) -> bool {
+    profile.privacy.enabled && profile.privacy.method == Choice::Area
+}
+
+/// The watched places, beside the user's own position.
+fn interest(profile: &Profile) -> Result<Option<Interest>, CommandError> {
+    if profile.places.is_empty() {
+        return Ok(None);
+    }
+    if profile.places.len() > limits::AREAS {
+        return Err(CommandError::TooManyPlaces);
+    }
+    let areas = profile.places.iter().map(area).collect::<Result<_, _>>()?;
+    Ok(Some(Interest::new(areas)?.and_here()))
+}
+
+fn area(place: &Watched) -> Result<Area, CommandError> {
+    let points: Vec<Point> = place.points.iter().map(|at| Point::new(at.lat, at.lon)).collect::<Result<_, _>>()?;
+    let region = match points[..] {
+        [centre] => Region::circle(centre, place.radius.into())?,
+        _ => Region::polygon(vec![points])?,
+    };
+    if region.self_crossing().is_some() {
+        return Err(CommandError::OutlineCrossesItself);
+    }
+    Ok(Area::new(region))
+}
+
+fn privacy(profile: &Profile) -> Result<Settings, CommandError> {
     if !(1..=600).contains(&profile.interval) {
-        return Err("The report interval must be from 1 to 600 seconds.".into());
+        return Err(CommandError::Interval);
     }
     let choice = profile.privacy;
     let mut settings = Settings::from(match choice.method {
@@ -70,14 +80,13 @@ pub(crate) fn privacy(profile: &Profile) -> Result<Settings, String> {
         Choice::Decoys if choice.dummies == 0 => Method::Perturb,
         Choice::Decoys => Method::Routes,
     });
-    (settings.interval, settings.burst, settings.rest) =
-        (Duration::from_secs(profile.interval.into()), choice.burst, true);
-    let mut fill = || -> Result<(), OutOfRange> {
-        (settings.gamma, settings.floor) = (choice.gamma.try_into()?, choice.floor.try_into()?);
-        (settings.digits, settings.dummies) = (choice.digits.try_into()?, choice.dummies.try_into()?);
-        Ok(())
-    };
-    fill().map_err(sentence)?;
+    settings.interval = Duration::from_secs(profile.interval.into());
+    settings.burst = choice.burst;
+    settings.rest = true;
+    settings.gamma = choice.gamma.try_into()?;
+    settings.floor = choice.floor.try_into()?;
+    settings.digits = choice.digits.try_into()?;
+    settings.dummies = choice.dummies.try_into()?;
     Ok(settings)
 }
 
@@ -90,21 +99,49 @@ pub(crate) struct Destination {
 }
 
 impl Destination {
-    pub fn new(server: &Server, secrets: &Secrets) -> Result<Self, String> {
+    pub fn new(server: &Server, secrets: &Secrets) -> Result<Self, CommandError> {
         fn given(text: &str) -> Option<&[u8]> {
             (!text.is_empty()).then_some(text.as_bytes())
         }
-        let mut broker: Broker = server.broker.parse().map_err(sentence)?;
+        let mut broker: Broker = server.broker.parse()?;
         match (server.username.as_str(), secrets.password.as_str()) {
             ("", "") => {}
-            ("", _) => return Err("A password needs a user name.".into()),
+            ("", _) => return Err(CommandError::PasswordWithoutUser),
             (username, password) => broker = broker.with_login(username, password),
         }
         let mc = match server.client_id.as_str() {
             "" => server.username.parse().ok(),
-            id => Some(id.parse().map_err(sentence)?),
+            id => Some(id.parse()?),
         };
-        let broker = broker.with_certificates(given(&server.ca), given(&secrets.identity)).map_err(sentence)?;
-        Ok(Self { broker, namespace: server.prefix.parse().map_err(sentence)?, mc })
+        let broker = broker.with_certificates(given(&server.ca), given(&secrets.identity))?;
+        Ok(Self { broker, namespace: server.prefix.parse()?, mc })
+    }
+}
+
+/// Whether the address is that of a machine on the local network, as far as its text tells.
+pub(crate) fn is_local(server: &Server) -> bool {
+    let address = server.broker.split_once("://").map_or(&*server.broker, |(_, rest)| rest);
+    let authority = address.split('/').next().unwrap_or_default();
+    let host = authority.rsplit_once(':').map_or(authority, |(host, _)| host).trim_matches(['[', ']']);
+    match host.parse() {
+        Ok(std::net::IpAddr::V4(ip)) => ip.is_private() || ip.is_link_local(),
+        Ok(std::net::IpAddr::V6(ip)) => ip.is_unique_local() || ip.is_unicast_link_local(),
+        Err(_) if host.is_empty() || host == "localhost" => false,
+        Err(_) => {
+            !host.contains('.') || [".local", ".lan", ".home.arpa", ".internal"].iter().any(|end| host.ends_with(end))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_broker_is_local_by_its_address_or_name() {
+        let is_local = |broker: &str| is_local(&Server { broker: broker.into(), ..Server::default() });
+        let local = ["mqtt://192.168.1.4:1883", "ws://[fd00::1]:80/mqtt", "mqtt://pi.local:1883", "mqtt://pi:1883"];
+        let other = ["mqtts://town.example:8883", "mqtt://127.0.0.1:1883", "mqtt://203.0.113.9:1883", ""];
+        assert_eq!((local.map(is_local), other.map(is_local)), ([true; 4], [false; 4]));
     }
 }

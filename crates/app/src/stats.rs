@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lamqtt_client::Status;
+use lamqtt_client::Core;
 use lamqtt_client::privacy::Score;
 use nearcast_view::{Sample, Stats, Tuning};
 
@@ -20,15 +20,20 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    pub fn stats(&mut self, status: &Status, now: u64) -> Stats {
-        let (score, period) = (status.score, now / Stats::SAMPLE_SECONDS);
+    /// Takes the samples that have become due by `now`, in seconds.
+    pub fn record(&mut self, score: Score, now: u64) {
+        let period = now / Stats::SAMPLE_SECONDS;
         let passed = self.period.replace(period).map_or(1, |last| period.saturating_sub(last));
         for _ in 0..passed.min(SAMPLES as u64) {
             self.scores.push_back(score);
-            let earlier = (self.scores.len() > WINDOW).then(|| self.scores.pop_front()).flatten();
+            let earlier = if self.scores.len() > WINDOW { self.scores.pop_front() } else { None };
             self.samples.push_back(sample(score.since(earlier.unwrap_or_default())));
         }
         self.samples.drain(..self.samples.len().saturating_sub(SAMPLES));
+    }
+
+    pub fn stats(&self, client: &Core) -> Stats {
+        let score = client.score();
         Stats {
             sent: score.sent,
             received: score.received,
@@ -36,10 +41,10 @@ impl Recorder {
             overall: sample(score),
             pp_metres: score.pp_metres(),
             history: self.samples.iter().copied().collect(),
-            tuning: status.tuning.map(|t| Tuning {
-                dummies: t.action.dummies,
-                digits: t.action.digits,
-                exploring: t.exploring,
+            tuning: client.tuning().map(|tuning| Tuning {
+                dummies: tuning.action.dummies,
+                digits: tuning.action.digits,
+                exploring: tuning.exploring,
             }),
         }
     }

@@ -45,6 +45,12 @@ pub enum Command {
     Visible(bool),
     /// Close the oldest message.
     Dismiss,
+    /// The UI shows the notice whose notification was tapped.
+    ShowOpened,
+    /// Show a test notification, after time enough to lock the screen.
+    SendTestNotice,
+    /// Check the connection now.
+    Reconnect,
     /// Empty the history.
     ClearHistory,
     /// Clear the device, and ask the backend to forget it.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::map::{LatLon, Shape};
-use crate::{Display, Mode, Profile, Server};
+use crate::{Check, Display, Mode, Profile, Server};
 
 /// The state at one revision. The long lists are left out if the UI already has them.
 #[derive(Clone, Serialize, Deserialize)]
@@ -39,6 +39,8 @@ pub struct View {
     pub link: Link,
     /// Where the user is.
     pub location: Location,
+    /// Whether the user allows only an approximate location.
+    pub is_approximate: bool,
     /// Where positions come from.
     pub gps: Gps,
     /// Whether this is a phone, with a GPS and a screen that turns off.
@@ -49,6 +51,12 @@ pub struct View {
     pub asking: Option<Permission>,
     /// Whether the system lets us show notifications.
     pub notifications: Access,
+    /// The answers to "Will I be alerted?".
+    pub checks: Vec<Check>,
+    /// What became of the last test notice.
+    pub test: Option<TestNotice>,
+    /// The notice whose notification was tapped, until the UI says that it shows it.
+    pub opened: Option<Card>,
     /// A link that waits for the user's answer.
     pub invitation: Option<Invitation>,
     /// The oldest message that the user has not closed.
@@ -61,8 +69,19 @@ pub struct View {
     pub stats: Stats,
     /// The background map, if there is one.
     pub tiles: Option<Tiles>,
-    /// Unix seconds.
+    /// In seconds, on the app's steady clock, like every time in a view. Only differences mean anything.
     pub now: u64,
+}
+
+/// How far a test notice has got.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum TestNotice {
+    /// It is handed to the system in this many seconds.
+    In(u64),
+    /// The system has shown it.
+    Shown,
+    /// The system has not.
+    NotShown,
 }
 
 /// The connection, in words.
@@ -76,8 +95,8 @@ pub struct Link {
     pub detail: Option<String>,
 }
 
-/// How good a state is.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// How good a state is. A greater one is worse.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Health {
     /// All is well.
     Good,
@@ -96,7 +115,7 @@ pub enum Location {
     Searching,
     /// Location is off on the device, or not allowed for the app.
     Off,
-    /// The last fix, and its Unix time.
+    /// The last fix, and its time.
     At(LatLon, u64),
 }
 
@@ -115,11 +134,18 @@ pub enum Gps {
 }
 
 /// Something that the system must allow.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[allow(missing_docs, reason = "the names say it")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Permission {
+    /// To locate while the app is in use.
     Location,
+    /// To show notifications.
     Notifications,
+    /// To locate after the system has started the app by itself.
+    BackgroundLocation,
+    /// To be exempt from the system's battery limits.
+    Battery,
+    /// To reach a broker on the local network.
+    LocalNetwork,
 }
 
 /// The state of a permission.
@@ -145,7 +171,7 @@ pub struct Invitation {
     pub cleartext: bool,
 }
 
-/// A notice, ready to show. The history stores these, so a change here is a change of its format.
+/// A notice, ready to show.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Card {
     /// Tells it from the others in its list.
@@ -164,9 +190,9 @@ pub struct Card {
     pub applies: bool,
     /// Whether it is for those outside its region.
     pub outside: bool,
-    /// When it reached the device, or in the history the user, in Unix seconds.
+    /// When it reached the device, or in the history the user.
     pub time: u64,
-    /// When it ends, in Unix seconds.
+    /// When it ends.
     pub expires: Option<u64>,
     /// The middle of its region.
     pub at: LatLon,

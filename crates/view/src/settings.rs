@@ -1,4 +1,4 @@
-//! The user's choices. The app stores these types, so a change to one is a change of the settings format.
+//! The user's choices.
 
 use serde::{Deserialize, Serialize};
 

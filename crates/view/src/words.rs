@@ -1,4 +1,4 @@
-//! Numbers as people say them.
+//! Numbers as people say them, and text that fits.
 
 /// `40 m`, `1.2 km`, `310 km`.
 pub fn distance(metres: f64) -> String {
@@ -36,6 +36,11 @@ pub fn percent(share: Option<f32>) -> String {
 /// How far the paper's d lets a position stray.
 pub fn spread(digits: u8) -> String {
     distance(111_195.0 / 10_f64.powi(digits.into()))
+}
+
+/// At most this many characters, and then `…`.
+pub fn cut(text: &str, characters: usize) -> String {
+    text.char_indices().nth(characters).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ use super::drawing::{self, Drawing};
 use super::layers::{self, Overlay, TileImage, px};
 use super::sheet::Sheet;
 use super::{Map, Message, Props};
+use crate::back::{Layer, OnBack};
 use crate::icons::Icon;
 
 impl Map {
@@ -65,6 +66,7 @@ impl Map {
                         if let Some(tiles) = &view.tiles { <span class="attribution">{&tiles.attribution}</span> }
                     </div>
                     if let Some(draft) = self.draft.clone() {
+                        if !*hidden { <OnBack layer={Layer::Sheet} onback={link.callback(|()| Message::Draw(None))} /> }
                         <Drawing {draft} profile={view.profile.clone()} onchange={link.callback(Message::Draw)} />
                     } else {
                         <Sheet view={view.clone()} notices={notices.clone()} selected={selected.clone()} {on_select} {on_settings} />

@@ -31,7 +31,7 @@ pub fn Sheet(Props { view, notices, selected, on_select, on_settings }: &Props) 
                 <button class="button primary" onclick={on_settings.reform(|_| ())}>{"Choose"}</button>
             </div>
         },
-        None if !matches!(view.location, Location::At(..)) => {
+        None if here.is_empty() && !matches!(view.location, Location::At(..)) => {
             html! { <div class="row">{note("Waiting for your position", "Notices appear once it is known.")}</div> }
         }
         None if here.is_empty() => {

@@ -10,6 +10,7 @@ use yew::prelude::*;
 use self::device::{AlertSettings, GpsSettings, MapSettings};
 use self::privacy::PrivacySettings;
 use self::topics::TopicSettings;
+use crate::checks;
 use crate::connect::{InvitationForm, ServerForm};
 use crate::icons::Icon;
 use crate::shell::{Shared, use_sender};
@@ -18,10 +19,11 @@ use crate::widgets::Dialog;
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub view: Shared<View>,
+    pub on_checks: Callback<()>,
 }
 
 #[component]
-pub fn Settings(Props { view }: &Props) -> Html {
+pub fn Settings(Props { view, on_checks }: &Props) -> Html {
     let (sender, erasing) = (use_sender(), use_state(|| false));
     let (ask, close, erase) = (erasing.setter(), erasing.setter(), sender.clone());
     let onanswer = move |agreed: bool| {
@@ -80,6 +82,7 @@ pub fn Settings(Props { view }: &Props) -> Html {
                     <button class="button" onclick={sender.always(Command::LeaveDemo)}>{"Leave"}</button>
                 </div>
             }
+            {checks::entrance(&view.checks, on_checks)}
             <>{for sections}</>
             <button class="button danger" onclick={move |_| ask.set(true)}>{"Erase my data"}</button>
             if *erasing {

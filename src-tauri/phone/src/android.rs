@@ -1,6 +1,6 @@
 //! Calls to `PhonePlugin.kt`, and its events.
 
-use nearcast_app::{Access, Alert, Permission, Platform, Sampling, Signal, Signals};
+use nearcast_driver::{Access, Alert, Permission, Platform, PlatformError, Sampling, Signal, Signals};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tauri::ipc::Channel;
@@ -10,7 +10,7 @@ use tauri::{AppHandle, Manager, Wry};
 #[derive(Clone)]
 pub(crate) struct Android {
     plugin: PluginHandle<Wry>,
-    signals: Option<Signals>,
+    signals: std::sync::OnceLock<Signals>,
 }
 
 #[derive(Deserialize)]
@@ -22,7 +22,10 @@ enum Event {
 }
 
 pub(crate) fn register(handle: &AppHandle, api: PluginApi<Wry, ()>) -> Result<(), Box<dyn std::error::Error>> {
-    handle.manage(Android { plugin: api.register_android_plugin("org.lamqtt.phone", "PhonePlugin")?, signals: None });
+    handle.manage(Android {
+        plugin: api.register_android_plugin("org.lamqtt.phone", "PhonePlugin")?,
+        signals: Default::default(),
+    });
     Ok(())
 }
 
@@ -36,15 +39,15 @@ impl Android {
     }
 
     fn tell(&self, command: &str, arguments: Value) {
-        if let (Err(error), Some(signals)) = (self.ask(command, arguments), &self.signals) {
+        if let (Err(error), Some(signals)) = (self.ask(command, arguments), self.signals.get()) {
             signals.send(Signal::Problem(format!("Android refused a request: {error}")));
         }
     }
 }
 
 impl Platform for Android {
-    fn start(&mut self, signals: Signals) {
-        self.signals = Some(signals.clone());
+    fn start(&self, signals: Signals) {
+        self.signals.get_or_init(|| signals.clone());
         let events = Channel::<()>::new(move |body| {
             match body.deserialize()? {
                 Event::Fix { lat, lon, accuracy } => signals.send(Signal::Fix { lat, lon, accuracy }),
@@ -74,16 +77,17 @@ impl Platform for Android {
         std::thread::spawn(move || android.tell("request", json!({ "permission": permission })));
     }
 
-    fn open_settings(&self, permission: Permission) {
+    fn open_settings(&self, permission: Option<Permission>) {
+        let permission = permission.unwrap_or(Permission::Location);
         self.tell("openSettings", json!({ "permission": permission }));
     }
 
     fn locate(&self, sampling: Option<Sampling>) {
         match sampling {
-            Some(Sampling { interval, resting, background }) => {
+            Some(Sampling { interval, precise, background }) => {
                 self.tell(
                     "locate",
-                    json!({ "intervalMs": interval.as_millis() as u64, "resting": resting, "background": background }),
+                    json!({ "intervalMs": interval.as_millis() as u64, "resting": !precise, "background": background }),
                 );
             }
             None => self.tell("stopLocating", json!({})),
@@ -102,17 +106,22 @@ impl Platform for Android {
             "showNotification",
             json!({ "id": alert.id, "channel": channel, "title": alert.title, "body": alert.body }),
         );
+        if let Some(signals) = self.signals.get() {
+            signals.send(Signal::Shown(alert.serial));
+        }
     }
+
+    fn remove_notification(&self, _id: u32) {}
 
     fn clear_notifications(&self) {
         self.tell("clearNotifications", json!({}));
     }
 
-    fn read_secret(&self) -> Result<Option<String>, String> {
-        Ok(self.ask("readSecret", json!({}))?["text"].as_str().map(String::from))
+    fn read_secret(&self) -> Result<Option<String>, PlatformError> {
+        Ok(self.ask("readSecret", json!({})).map_err(PlatformError)?["text"].as_str().map(String::from))
     }
 
-    fn write_secret(&self, secret: Option<&str>) -> Result<(), String> {
-        self.ask("writeSecret", json!({ "secret": secret })).map(drop)
+    fn write_secret(&self, secret: Option<&str>) -> Result<(), PlatformError> {
+        self.ask("writeSecret", json!({ "secret": secret })).map(drop).map_err(PlatformError)
     }
 }

@@ -10,7 +10,7 @@ mod android;
 #[cfg(target_os = "ios")]
 mod ios;
 
-use nearcast_app::Platform;
+use nearcast_driver::Platform;
 use tauri::plugin::{Builder, TauriPlugin};
 use tauri::{AppHandle, Wry};
 

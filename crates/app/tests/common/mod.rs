@@ -1,181 +1,263 @@
+//! The real app core and the real engine on a virtual clock, with a phone and a network that can be made to fail.
+
 #![allow(dead_code, reason = "each test file uses its own part of this")]
 
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard};
+mod network;
+mod phone;
+mod server;
 
-use lamqtt_backend::{Backend, Config};
-use lamqtt_testkit::{Mosquitto, Proxy, wait_for};
-use nearcast_app::{Alert, App, Launch, Platform, Sampling, Signal, Signals};
-use nearcast_view::{Access, Command, Health, Permission, Update, View};
-use serde_json::json;
-use tokio::runtime::Runtime;
+use std::time::Duration;
 
-/// What the fake phone has been told to do.
-#[derive(Default)]
-pub struct Device {
-    pub signals: Option<Signals>,
-    pub sampling: Option<Sampling>,
-    pub requested: Vec<Permission>,
-    pub settings_opened: Vec<Permission>,
-    pub alerts: Vec<Alert>,
-    pub has_vault: bool,
-    pub secret: Option<String>,
+use lamqtt_client::Input;
+use lamqtt_protocol::{Content, Id, Name, Notice, Notification, Point, Region, Reply, Request, Time};
+use nearcast_app::{Access, Alert, Event, Permission, Signal, Store};
+use nearcast_view::{Card, Command, Display, Profile, Update, View};
+
+pub use self::network::{Network, Path};
+pub use self::phone::{Notifying, Phone};
+pub use self::server::{Backend, Server};
+
+/// A day in 2026.
+const START: Time = Time::from_millis(1_790_000_000_000);
+
+/// What an observer beside the phone could see.
+#[derive(Debug, Clone)]
+pub enum Fact {
+    Launched,
+    Killed,
+    Rebooted,
+    Fix(Point),
+    Heard(Notification),
+    Muted(bool),
+    Permitted(bool),
+    Shown(Alert),
+    /// The platform failed to show an alert, or to say that it had.
+    PlatformFailed,
+    /// The app has done all that the facts so far called for, and is still alive.
+    Settled,
 }
 
-struct Fake(Arc<Mutex<Device>>);
-
-impl Platform for Fake {
-    fn start(&mut self, signals: Signals) {
-        self.0.lock().unwrap().signals = Some(signals);
-    }
-
-    fn is_phone(&self) -> bool {
-        true
-    }
-
-    fn request(&self, permission: Permission) {
-        self.0.lock().unwrap().requested.push(permission);
-    }
-
-    fn open_settings(&self, permission: Permission) {
-        self.0.lock().unwrap().settings_opened.push(permission);
-    }
-
-    fn locate(&self, sampling: Option<Sampling>) {
-        self.0.lock().unwrap().sampling = sampling;
-    }
-
-    fn notify(&self, alert: Alert) {
-        self.0.lock().unwrap().alerts.push(alert);
-    }
-
-    fn clear_notifications(&self) {
-        self.0.lock().unwrap().alerts.clear();
-    }
-
-    fn read_secret(&self) -> Result<Option<String>, String> {
-        Ok(self.0.lock().unwrap().secret.clone())
-    }
-
-    fn write_secret(&self, secret: Option<&str>) -> Result<(), String> {
-        let mut device = self.0.lock().unwrap();
-        device.has_vault.then(|| device.secret = secret.map(String::from)).ok_or("no vault".into())
-    }
+pub struct World {
+    /// The true time, which the backend has too.
+    pub now: Time,
+    pub phone: Phone,
+    pub network: Network,
+    pub server: Server,
+    pub journal: Vec<(Time, Fact)>,
 }
 
-/// The real app on a fake phone, with a network that can be cut, Mosquitto and the backend.
-pub struct Phone {
-    pub runtime: Runtime,
-    pub network: Proxy,
-    pub broker: Mosquitto,
-    device: Arc<Mutex<Device>>,
-    running: Option<(App, tokio::task::JoinHandle<()>)>,
-    folder: tempfile::TempDir,
+/// This many metres east of the middle of a grid cell.
+pub fn spot(east: f64) -> Point {
+    Point::new(44.493_812, 11.343_057).unwrap().moved(east, 0.0)
 }
 
-impl Phone {
-    /// Not yet launched.
-    pub fn new() -> Self {
-        let (runtime, broker, folder) = (Runtime::new().unwrap(), Mosquitto::start(), tempfile::tempdir().unwrap());
-        let backend = Backend::open(Config::new(broker.url().parse().unwrap(), folder.path().join("backend"))).unwrap();
-        runtime.spawn(backend.run(std::future::pending()));
-        std::fs::create_dir(folder.path().join("app")).unwrap();
-        Self { runtime, network: Proxy::to(broker.port()), broker, device: Arc::default(), running: None, folder }
+/// On the topic `t`, within 50 m of `centre`.
+pub fn notice(id: &str, content: &str, centre: Point) -> Notice {
+    let region = Region::circle(centre, 50.0).unwrap();
+    let mut notice = Notice::new("t".parse().unwrap(), Content::new(content).unwrap(), region);
+    notice.id = Some(id.parse().unwrap());
+    notice
+}
+
+impl World {
+    /// With the app not yet launched.
+    pub fn new(seed: u64) -> Self {
+        let phone = Phone::new(seed, START);
+        Self { now: START, phone, network: Network::default(), server: Server::default(), journal: Vec::new() }
     }
 
-    /// Joined for the topic `t` with every permission, and at latitude 10.
-    pub fn joined() -> Self {
-        let mut phone = Self::new();
-        phone.launch();
-        phone.join("");
-        phone.grant_and_locate();
-        phone
+    /// Joined for the topic `t` with every permission and background alerts, and in a pocket.
+    pub fn joined(seed: u64) -> Self {
+        let mut world = Self::new(seed);
+        world.launch();
+        world.join("");
+        let display = Display { background: true, ..world.view().display };
+        world.send(Command::SetDisplay(display));
+        world.wait(1);
+        world
     }
 
-    /// Stops the app if it runs, and starts it.
-    pub fn launch(&mut self) {
-        if let Some((app, running)) = self.running.take() {
-            drop(app);
-            self.runtime.block_on(running).unwrap();
-        }
-        self.device().sampling = None;
-        let launch =
-            Launch { data: self.file(""), cache: self.file("cache"), tiles: Some(String::new()), ..Launch::default() };
-        let (app, running) = App::new(launch, Box::new(Fake(self.device.clone())));
-        self.running = Some((app, self.runtime.spawn(running)));
-        self.state();
+    /// The same, at `spot(0.0)`.
+    pub fn located() -> Self {
+        let mut world = Self::joined(1);
+        world.go(spot(0.0));
+        world
     }
 
-    pub fn join(&self, more: &str) {
-        self.send(Command::OpenInvitation(format!("nearcast://join?broker={}&topic=t{more}", self.network.url())));
+    pub fn join(&mut self, more: &str) {
+        self.send(Command::OpenInvitation(format!("nearcast://join?broker=mqtts://town.invalid&topic=t{more}")));
         self.send(Command::AnswerInvitation(true));
-        self.wait("the connection", |view| view.link.health == Health::Good);
     }
 
-    pub fn grant_and_locate(&self) {
-        self.signal(Signal::Access(Permission::Notifications, Access::Granted));
-        self.signal(Signal::Access(Permission::Location, Access::Granted));
-        self.go(10.0);
+    /// Kills the app if it runs, and starts it.
+    pub fn launch(&mut self) {
+        self.kill();
+        self.record(Fact::Launched);
+        self.phone.start(self.now);
+        self.settle();
+        for (permission, access) in self.phone.permissions.clone() {
+            self.signal(Signal::Access(permission, access));
+        }
     }
 
-    /// Gives a fix at this latitude, once the app asks for fixes.
-    pub fn go(&self, lat: f64) {
-        wait_for("sampling", || self.device().sampling);
-        self.signal(Signal::Fix { lat, lon: 20.0, accuracy: 20.0 });
-        self.wait("the fix", |view| matches!(view.location, nearcast_view::Location::At(at, _) if at.lat == lat));
+    pub fn kill(&mut self) {
+        if self.phone.stop() {
+            self.network.close();
+            self.record(Fact::Killed);
+        }
     }
 
-    pub fn publish(&self, id: &str, content: &str, lat: f64) {
-        let region = json!({"type": "Point", "coordinates": [20, lat], "radius": 100});
-        self.broker
-            .tools()
-            .publish("GEOFENCE_DATA", json!({"id": id, "topic": "t", "content": content, "region": region}));
+    pub fn reboot(&mut self) {
+        self.kill();
+        self.phone.reboot(self.now);
+        self.record(Fact::Rebooted);
     }
 
-    /// Waits for a notification with this body, and returns the body of each so far, with `~` before a quiet one.
+    pub fn permit(&mut self, permission: Permission, access: Access) {
+        self.phone.permissions.insert(permission, access);
+        if permission == Permission::Notifications {
+            self.record(Fact::Permitted(access == Access::Granted));
+        }
+        self.signal(Signal::Access(permission, access));
+    }
+
+    /// Gives a fix, if the app asks for fixes.
+    pub fn go(&mut self, to: Point) {
+        self.go_roughly(to, 0.0);
+    }
+
+    pub fn go_roughly(&mut self, to: Point, accuracy: f64) {
+        if self.phone.sampling.is_some() {
+            self.record(Fact::Fix(to));
+            self.signal(Signal::Fix { lat: to.lat(), lon: to.lon(), accuracy });
+        }
+    }
+
+    pub fn publish(&mut self, notice: Notice) {
+        self.server.take(Request::Publish(Id::anonymous(), notice));
+        self.wait(0);
+    }
+
+    pub fn withdraw(&mut self, id: &str) {
+        self.server.take(Request::Withdraw(Name { source: Id::anonymous(), id: id.parse().unwrap() }));
+        self.wait(0);
+    }
+
+    pub fn edit_profile(&mut self, edit: impl FnOnce(&mut Profile)) {
+        let mut profile = self.view().profile;
+        edit(&mut profile);
+        self.send(Command::SetProfile(profile));
+    }
+
+    pub fn mute(&mut self, is_muted: bool) {
+        self.edit_profile(|profile| profile.topics[0].muted = is_muted);
+    }
+
+    pub fn signal(&mut self, signal: Signal) {
+        self.handle(Event::Signal(signal));
+        self.wait(0);
+    }
+
+    /// The error is as the user reads it. A command that the app died of has no answer.
+    pub fn attempt(&mut self, command: Command) -> Option<Result<(), String>> {
+        self.handle(Event::Command(command));
+        self.wait(0);
+        self.phone.answer.take()
+    }
+
     #[track_caller]
-    pub fn alerts_until(&self, body: &str) -> Vec<String> {
-        let alerts = wait_for(body, || {
-            Some(self.device().alerts.clone()).filter(|alerts| alerts.iter().any(|alert| alert.body == body))
-        });
-        alerts.iter().map(|alert| format!("{}{}", if alert.quiet { "~" } else { "" }, alert.body)).collect()
+    pub fn send(&mut self, command: Command) {
+        self.attempt(command).transpose().unwrap();
     }
 
-    pub fn app(&self) -> &App {
-        &self.running.as_ref().unwrap().0
+    /// What the UI would be sent now.
+    pub fn state(&mut self) -> Update {
+        self.send(Command::Visible(self.phone.is_visible));
+        self.phone.screen.update(0)
     }
 
-    pub fn attempt(&self, command: Command) -> Result<(), String> {
-        self.runtime.block_on(self.app().dispatch(command))
-    }
-
-    #[track_caller]
-    pub fn send(&self, command: Command) {
-        self.attempt(command).unwrap();
-    }
-
-    pub fn signal(&self, signal: Signal) {
-        self.device().signals.as_ref().unwrap().send(signal);
-    }
-
-    pub fn state(&self) -> Update {
-        self.runtime.block_on(self.app().update(0)).unwrap()
-    }
-
-    pub fn view(&self) -> View {
+    pub fn view(&mut self) -> View {
         (*self.state().view).clone()
     }
 
-    #[track_caller]
-    pub fn wait(&self, what: &str, condition: impl Fn(&View) -> bool) {
-        wait_for(what, || condition(&self.view()).then_some(()));
+    pub fn held(&mut self) -> Vec<String> {
+        bodies(&self.state().notices.unwrap())
     }
 
-    pub fn device(&self) -> MutexGuard<'_, Device> {
-        self.device.lock().unwrap()
+    pub fn history(&mut self) -> Vec<String> {
+        bodies(&self.state().history.unwrap())
     }
 
-    pub fn file(&self, name: &str) -> PathBuf {
-        self.folder.path().join("app").join(name)
+    /// The body of each notification so far, with `~` before a quiet one.
+    pub fn shown(&self) -> Vec<String> {
+        let alerts = self.journal.iter().filter_map(|(_, fact)| match fact {
+            Fact::Shown(alert) => Some(format!("{}{}", if alert.quiet { "~" } else { "" }, alert.body)),
+            _ => None,
+        });
+        alerts.collect()
     }
+
+    pub fn stored(&self, store: Store) -> String {
+        self.phone.stores.get(&store).map(|bytes| String::from_utf8_lossy(bytes).into_owned()).unwrap_or_default()
+    }
+
+    /// Lets time pass, with all that falls due in it.
+    pub fn wait(&mut self, seconds: u64) {
+        let end = self.now + Duration::from_secs(seconds);
+        for _ in 0..100_000 {
+            self.exchange();
+            let due = [self.phone.timeout_at, self.phone.alarm_at, self.network.deadline()];
+            let Some(due) = due.into_iter().flatten().min().filter(|due| *due <= end) else {
+                self.now = end;
+                return;
+            };
+            self.now = self.now.max(due);
+            if self.phone.alarm_at.take_if(|time| *time <= self.now).is_some() {
+                self.handle(Event::Signal(Signal::Wake));
+            }
+            if self.phone.timeout_at.take_if(|time| *time <= self.now).is_some() {
+                self.handle(Event::Timeout);
+            }
+        }
+        panic!("the app's deadline does not move on");
+    }
+
+    /// Carries what is due in both directions.
+    fn exchange(&mut self) {
+        loop {
+            while let Some(request) = self.network.poll_uplink(self.now) {
+                self.server.take(request);
+            }
+            for reply in self.server.run(self.now) {
+                self.network.send_down(reply, self.now);
+            }
+            let Some(input) = self.network.poll_input(self.server.status(), self.now) else { return };
+            if let Input::Reply(Reply::Notification(notification)) = &input {
+                self.record(Fact::Heard(notification.clone()));
+            }
+            self.handle(Event::Network(input));
+        }
+    }
+
+    fn handle(&mut self, event: Event) {
+        self.phone.handle(event, self.now);
+        self.settle();
+    }
+
+    fn settle(&mut self) {
+        let mut facts = Vec::new();
+        let is_alive = self.phone.settle(&mut self.network, &mut facts, self.now);
+        for fact in facts {
+            self.record(fact);
+        }
+        if is_alive { self.record(Fact::Settled) } else { self.kill() }
+    }
+
+    fn record(&mut self, fact: Fact) {
+        self.journal.push((self.now, fact));
+    }
+}
+
+fn bodies(cards: &[Card]) -> Vec<String> {
+    cards.iter().map(|card| card.body.summary()).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use nearcast_app::{Access, Permission, Sampling, Signal, Signals};
+use nearcast_driver::{Access, Permission, Sampling, Signal, Signals};
 use objc2::rc::Retained;
 use objc2::runtime::ProtocolObject;
 use objc2::{AllocAnyThread, DefinedClass, define_class, msg_send};
@@ -73,8 +73,8 @@ pub(super) fn request() {
 pub(super) fn sample(sampling: Option<Sampling>) {
     // SAFETY: plain setters, and Info.ios.plist declares the background mode that they need.
     with_manager(|manager| unsafe {
-        let Some(Sampling { resting, background, .. }) = sampling else { return manager.stopUpdatingLocation() };
-        manager.setDesiredAccuracy(if resting {
+        let Some(Sampling { precise, background, .. }) = sampling else { return manager.stopUpdatingLocation() };
+        manager.setDesiredAccuracy(if !precise {
             kCLLocationAccuracyHundredMeters
         } else {
             kCLLocationAccuracyNearestTenMeters

@@ -6,7 +6,7 @@ mod location;
 mod notifications;
 
 use dispatch2::DispatchQueue;
-use nearcast_app::{Alert, Permission, Platform, Sampling, Signals};
+use nearcast_driver::{Alert, Permission, Platform, PlatformError, Sampling, Signal, Signals};
 use objc2::MainThreadMarker;
 use objc2_foundation::{NSDictionary, NSURL};
 use objc2_ui_kit::{UIApplication, UIApplicationOpenSettingsURLString};
@@ -19,12 +19,12 @@ const ITEM_NOT_FOUND: i32 = -25300;
 
 #[derive(Default)]
 pub(crate) struct Ios {
-    signals: Option<Signals>,
+    signals: std::sync::OnceLock<Signals>,
 }
 
 impl Platform for Ios {
-    fn start(&mut self, signals: Signals) {
-        self.signals = Some(signals.clone());
+    fn start(&self, signals: Signals) {
+        self.signals.get_or_init(|| signals.clone());
         self.refresh();
         on_main_thread(move |_| location::start(signals));
     }
@@ -35,17 +35,18 @@ impl Platform for Ios {
 
     /// Core Location reports its own changes.
     fn refresh(&self) {
-        self.signals.iter().cloned().for_each(notifications::report_access);
+        self.signals.get().into_iter().cloned().for_each(notifications::report_access);
     }
 
     fn request(&self, permission: Permission) {
         match permission {
             Permission::Location => on_main_thread(|_| location::request()),
-            Permission::Notifications => self.signals.iter().cloned().for_each(notifications::request),
+            Permission::Notifications => self.signals.get().into_iter().cloned().for_each(notifications::request),
+            _ => {}
         }
     }
 
-    fn open_settings(&self, _: Permission) {
+    fn open_settings(&self, _: Option<Permission>) {
         on_main_thread(|main| {
             // SAFETY: UIKit's constant is initialised before any app code runs, and empty options are valid.
             unsafe {
@@ -66,20 +67,27 @@ impl Platform for Ios {
 
     fn notify(&self, alert: Alert) {
         notifications::show(&alert);
+        if let Some(signals) = self.signals.get() {
+            signals.send(Signal::Shown(alert.serial));
+        }
     }
+
+    fn remove_notification(&self, _id: u32) {}
 
     fn clear_notifications(&self) {
         notifications::clear();
     }
 
-    fn read_secret(&self) -> Result<Option<String>, String> {
+    fn read_secret(&self) -> Result<Option<String>, PlatformError> {
         match passwords::get_generic_password(SERVICE, ACCOUNT) {
             Err(error) if error.code() == ITEM_NOT_FOUND => Ok(None),
-            result => result.map(|bytes| String::from_utf8(bytes).ok()).map_err(|error| error.to_string()),
+            result => {
+                result.map(|bytes| String::from_utf8(bytes).ok()).map_err(|error| PlatformError(error.to_string()))
+            }
         }
     }
 
-    fn write_secret(&self, secret: Option<&str>) -> Result<(), String> {
+    fn write_secret(&self, secret: Option<&str>) -> Result<(), PlatformError> {
         let write = || {
             passwords::delete_generic_password(SERVICE, ACCOUNT)
                 .or_else(|error| if error.code() == ITEM_NOT_FOUND { Ok(()) } else { Err(error) })?;
@@ -91,7 +99,7 @@ impl Platform for Ios {
             )?);
             passwords::set_generic_password_options(secret.as_bytes(), options)
         };
-        write().map_err(|error| error.to_string())
+        write().map_err(|error| PlatformError(error.to_string()))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ptr::NonNull;
 
 use block2::RcBlock;
-use nearcast_app::{Access, Alert, Permission, Signal, Signals};
+use nearcast_driver::{Access, Alert, Permission, Signal, Signals};
 use objc2::runtime::Bool;
 use objc2_foundation::{NSError, NSString};
 use objc2_user_notifications::{

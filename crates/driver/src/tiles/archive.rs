@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use nearcast_view::words;
 use pmtiles::{AsyncPmTilesReader, MmapBackend, TileType};
 
 pub(super) type Archive = AsyncPmTilesReader<MmapBackend>;
@@ -30,5 +31,5 @@ pub(super) async fn open(path: &Path) -> Result<(Archive, u8, String), String> {
 /// Attributions are usually HTML links, and the UI shows only text.
 fn without_markup(html: &str) -> String {
     let text: String = html.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, after)| after)).collect();
-    crate::cards::cut(&text.replace("&copy;", "©").replace("&amp;", "&"), 120)
+    words::cut(&text.replace("&copy;", "©").replace("&amp;", "&"), 120)
 }

@@ -1,10 +1,10 @@
-//! The shell's logic on a phone: permissions, background and foreground, and a network that comes and goes.
+//! The driver with no window, on a pretend phone: permissions, background and foreground, and a network that comes and goes.
 
 mod common;
 
 use common::Phone;
 use lamqtt_testkit::wait_for;
-use nearcast_app::Signal;
+use nearcast_driver::Signal;
 use nearcast_view::{Access, Command, Display, Gps, Health, Location, Permission};
 
 #[test]
@@ -28,7 +28,7 @@ fn each_permission_is_explained_when_needed_and_a_refusal_has_a_way_back() {
         phone.view().location == Location::Off && phone.view().asking.is_none() && phone.device().sampling.is_none()
     );
     phone.send(Command::Permit(Permission::Location, true));
-    assert_eq!(phone.device().settings_opened, [Permission::Location]);
+    assert_eq!(phone.device().settings_opened, [Some(Permission::Location)]);
 
     // The demo forms around the first fix, and its first notice is the reason to ask about notifications.
     answer(Permission::Notifications, Access::Ask);
@@ -45,12 +45,12 @@ fn each_permission_is_explained_when_needed_and_a_refusal_has_a_way_back() {
 #[test]
 fn with_background_alerts_off_nothing_is_located_or_raised_until_the_app_is_back() {
     let phone = Phone::joined();
+    phone.send(Command::SetDisplay(Display { background: false, ..phone.view().display }));
     phone.send(Command::Visible(false));
     assert_eq!(phone.device().sampling, None);
     phone.publish("n", "while away", 10.0);
-    phone.wait("the notice", |view| {
-        phone.send(Command::Dismiss);
-        view.stats.received == 1
+    wait_for("the notice", || {
+        std::fs::read_to_string(phone.file("inbox.json")).ok().filter(|text| text.contains("away"))
     });
     assert!(phone.device().alerts.is_empty());
     phone.send(Command::Visible(true));
@@ -62,20 +62,19 @@ fn with_background_alerts_off_nothing_is_located_or_raised_until_the_app_is_back
 fn with_background_alerts_on_fixes_slow_down_and_notices_still_buzz_once() {
     let phone = Phone::joined();
     let sampling = || phone.device().sampling.map(|sampling| (sampling.interval.as_secs(), sampling.background));
-    assert_eq!(sampling(), Some((1, false)));
-    phone.send(Command::SetDisplay(Display { background: true, ..phone.view().display }));
     assert_eq!(sampling(), Some((1, true)));
     phone.send(Command::Visible(false));
     assert_eq!(sampling(), Some((5, true)));
 
     phone.publish("sensor", "20 °C", 11.0);
-    phone.go(11.0);
+    phone.signal(Signal::Fix { lat: 11.0, lon: 20.0, accuracy: 20.0 });
     phone.alerts_until("20 °C");
     phone.publish("sensor", "21 °C", 11.0);
     assert_eq!(phone.alerts_until("21 °C"), ["20 °C", "~21 °C"]);
     phone.send(Command::Visible(true));
     assert_eq!(sampling(), Some((1, true)));
-    assert_eq!(phone.state().history.unwrap().iter().map(|card| card.body.summary()).collect::<Vec<_>>(), ["21 °C"]);
+    let history = || phone.state().history.unwrap().iter().map(|card| card.body.summary()).collect::<Vec<_>>();
+    wait_for("one entry", || (history() == ["21 °C"]).then_some(()));
 
     phone.signal(Signal::LocationEnabled(false));
     phone.wait("location off", |view| view.location == Location::Off);

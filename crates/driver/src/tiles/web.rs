@@ -75,6 +75,7 @@ impl Server {
         let mut response = self.agent.get(url(&self.template, place.z(), place.x(), place.y())).call().ok()?;
         let tile = Tile::new(response.body_mut().with_config().limit(LARGEST_TILE).read_to_vec().ok()?)?;
         // A cache that cannot be written costs only speed.
+        #[allow(clippy::disallowed_methods, reason = "two downloads of one tile must not share a draft")]
         let draft = file.with_extension(rand::random::<u32>().to_string());
         let _ = fs::create_dir_all(&self.cache)
             .and_then(|()| fs::write(&draft, &tile.bytes))

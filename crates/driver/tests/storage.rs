@@ -84,7 +84,7 @@ fn erasing_sends_forget_and_leaves_only_other_peoples_files() {
 #[test]
 fn damaged_files_are_set_aside_with_a_message_and_the_app_starts() {
     let mut phone = Phone::new();
-    let names = ["settings.json", "history.json", "client.json"];
+    let names = ["settings.json", "clock.json", "client.json", "inbox.json", "history.json"];
     names.iter().for_each(|name| fs::write(phone.file(name), format!("{{broken {name}")).unwrap());
     phone.launch();
     phone.join("");
@@ -103,7 +103,7 @@ fn damaged_files_are_set_aside_with_a_message_and_the_app_starts() {
 fn files_of_format_1_open_whole() {
     let mut phone = Phone::new();
     for name in ["settings.json", "secrets.json", "history.json"] {
-        let text = fs::read_to_string(format!("tests/format-1/{name}")).unwrap();
+        let text = fs::read_to_string(format!("../app/tests/format-1/{name}")).unwrap();
         fs::write(phone.file(name), text.replace("mqtt://broker.invalid:1883", &phone.network.url())).unwrap();
     }
     phone.launch();

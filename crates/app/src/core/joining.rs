@@ -1,0 +1,121 @@
+//! Joining a server, by form or by link.
+
+use lamqtt_client::{Broker, Invite};
+use nearcast_view::{Invitation, Login, Mode, Profile, Server, Topic};
+
+use super::Core;
+use super::changes::Sequel;
+use super::commands::Outcome;
+use crate::profile::{self, Destination};
+use crate::stored::{Secrets, Settings};
+use crate::{CommandError, Store};
+
+impl Core {
+    /// Stores a server and a profile, and connects.
+    pub(super) fn connect(&self, login: Login, profile: Profile) -> Result<Outcome, CommandError> {
+        let Login { server, password, identity, allow_cleartext } = tidy(login)?;
+        // Stored secrets never follow the user to another broker.
+        let is_same_broker = server.broker == self.settings.server.broker;
+        let keeps_secrets = is_same_broker && password.is_none() && identity.is_none();
+        let mut secrets = if is_same_broker { self.secrets.clone() } else { Secrets::default() };
+        if server.username.is_empty() {
+            secrets.password.clear();
+        }
+        secrets.password = password.unwrap_or(secrets.password);
+        secrets.identity = identity.unwrap_or(secrets.identity);
+        let was_agreed = is_same_broker && secrets.password == self.secrets.password;
+        if Destination::new(&server, &secrets)?.broker.exposes_password() && !allow_cleartext && !was_agreed {
+            return Err(CommandError::Cleartext);
+        }
+        profile::filters(&profile)?;
+        let is_same_user = server.username == self.settings.server.username;
+        let mut settings = Settings { mode: Mode::Server, server, profile, ..self.settings.clone() };
+        settings.display.background |= self.is_first_join_of_a_phone();
+        // Secrets that cannot be read just now would be replaced by none.
+        if keeps_secrets && is_same_user && self.secrets_retry.is_some() {
+            return Ok(self.change_settings(Vec::new(), settings, Sequel::Join(None)));
+        }
+        Ok(self.change_secrets(settings, secrets, Store::Keychain))
+    }
+
+    pub(super) fn accept_invitation(&self) -> Result<Outcome, CommandError> {
+        let Some(invite) = &self.invitation else { return Ok(Outcome::Done) };
+        self.connect(self.login_for(invite), self.profile_for(invite))
+    }
+
+    pub(super) fn preview(&self, invite: &Invite) -> Invitation {
+        let login = self.login_for(invite);
+        let old = &self.settings;
+        let stored = if self.secrets.password.is_empty() { "" } else { "the stored one" };
+        let password = match login.password.as_deref() {
+            Some("") => "",
+            Some(new) if new != self.secrets.password => "from the link",
+            _ => stored,
+        };
+        let background = if self.is_first_join_of_a_phone() && !old.display.background { "on" } else { "" };
+        let rows = [
+            ("Server", old.server.broker.clone(), login.server.broker),
+            ("User name", old.server.username.clone(), login.server.username),
+            ("Password", stored.into(), password.into()),
+            ("Prefix", old.server.prefix.clone(), login.server.prefix),
+            ("Topics", topic_list(&old.profile), topic_list(&self.profile_for(invite))),
+            ("Alerts with the screen off", String::new(), background.into()),
+        ];
+        let changes =
+            rows.into_iter().filter(|(_, old, new)| old != new).map(|(name, old, new)| (name.into(), old, new));
+        Invitation { changes: changes.collect(), cleartext: invite.broker.exposes_password() }
+    }
+
+    /// Whoever joins a server expects to be warned with the phone in their pocket. Later, their choice stands.
+    fn is_first_join_of_a_phone(&self) -> bool {
+        self.setup.is_phone && self.settings.server.broker.is_empty()
+    }
+
+    fn login_for(&self, invite: &Invite) -> Login {
+        let old = &self.settings.server;
+        let broker = invite.broker.to_string();
+        let (username, password) = invite.broker.login().unwrap_or_default();
+        let is_same_broker = broker == old.broker;
+        let kept = if is_same_broker { old.clone() } else { Server::default() };
+        let keeps_password = is_same_broker && password.is_empty() && username == old.username;
+        Login {
+            server: Server { broker, username: username.into(), prefix: invite.namespace.prefix().into(), ..kept },
+            password: (!keeps_password).then(|| password.into()),
+            identity: None,
+            // The preview has shown the warning.
+            allow_cleartext: true,
+        }
+    }
+
+    /// A link adds its topics, and never touches privacy.
+    fn profile_for(&self, invite: &Invite) -> Profile {
+        let mut profile = self.settings.profile.clone();
+        for filter in invite.topics.iter().map(ToString::to_string) {
+            if profile.topics.iter().all(|known| known.filter != filter) {
+                profile.topics.push(Topic { filter, muted: false });
+            }
+        }
+        profile
+    }
+}
+
+/// Trims the fields. A login typed into the address moves out of it, so that it is stored as a secret.
+fn tidy(mut login: Login) -> Result<Login, CommandError> {
+    let server = &mut login.server;
+    for field in [&mut server.username, &mut server.prefix, &mut server.client_id] {
+        *field = field.trim().into();
+    }
+    let address: Broker = server.broker.parse()?;
+    if let Some((username, password)) = address.login() {
+        server.username = username.into();
+        if !password.is_empty() {
+            login.password = Some(password.into());
+        }
+    }
+    server.broker = address.to_string();
+    Ok(login)
+}
+
+fn topic_list(profile: &Profile) -> String {
+    profile.topics.iter().map(|topic| topic.filter.as_str()).collect::<Vec<_>>().join(", ")
+}

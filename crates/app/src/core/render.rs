@@ -1,0 +1,88 @@
+//! From the state to what the UI shows.
+
+use lamqtt_client::{Connection, Failure, Inbox};
+use nearcast_view::{Health, Link, Mode, Permission, View};
+
+use super::{Core, ScreenState};
+use crate::error::sentence;
+use crate::{Screen, cards, profile};
+
+/// Of the server's list. Any other topic can still be typed.
+const MOST_TOPICS: usize = 100;
+
+impl Core {
+    /// The screen, if it has changed and someone may be looking. Call it once the effects are done.
+    pub fn poll_screen(&mut self) -> Option<Screen> {
+        let is_due = match self.screen_state {
+            ScreenState::Current => false,
+            ScreenState::Outdated => self.device.is_visible,
+            ScreenState::Needed => true,
+        };
+        if !is_due || !self.loading.has_something_to_show() {
+            return None;
+        }
+        self.screen_state = ScreenState::Current;
+        let view = self.view();
+        let empty = Inbox::default();
+        Some(self.painter.paint(view, self.session.as_ref().map_or(&empty, |session| session.client.inbox())))
+    }
+
+    pub(super) fn link(&self) -> Link {
+        let (health, label, detail) = match self.session.as_ref().map(|session| session.client.connection()) {
+            None => (Health::Bad, "Not connected", None),
+            Some(Connection::Online) if self.settings.mode == Mode::Demo => (Health::Good, "Demo", None),
+            Some(Connection::Online) => (Health::Good, "Connected", None),
+            Some(Connection::BackendOffline) => (Health::Bad, "Backend offline", Some(BACKEND_OFFLINE.into())),
+            Some(Connection::Down(failure)) => {
+                let (health, label) = match failure {
+                    Failure::Login => (Health::Bad, "Wrong login"),
+                    Failure::Tls(_) => (Health::Bad, "Not secure"),
+                    Failure::Refused(_) => (Health::Bad, "Refused"),
+                    _ => (Health::Waiting, "Reconnecting"),
+                };
+                (health, label, Some(sentence(failure)))
+            }
+            Some(_) => (Health::Waiting, "Connecting", None),
+        };
+        Link { health, label: label.into(), detail }
+    }
+
+    fn view(&self) -> View {
+        let mut view = View {
+            mode: self.settings.mode,
+            server: self.settings.server.clone(),
+            has_password: !self.secrets.password.is_empty(),
+            has_identity: !self.secrets.identity.is_empty(),
+            profile: self.profile().clone(),
+            display: self.settings.display.clone(),
+            link: self.link(),
+            location: self.device.location(),
+            is_approximate: self.device.is_approximate,
+            gps: self.device.gps,
+            is_phone: self.setup.is_phone,
+            track: self.device.track.clone(),
+            asking: self.device.asking(),
+            notifications: self.device.access(Permission::Notifications),
+            checks: self.checks(),
+            test: self.test_notice(),
+            opened: self.opened_notice(),
+            invitation: self.invitation.as_ref().map(|invite| self.preview(invite)),
+            message: self.messages.front().cloned(),
+            tiles: self.tiles.clone(),
+            now: cards::seconds(self.now),
+            ..View::default()
+        };
+        let Some(session) = &self.session else { return view };
+        let status = session.client.status(self.now);
+        let followed = profile::filters(self.profile()).unwrap_or_default();
+        let unfollowed =
+            status.server_topics.iter().filter(|topic| !followed.iter().any(|filter| filter.matches(topic)));
+        view.server_topics = unfollowed.take(MOST_TOPICS).map(ToString::to_string).collect();
+        view.reports = status.reports.iter().flat_map(cards::report).collect();
+        view.stats = session.recorder.stats(&session.client);
+        view
+    }
+}
+
+const BACKEND_OFFLINE: &str =
+    "The broker answers, but the service behind it is not running. New notices resume when it is back.";

@@ -1,0 +1,239 @@
+//! The running client: starting it, storing what it knows, and passing on its output.
+
+use lamqtt_client::privacy::Memory as PrivacyMemory;
+use lamqtt_client::{Core as Client, Event as ClientEvent, Inbox, Input};
+use lamqtt_protocol::{Id, Namespace, Time};
+use nearcast_view::{Access, Gps, Mode, Permission};
+use rand::RngExt;
+
+use super::loading::Retry;
+use super::{Awaited, Core};
+use crate::notifier::{Notifier, notification_id};
+use crate::profile::{self, Destination};
+use crate::stats::Recorder;
+use crate::stored::{self, Pulse};
+use crate::{CommandError, Effect, Endpoint, Step, StepError, Store, cards};
+
+pub(super) struct Session {
+    pub client: Client,
+    pub recorder: Recorder,
+    pub notifier: Notifier,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Server,
+    Demo,
+    /// A first fix will say where to put the sensors.
+    UnplacedDemo,
+}
+
+/// The server's inbox and privacy memory, and how they stand to their files. The demo's are never stored.
+pub(super) struct Records {
+    /// While there is no session with the server.
+    parked: Option<(PrivacyMemory, Inbox)>,
+    /// What was last written. `None` calls for a write.
+    stored: Option<(PrivacyMemory, u64)>,
+    pub stored_pulse: Pulse,
+    /// Unset if a file could not be read, which a write would destroy.
+    pub may_store: bool,
+    pub retry: Option<Retry>,
+}
+
+impl Default for Records {
+    fn default() -> Self {
+        Self::loaded(PrivacyMemory::default(), Inbox::default(), false)
+    }
+}
+
+impl Records {
+    pub fn loaded(privacy: PrivacyMemory, inbox: Inbox, is_former_format: bool) -> Self {
+        let stored = (!is_former_format).then(|| (privacy.clone(), inbox.revision()));
+        Self { parked: Some((privacy, inbox)), stored, stored_pulse: Pulse::default(), may_store: true, retry: None }
+    }
+}
+
+impl Core {
+    /// Starts the client that the settings call for, if any.
+    pub(super) fn restart_session(&mut self) {
+        self.stop_session();
+        // A phone's real server must not be told a pretend position that was left on from the demo.
+        if self.setup.is_phone && self.settings.mode != Mode::Demo && !self.uses_real_gps() {
+            self.switch_gps(Gps::Device, self.setup.demo.centre);
+        }
+        let started = match self.settings.mode {
+            Mode::Welcome => return,
+            Mode::Demo => self.start_demo(),
+            Mode::Server => self.start_server(),
+        };
+        let Some((client, kind)) = self.or_tell(started) else { return };
+        self.session = Some(Session { client, recorder: Recorder::default(), notifier: Notifier::default(), kind });
+        self.pass_on_fix();
+    }
+
+    pub(super) fn stop_session(&mut self) {
+        self.painter.forget_inbox();
+        let Some(session) = self.session.take() else { return };
+        self.emit(Effect::Disconnect);
+        match session.kind {
+            Kind::Server => {
+                let client = session.client;
+                self.records.parked = Some((client.privacy_memory().clone(), client.inbox().clone()));
+            }
+            // Nothing would ever take the demo's notifications away.
+            Kind::Demo | Kind::UnplacedDemo => {
+                for alert in session.client.inbox().history() {
+                    self.emit(Effect::RemoveNotification(notification_id(&alert.key)));
+                }
+            }
+        }
+    }
+
+    /// The stored server, and who we are there.
+    pub(super) fn destination(&self) -> Result<(Endpoint, Id), CommandError> {
+        let Destination { broker, namespace, mc } = Destination::new(&self.settings.server, &self.secrets)?;
+        let mc = mc.unwrap_or_else(|| self.settings.random_id.clone());
+        Ok((Endpoint::Broker(broker, namespace, mc.clone()), mc))
+    }
+
+    /// Tells the client where the device is.
+    pub(super) fn pass_on_fix(&mut self) {
+        let Some(session) = &mut self.session else { return };
+        let sighting = self.device.sighting;
+        session.client.handle_fix(sighting.map(|sighting| sighting.fix), self.now);
+        if let Some(sighting) = sighting
+            && session.kind == Kind::UnplacedDemo
+        {
+            session.kind = Kind::Demo;
+            let endpoint = Endpoint::Demo(sighting.position, session.client.mc().clone());
+            self.emit(Effect::Connect(endpoint));
+        }
+    }
+
+    pub(super) fn handle_input(&mut self, input: Input) {
+        self.stay_awake_for(&input);
+        if let Some(session) = &mut self.session {
+            session.client.handle_input(input, self.now);
+        }
+    }
+
+    pub(super) fn sort_out_alerts(&mut self) {
+        let access = self.device.access(Permission::Notifications);
+        let profile = if self.settings.mode == Mode::Demo { &self.demo_profile } else { &self.settings.profile };
+        let Some(Session { client, notifier, recorder, .. }) = &mut self.session else { return };
+        recorder.record(client.score(), cards::seconds(self.now));
+        if client.inbox().waiting().any(|alert| !profile::is_muted(profile, &alert.version.notice.topic)) {
+            self.device.need(Permission::Notifications);
+        }
+        notifier.sort_out(client.inbox_mut(), profile, access, self.now);
+        // Before the write, since removing a notification twice does no harm.
+        while let Some(key) = client.inbox_mut().poll_ended() {
+            self.effects.push_back((Effect::RemoveNotification(notification_id(&key)), None));
+        }
+    }
+
+    /// Says whether a write has been asked for.
+    pub(super) fn store_records(&mut self) -> bool {
+        let is_pulse_due = self.is_pulse_due();
+        let records = &mut self.records;
+        let Some(session) = self.session.as_ref().filter(|session| session.kind == Kind::Server && records.may_store)
+        else {
+            return false;
+        };
+        if let Some(retry) = &mut records.retry {
+            if !retry.take_if_due(self.now) {
+                return false;
+            }
+            records.stored = None;
+        }
+        let (privacy, inbox) = (session.client.privacy_memory(), session.client.inbox());
+        let stored = records.stored.as_ref();
+        let mut steps = Vec::new();
+        if stored.is_none() || is_pulse_due {
+            steps.push(self.pulse.write());
+            records.stored_pulse = self.pulse;
+        }
+        if stored.is_none_or(|(_, revision)| *revision != inbox.revision()) {
+            steps.push(stored::write_inbox(inbox));
+        }
+        if stored.is_none_or(|(known, _)| known != privacy) {
+            steps.push(stored::write_client(privacy));
+        }
+        if stored.is_none() {
+            steps.push(Step::Remove(Store::History));
+        }
+        if steps.is_empty() {
+            return false;
+        }
+        records.stored = Some((privacy.clone(), inbox.revision()));
+        self.commit(steps, Awaited::Records);
+        true
+    }
+
+    /// On a full disk the alerts go on: one that is repeated does less harm than one that is missed.
+    pub(super) fn handle_records_stored(&mut self, result: Result<(), StepError>) {
+        let Err(error) = result else {
+            self.records.retry = None;
+            return;
+        };
+        if self.records.retry.is_none() {
+            self.tell(error.problem);
+        }
+        self.records.retry = Some(Retry::after(self.records.retry, self.now));
+    }
+
+    pub(super) fn send_requests(&mut self) {
+        while let Some(outgoing) = self.session.as_mut().and_then(|session| session.client.poll_outgoing()) {
+            self.emit(Effect::Send(outgoing));
+        }
+        while let Some(event) = self.session.as_mut().and_then(|session| session.client.poll_event()) {
+            if let ClientEvent::Refused(reason) = event {
+                self.tell(format!("The server refused a message: {reason}"));
+            }
+        }
+    }
+
+    pub(super) fn send_alerts(&mut self) {
+        let is_allowed = self.device.access(Permission::Notifications) == Access::Granted;
+        let Some(session) = self.session.as_mut().filter(|session| is_allowed && session.client.may_alert()) else {
+            return;
+        };
+        for alert in session.notifier.take_due(session.client.inbox(), self.now) {
+            tracing::debug!(alert.serial, alert.quiet, "notifying");
+            self.emit(Effect::Notify(alert));
+        }
+    }
+
+    /// When an alert may next be due.
+    pub(super) fn alert_deadline(&self) -> Option<Time> {
+        let session = self.session.as_ref();
+        let is_allowed = self.device.access(Permission::Notifications) == Access::Granted;
+        let retry = session.and_then(|session| session.notifier.deadline()).filter(|_| is_allowed);
+        let client = session.and_then(|session| session.client.alert_deadline());
+        [retry, client, self.test_deadline()].into_iter().flatten().min()
+    }
+
+    fn start_server(&mut self) -> Result<(Client, Kind), CommandError> {
+        let (endpoint, mc) = self.destination()?;
+        let server = &self.settings.server;
+        let origin = format!("{} {} {mc}", server.broker, server.prefix);
+        let config = profile::config(&self.settings.profile, mc)?;
+        let (privacy, mut inbox) = self.records.parked.take().unwrap_or_default();
+        inbox.set_origin(&origin);
+        if profile::is_local(server) {
+            self.device.need(Permission::LocalNetwork);
+        }
+        self.emit(Effect::Connect(endpoint));
+        Ok((Client::with_inbox(config, privacy, inbox, self.rng.random()), Kind::Server))
+    }
+
+    fn start_demo(&mut self) -> Result<(Client, Kind), CommandError> {
+        let mc = self.settings.random_id.clone();
+        let config = profile::config(&self.demo_profile, mc.clone())?;
+        let client = Client::with_inbox(config, PrivacyMemory::default(), Inbox::default(), self.rng.random());
+        let Some(broker) = &self.setup.demo.broker else { return Ok((client, Kind::UnplacedDemo)) };
+        self.emit(Effect::Connect(Endpoint::Broker(broker.parse()?, Namespace::default(), mc)));
+        Ok((client, Kind::Demo))
+    }
+}

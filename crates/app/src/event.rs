@@ -1,0 +1,64 @@
+//! What a driver tells the core.
+
+use std::collections::BTreeMap;
+
+use lamqtt_client::Input;
+use nearcast_view::map::LatLon;
+use nearcast_view::{Access, Command, Permission, Tiles};
+
+use crate::{Background, StepError, Store};
+
+/// Something that has happened.
+pub enum Event {
+    /// The user did this. An [`Effect::Answer`](crate::Effect::Answer) will follow.
+    Command(Command),
+    /// News from the operating system.
+    Signal(Signal),
+    /// News from the connection.
+    Network(Input),
+    /// The mock GPS is here.
+    MockFix(LatLon),
+    /// The core's [`pause`](crate::Core::pause) is over.
+    Timeout,
+    /// The answer to [`Effect::Read`](crate::Effect::Read).
+    Read(Contents),
+    /// The answer to [`Effect::Commit`](crate::Effect::Commit).
+    Committed(Result<(), StepError>),
+    /// The answer to [`Effect::OpenTiles`](crate::Effect::OpenTiles), with the problem as a sentence.
+    TilesOpened(Result<Option<Tiles>, String>),
+    /// The answer to [`Effect::Forget`](crate::Effect::Forget).
+    Forgotten {
+        /// Whether the broker got the request.
+        is_delivered: bool,
+    },
+}
+
+/// The bytes in each store that is not empty, or the system's reason why it cannot be read.
+pub type Contents = BTreeMap<Store, Result<Vec<u8>, String>>;
+
+/// News from the operating system.
+pub enum Signal {
+    /// The device is here, give or take `accuracy` metres, or 0 if that is unknown.
+    #[allow(missing_docs, reason = "the names say it")]
+    Fix { lat: f64, lon: f64, accuracy: f64 },
+    /// Location was switched on or off for the whole device.
+    LocationEnabled(bool),
+    /// Whether the user allows only an approximate location.
+    Approximate(bool),
+    /// The state of a permission.
+    Access(Permission, Access),
+    /// The device has joined another network, so the old connection is dead.
+    NetworkChanged,
+    /// The alert with this serial is on the screen.
+    Shown(u64),
+    /// The alert with this serial could not be shown.
+    NotShown(u64),
+    /// The user tapped the notification with this id.
+    Opened(u32),
+    /// The alarm has gone off.
+    Wake,
+    /// How the system lets the app go on with the screen off, right now.
+    Running(Background),
+    /// Something failed that the user should know of.
+    Problem(String),
+}

@@ -1,0 +1,134 @@
+//! What the UI draws, at one revision.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use lamqtt_client::{Inbox, RegionKept};
+use lamqtt_protocol::{Name, Region, Time, Version};
+use nearcast_view::map::Shape;
+use nearcast_view::{Card, Update, View};
+
+use crate::cards;
+
+/// The state for the UI. It is cheap to clone.
+#[derive(Clone, Default)]
+pub struct Screen {
+    revision: u32,
+    view: Arc<View>,
+    notices: List,
+    history: List,
+    regions: Arc<HashMap<String, Region>>,
+}
+
+#[derive(Clone, Default)]
+struct List {
+    /// When it last changed.
+    revision: u32,
+    cards: Arc<Vec<Card>>,
+}
+
+/// Makes screens, and the card of each version only once.
+#[derive(Default)]
+pub(crate) struct Painter {
+    screen: Screen,
+    /// The inbox's revision, and which of its notices applied, when the lists were made.
+    listed: Option<(u64, Vec<Name>)>,
+    /// By the version's address, which the entry keeps from being used again.
+    cards: HashMap<usize, (Arc<Version>, Card)>,
+}
+
+impl Screen {
+    /// Goes up with each change. It is 0 until there is something to show.
+    pub fn revision(&self) -> u32 {
+        self.revision
+    }
+
+    /// What a UI needs that has the revision `after`, or with 0 nothing.
+    pub fn update(&self, after: u32) -> Update {
+        let if_newer = |list: &List| (after == 0 || list.revision > after).then(|| list.cards.clone());
+        Update {
+            revision: self.revision,
+            view: self.view.clone(),
+            notices: if_newer(&self.notices),
+            history: if_newer(&self.history),
+        }
+    }
+
+    /// The shapes of the region with this key. One that is no longer kept has none.
+    pub fn shapes(&self, key: &str) -> Vec<Shape> {
+        self.regions.get(key).map(cards::shapes).unwrap_or_default()
+    }
+}
+
+impl Painter {
+    /// Another inbox is to be shown, whose revisions say nothing about the last one's.
+    pub fn forget_inbox(&mut self) {
+        self.listed = None;
+    }
+
+    pub fn paint(&mut self, view: View, inbox: &Inbox) -> Screen {
+        self.screen.revision += 1;
+        self.screen.view = Arc::new(view);
+        let applying = inbox.held().filter(|held| held.applies).map(|held| held.version.name.clone());
+        let listed = (inbox.revision(), applying.collect::<Vec<_>>());
+        if self.listed.as_ref() != Some(&listed) {
+            self.make_lists(inbox, listed.1.clone());
+            self.listed = Some(listed);
+        }
+        self.screen.clone()
+    }
+
+    fn make_lists(&mut self, inbox: &Inbox, mut applying: Vec<Name>) {
+        let mut known = std::mem::take(&mut self.cards);
+        let mut regions = HashMap::new();
+        let mut card = |version: &Arc<Version>, time: Time, ends: Option<Time>, kept: RegionKept| {
+            let address = Arc::as_ptr(version) as usize;
+            let make = || known.remove(&address).unwrap_or_else(|| (version.clone(), cards::card(version, time, ends)));
+            let (_, card) = self.cards.entry(address).or_insert_with(make);
+            if kept == RegionKept::Whole {
+                regions.insert(card.region.clone(), version.notice.region.clone());
+            }
+            Card { time: cards::seconds(time), expires: ends.map(cards::seconds), ..card.clone() }
+        };
+        let mut notices = Vec::new();
+        for held in inbox.held() {
+            notices.push(Card {
+                applies: held.applies,
+                ..card(&held.version, held.arrived, held.ends, RegionKept::Whole)
+            });
+        }
+        let mut history = Vec::new();
+        for alert in inbox.history() {
+            // Only the latest entry of a notice is marked.
+            let applies = applying.extract_if(.., |name| *name == alert.version.name).count() > 0;
+            let card = card(&alert.version, alert.raised_at, history_end(alert), alert.region);
+            history.push(Card { key: history_key(alert), applies, ..card });
+        }
+        let revision = self.screen.revision;
+        self.screen.notices.replace(notices, revision);
+        self.screen.history.replace(history, revision);
+        self.screen.regions = Arc::new(regions);
+    }
+}
+
+impl List {
+    fn replace(&mut self, cards: Vec<Card>, revision: u32) {
+        if *self.cards != cards {
+            *self = Self { revision, cards: Arc::new(cards) };
+        }
+    }
+}
+
+/// The card of an entry in the history.
+pub(crate) fn history_card(alert: &lamqtt_client::Alert) -> Card {
+    Card { key: history_key(alert), ..cards::card(&alert.version, alert.raised_at, history_end(alert)) }
+}
+
+fn history_key(alert: &lamqtt_client::Alert) -> String {
+    format!("{}@{}", alert.key, alert.first_serial)
+}
+
+/// Any time in the past reads as "Ended".
+fn history_end(alert: &lamqtt_client::Alert) -> Option<Time> {
+    if alert.has_ended { Some(alert.raised_at) } else { alert.ends }
+}

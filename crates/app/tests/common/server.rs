@@ -1,0 +1,127 @@
+//! The real engine behind a broker that queues for it, with every message passed through its form on the wire.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use lamqtt_engine::{Change, ClientRecord, Engine, Mark, Snapshot};
+use lamqtt_protocol::{Code, Error, Id, Name, Namespace, Notification, Online, Reply, Request, Time, Version};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Backend {
+    #[default]
+    Running,
+    /// It reads nothing, but its status still says online.
+    Stalled,
+    Killed,
+}
+
+#[derive(Default)]
+pub struct Server {
+    pub engine: Engine,
+    /// Whether to behave as the first release, which knows no `held` and sends no clock.
+    pub is_first_release: bool,
+    backend: Backend,
+    queue: VecDeque<Request>,
+    replies: Vec<Reply>,
+    stored: Stored,
+}
+
+#[derive(Default)]
+struct Stored {
+    notices: BTreeMap<Name, Arc<Version>>,
+    clients: BTreeMap<Id, ClientRecord>,
+    marks: BTreeMap<(Id, Name), Mark>,
+    seq_floor: u64,
+}
+
+impl Server {
+    pub fn set_backend(&mut self, backend: Backend, now: Time) {
+        match (self.backend, backend) {
+            (Backend::Killed, Backend::Running) => self.restart(now),
+            (Backend::Killed, _) => return,
+            (_, Backend::Killed) => self.replies.push(Reply::Offline),
+            _ => {}
+        }
+        self.backend = backend;
+    }
+
+    /// Kills the backend, which will come back empty.
+    pub fn lose_data(&mut self, now: Time) {
+        self.set_backend(Backend::Killed, now);
+        self.stored = Stored::default();
+    }
+
+    pub fn status(&self) -> Reply {
+        if self.backend == Backend::Killed { Reply::Offline } else { Reply::Online(Online::new(Engine::POSITION_TTL)) }
+    }
+
+    pub fn take(&mut self, request: Request) {
+        self.queue.push_back(request);
+    }
+
+    /// Returns what the backend sends to the phone.
+    pub fn run(&mut self, now: Time) -> Vec<Reply> {
+        while let Some(request) = self.queue.pop_front_if(|_| self.backend == Backend::Running) {
+            self.handle(&request, now);
+            self.flush(now);
+        }
+        std::mem::take(&mut self.replies)
+    }
+
+    fn handle(&mut self, request: &Request, now: Time) {
+        let namespace = Namespace::default();
+        let (topic, payload) = namespace.encode_request(request, None);
+        let inbound = namespace.decode_request(&topic, &payload, false);
+        let outcome = match inbound.request.unwrap() {
+            Request::Sync(_) if self.is_first_release => Err(Error::new(Code::MissingField, "`topic` is missing")),
+            request => self.engine.handle(request, now),
+        };
+        if let (Err(error), Request::Sync(sync)) = (outcome, request) {
+            let payload = Reply::refusal_payload(&error, inbound.reference.as_ref());
+            self.replies.push(namespace.decode_reply(&namespace.errors(&sync.mc), &payload).unwrap());
+        }
+    }
+
+    fn flush(&mut self, now: Time) {
+        let namespace = Namespace::default();
+        while let Some(delivery) = self.engine.poll_delivery() {
+            let payload = match &delivery.notification {
+                Notification::Notice(version) if !self.is_first_release => version.full_payload_sent_at(now),
+                notification => notification.payload(),
+            };
+            let topic = namespace.notifications(&delivery.mc, &delivery.topic);
+            self.replies.push(namespace.decode_reply(&topic, &payload).unwrap());
+            self.engine.confirm(delivery);
+        }
+        while let Some(change) = self.engine.poll_change() {
+            self.stored.apply(change);
+        }
+    }
+
+    fn restart(&mut self, now: Time) {
+        let mut snapshot = Snapshot::default();
+        snapshot.notices.extend(self.stored.notices.values().cloned());
+        snapshot.clients.extend(self.stored.clients.values().cloned());
+        snapshot.marks.extend(self.stored.marks.values().cloned());
+        snapshot.seq_floor = self.stored.seq_floor;
+        self.engine = Engine::default();
+        self.engine.restore(snapshot, now);
+        self.flush(now);
+        self.replies.push(Reply::Online(Online::new(Engine::POSITION_TTL)));
+    }
+}
+
+impl Stored {
+    fn apply(&mut self, change: Change) {
+        match change {
+            Change::PutNotice(version) => _ = self.notices.insert(version.name.clone(), version),
+            Change::RemoveNotice(name) => _ = self.notices.remove(&name),
+            Change::PutClient(record) => _ = self.clients.insert(record.mc.clone(), record),
+            Change::RemoveClient(mc) => _ = self.clients.remove(&mc),
+            Change::PutMark(mark) => _ = self.marks.insert((mark.mc.clone(), mark.name.clone()), mark),
+            Change::RemoveMark(mc, name) => _ = self.marks.remove(&(mc, name)),
+            Change::SeqFloor(seq) => self.seq_floor = seq,
+            other => panic!("the app keeps its visits itself, but the engine stored {other:?}"),
+        }
+    }
+}

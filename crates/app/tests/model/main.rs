@@ -1,0 +1,44 @@
+//! Seeded histories of the real app core and the real engine, with everything going wrong, judged by brute force.
+//!
+//! `MODEL_SEEDS=0..1000000` runs other seeds.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod history;
+mod oracle;
+
+use std::ops::Range;
+
+use oracle::Tally;
+
+fn seeds() -> Range<u64> {
+    let Ok(given) = std::env::var("MODEL_SEEDS") else { return 0..3_000 };
+    let (first, end) = given.split_once("..").expect("MODEL_SEEDS is FIRST..END");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+#[test]
+fn each_notice_that_reached_the_device_and_applied_is_shown_once_and_no_other() {
+    let (mut tally, mut failures) = (Tally::default(), Vec::new());
+    for seed in seeds() {
+        let (world, steps) = history::run(seed);
+        if let Err(fault) = oracle::check(world, &mut tally) {
+            failures.push(format!(
+                "seed {seed}: {fault}\n{}",
+                if failures.is_empty() { steps.join("\n") } else { String::new() }
+            ));
+        }
+    }
+    println!("{tally:#?}");
+    assert!(
+        failures.is_empty(),
+        "{} of {:?} fail.\n{}",
+        failures.len(),
+        seeds(),
+        failures[..failures.len().min(8)].concat()
+    );
+    // The histories must reach the cases that the oracle is there for.
+    let cases =
+        [tally.owed_after_a_relaunch, tally.owed_for_a_crossing, tally.shown_late, tally.quiet, tally.deaths_mid_step];
+    assert!(tally.histories < 1_000 || cases.iter().all(|count| *count > tally.histories / 100), "{tally:#?}");
+}
