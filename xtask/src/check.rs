@@ -2,7 +2,7 @@
 
 use crate::process::{Result, cargo, command, files, output, root, run, tools};
 use crate::toolchain::{WASM, install_tool};
-use crate::{NATIVE, kotlin, phones, prepare_app, system};
+use crate::{NATIVE, android, phones, prepare_app, system};
 
 const CARGO_DENY: &str = "0.22.2";
 const CPPCHECK: &str = "--quiet --language=c++ --enable=warning,style,performance,portability --error-exitcode=1";
@@ -28,7 +28,8 @@ pub fn all() -> Result {
     install_tool("cargo-deny", "cargo-deny", CARGO_DENY, &["--locked"])?;
     run(command("cargo-deny").args(["--locked", "--workspace", "check", "licenses", "bans", "sources"]))?;
     phones::type_check()?;
-    kotlin::check()?;
+    phones::lint_workflow()?;
+    android::test(&[])?;
     run(cargo("test --no-fail-fast").args(NATIVE))
 }
 

@@ -1,7 +1,7 @@
 //! `cargo xtask`: each task installs what it needs and then does its job.
 
+mod android;
 mod check;
-mod kotlin;
 mod package;
 mod phones;
 mod process;
@@ -15,14 +15,15 @@ use crate::toolchain::Toolchain;
 
 const USAGE: &str = "Usage: cargo xtask TASK
 
-  demo      Run a broker, the backend, sensors in Bologna and the app
-  test      Check formatting, run the linters, type-check for phones, and run all tests
-  build     Build lamqtt and nearcast for release, into target/release
-  package   Build a .deb of each, into target/packages
-  bench     Measure the engine and the app
-  ui        Build only the UI, into frontend/dist
-  android   Build an installable APK; further arguments go to `tauri android build`
-  ios       Build for the iOS simulator; further arguments go to `tauri ios build` in its place";
+  demo          Run a broker, the backend, sensors in Bologna and the app
+  test          Check formatting, run the linters, type-check for phones, and run all tests
+  test-android  Run only the Android code, on a JVM; further arguments pick SDKs and classes, as in `35 RestartTest`
+  build         Build lamqtt and nearcast for release, into target/release
+  package       Build a .deb of each, into target/packages
+  bench         Measure the engine and the app
+  ui            Build only the UI, into frontend/dist
+  android       Build an installable APK; further arguments go to `tauri android build`
+  ios           Build for the iOS simulator; further arguments go to `tauri ios build` in its place";
 
 /// What builds for this machine. Naming the same set each time keeps cargo from rebuilding dependencies.
 const NATIVE: [&str; 4] = ["--locked", "--workspace", "--exclude", "nearcast-ui"];
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
     let result = match arguments.split_first().map(|(task, rest)| (task.as_str(), rest)) {
         Some(("demo", [])) => demo(),
         Some(("test", [])) => check::all(),
+        Some(("test-android", rest)) => prepare_app().and_then(|_| android::test(rest)),
         Some(("build", [])) => build(),
         Some(("package", [])) => build().and_then(|()| package::all()),
         Some(("bench", [])) => bench(),

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::process::{Result, command, output, root, run};
+use crate::process::{Result, command, files, output, root, run};
+use crate::system;
 use crate::toolchain::{Toolchain, install_tool};
 
+const ACTIONLINT: &str = "1.7.12";
 const TAURI_CLI: &str = "2.13.1";
 
 /// Runs Clippy on the shell and the plugin for both phones. Nothing is linked, so C code is not compiled either.
@@ -18,6 +20,16 @@ pub fn type_check() -> Result {
         run(clippy.env("DOCS_RS", "1").env("CRATE_CC_NO_DEFAULTS", "1"))?;
     }
     Ok(())
+}
+
+/// The workflow runs only on GitHub, so this is all the checking that it gets elsewhere.
+pub fn lint_workflow() -> Result {
+    let actionlint = match output(command("actionlint").arg("--version")) {
+        Some(_) => "actionlint".into(),
+        None => system::install_from_conda("actionlint", ACTIONLINT)?.join("bin/actionlint"),
+    };
+    run(command(actionlint).arg(".github/workflows/phones.yml"))?;
+    run(command("shellcheck").args(files(&root().join(".github"), "sh")?))
 }
 
 pub fn android(arguments: &[String]) -> Result {
@@ -50,6 +62,10 @@ pub fn ios(arguments: &[String]) -> Result {
             (has("pod", "--version"), "CocoaPods: brew install cocoapods"),
         ],
     )?;
+    // The generated project takes in whatever this folder holds at that time.
+    let sources = root().join("src-tauri/gen/apple/Sources");
+    std::fs::create_dir_all(&sources)?;
+    std::fs::copy(root().join("src-tauri/PrivacyInfo.xcprivacy"), sources.join("PrivacyInfo.xcprivacy"))?;
     // A build for the simulator needs no signing certificate.
     let defaults = ["--debug", "--target", "aarch64-sim"];
     build("ios", &[], ("icons/ios", "apple/Assets.xcassets/AppIcon.appiconset"), &defaults, arguments)

@@ -1,6 +1,8 @@
 //! System packages, by their Debian and Ubuntu names.
 
-use crate::process::{Result, command, output, run};
+use std::path::PathBuf;
+
+use crate::process::{Result, command, output, run, tools};
 
 pub const COMPILER: &[&str] = &["build-essential", "pkg-config", "ca-certificates"];
 pub const WINDOW: &[&str] = &["libwebkit2gtk-4.1-dev", "fonts-dejavu-core"];
@@ -58,4 +60,19 @@ pub fn install(packages: &[&str]) -> Result {
 /// Installs `package` unless `program`, from wherever, already answers to `--version`.
 pub fn provide(program: &str, package: &str) -> Result {
     if output(command(program).arg("--version")).is_some() { Ok(()) } else { install(&[package]) }
+}
+
+/// Installs from conda-forge what Debian lacks, and returns the folder that holds its `bin`.
+pub fn install_from_conda(package: &str, version: &str) -> Result<PathBuf> {
+    let prefix = tools().join(format!("{package}-{version}"));
+    if prefix.join("bin").exists() {
+        return Ok(prefix);
+    }
+    if output(command("micromamba").arg("--version")).is_none() {
+        return Err(format!("{package} {version} is missing: install it, or micromamba, which can fetch it").into());
+    }
+    let mut create = command("micromamba");
+    create.args(["create", "--quiet", "--yes", "--override-channels", "--channel", "conda-forge", "--prefix"]);
+    run(create.arg(&prefix).arg(format!("{package}={version}")))?;
+    Ok(prefix)
 }

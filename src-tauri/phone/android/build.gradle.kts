@@ -6,7 +6,10 @@ plugins {
 android {
     namespace = "org.lamqtt.phone"
     compileSdk = 36
-    defaultConfig.minSdk = 26
+    defaultConfig {
+        minSdk = 26
+        consumerProguardFiles("consumer-rules.pro")
+    }
     compileOptions {
         sourceCompatibility = JavaVersion.VERSION_1_8
         targetCompatibility = JavaVersion.VERSION_1_8
@@ -18,6 +21,5 @@ kotlin.compilerOptions.jvmTarget
 
 dependencies {
     implementation(project(":tauri-android"))
-    // Tauri's Plugin class mentions AppCompatActivity.
-    implementation("androidx.appcompat:appcompat:1.6.0")
+    implementation("androidx.appcompat:appcompat:1.7.1")
 }

@@ -1,31 +1,26 @@
-//! Android and iOS as a `Platform` for Nearcast: location that goes on with the screen off, notifications, and the
-//! system's secure store.
+//! Nearcast on Android and iOS: location that goes on with the screen off, notifications, and the system's secure store.
 //!
-//! Tauri's stock geolocation plugin stops when the app leaves the screen, so this one takes its place.
+//! Tauri's stock plugins stop when the app leaves the screen, so this one takes their place. On both systems the app
+//! can run with no window. On Android it is `android/` that starts it, through `nearcast-jni`.
 
 #![cfg(any(target_os = "android", target_os = "ios"))]
 
-#[cfg(target_os = "android")]
-mod android;
 #[cfg(target_os = "ios")]
 mod ios;
 
-use nearcast_driver::Platform;
+use tauri::Wry;
 use tauri::plugin::{Builder, TauriPlugin};
-use tauri::{AppHandle, Wry};
 
-/// The plugin, to be registered before [`platform`] is called.
+#[cfg(target_os = "ios")]
+pub use self::ios::Ios;
+
+/// The plugin. On Android it gives each window its Back button and its insets.
 pub fn init() -> TauriPlugin<Wry> {
     let builder = Builder::new("phone");
     #[cfg(target_os = "android")]
-    let builder = builder.setup(android::register);
+    let builder = builder.setup(|_, api| {
+        api.register_android_plugin("org.lamqtt.phone", "PhonePlugin")?;
+        Ok(())
+    });
     builder.build()
-}
-
-/// This phone.
-pub fn platform(_handle: &AppHandle) -> Box<dyn Platform> {
-    #[cfg(target_os = "android")]
-    return Box::new(android::Android::new(_handle));
-    #[cfg(target_os = "ios")]
-    return Box::new(ios::Ios::default());
 }

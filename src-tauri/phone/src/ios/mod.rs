@@ -3,61 +3,77 @@
 #![allow(unsafe_code, reason = "Apple's frameworks are foreign code")]
 
 mod location;
+mod network;
 mod notifications;
+mod presenter;
+mod signals;
+mod storage;
+mod time;
+
+use std::path::Path;
+use std::time::Duration;
 
 use dispatch2::DispatchQueue;
-use nearcast_driver::{Alert, Permission, Platform, PlatformError, Sampling, Signal, Signals};
+use nearcast_driver::{Access, Alert, Background, Permission, Platform, PlatformError, Sampling, Signal, Signals};
 use objc2::MainThreadMarker;
 use objc2_foundation::{NSDictionary, NSURL};
 use objc2_ui_kit::{UIApplication, UIApplicationOpenSettingsURLString};
-use security_framework::access_control::{ProtectionMode, SecAccessControl};
-use security_framework::passwords::{self, PasswordOptions};
 
-const SERVICE: &str = "Nearcast";
-const ACCOUNT: &str = "broker";
-const ITEM_NOT_FOUND: i32 = -25300;
+use self::notifications::Notifications;
 
-#[derive(Default)]
-pub(crate) struct Ios {
-    signals: std::sync::OnceLock<Signals>,
+/// An iPhone or iPad.
+pub struct Ios {
+    notifications: Notifications,
+}
+
+impl Ios {
+    /// To be called before the app has finished launching, or iOS drops the tap that launched it.
+    ///
+    /// The folder `data` is left out of backups.
+    pub fn new(data: &Path) -> Self {
+        presenter::install();
+        if let Err(PlatformError(cause)) = storage::exclude_from_backups(data) {
+            signals::send(Signal::Problem(format!("Nearcast's files may end up in this phone's backups: {cause}")));
+        }
+        Self { notifications: Notifications::new() }
+    }
 }
 
 impl Platform for Ios {
     fn start(&self, signals: Signals) {
-        self.signals.get_or_init(|| signals.clone());
+        signals::connect(signals);
+        network::watch();
         self.refresh();
-        on_main_thread(move |_| location::start(signals));
     }
 
     fn is_phone(&self) -> bool {
         true
     }
 
-    /// Core Location reports its own changes.
     fn refresh(&self) {
-        self.signals.get().into_iter().cloned().for_each(notifications::report_access);
+        // iOS has no battery exemption, and asks about the local network by itself.
+        signals::send(Signal::Access(Permission::Battery, Access::Granted));
+        signals::send(Signal::Access(Permission::LocalNetwork, Access::Granted));
+        self.notifications.report_access();
+        on_main_thread(|_| location::report());
     }
 
     fn request(&self, permission: Permission) {
         match permission {
-            Permission::Location => on_main_thread(|_| location::request()),
-            Permission::Notifications => self.signals.get().into_iter().cloned().for_each(notifications::request),
-            _ => {}
+            Permission::Location => on_main_thread(|_| location::request_when_in_use()),
+            Permission::BackgroundLocation => on_main_thread(|_| location::request_always()),
+            Permission::Notifications => self.notifications.request(),
+            Permission::Battery | Permission::LocalNetwork => self.refresh(),
         }
     }
 
     fn open_settings(&self, _: Option<Permission>) {
         on_main_thread(|main| {
-            // SAFETY: UIKit's constant is initialised before any app code runs, and empty options are valid.
-            unsafe {
-                if let Some(url) = NSURL::URLWithString(UIApplicationOpenSettingsURLString) {
-                    UIApplication::sharedApplication(main).openURL_options_completionHandler(
-                        &url,
-                        &NSDictionary::new(),
-                        None,
-                    );
-                }
-            }
+            // SAFETY: UIKit's constant is initialised before any app code runs.
+            let Some(url) = NSURL::URLWithString(unsafe { UIApplicationOpenSettingsURLString }) else { return };
+            let app = UIApplication::sharedApplication(main);
+            // SAFETY: empty options are valid.
+            unsafe { app.openURL_options_completionHandler(&url, &NSDictionary::new(), None) };
         });
     }
 
@@ -65,45 +81,46 @@ impl Platform for Ios {
         on_main_thread(move |_| location::sample(sampling));
     }
 
-    fn notify(&self, alert: Alert) {
-        notifications::show(&alert);
-        if let Some(signals) = self.signals.get() {
-            signals.send(Signal::Shown(alert.serial));
-        }
+    fn keep_running(&self, background: Background) {
+        on_main_thread(move |_| location::keep_running(background));
+        self.notifications.expect_to_run(background);
     }
 
-    fn remove_notification(&self, _id: u32) {}
+    fn wake_after(&self, delay: Option<Duration>) {
+        time::wake_after(delay);
+        self.notifications.postpone_warning(delay.unwrap_or_default());
+    }
+
+    fn stay_awake(&self, time: Duration) {
+        on_main_thread(move |main| time::stay_awake(main, time));
+    }
+
+    fn notify(&self, alert: Alert) {
+        self.notifications.show(alert);
+    }
+
+    fn remove_notification(&self, id: u32) {
+        self.notifications.remove(id);
+    }
 
     fn clear_notifications(&self) {
-        notifications::clear();
+        self.notifications.clear();
     }
 
     fn read_secret(&self) -> Result<Option<String>, PlatformError> {
-        match passwords::get_generic_password(SERVICE, ACCOUNT) {
-            Err(error) if error.code() == ITEM_NOT_FOUND => Ok(None),
-            result => {
-                result.map(|bytes| String::from_utf8(bytes).ok()).map_err(|error| PlatformError(error.to_string()))
-            }
-        }
+        storage::read_secret().map_err(|error| PlatformError(error.to_string()))
     }
 
     fn write_secret(&self, secret: Option<&str>) -> Result<(), PlatformError> {
-        let write = || {
-            passwords::delete_generic_password(SERVICE, ACCOUNT)
-                .or_else(|error| if error.code() == ITEM_NOT_FOUND { Ok(()) } else { Err(error) })?;
-            let Some(secret) = secret else { return Ok(()) };
-            let mut options = PasswordOptions::new_generic_password(SERVICE, ACCOUNT);
-            options.set_access_control(SecAccessControl::create_with_protection(
-                Some(ProtectionMode::AccessibleAfterFirstUnlockThisDeviceOnly),
-                0,
-            )?);
-            passwords::set_generic_password_options(secret.as_bytes(), options)
-        };
-        write().map_err(|error| PlatformError(error.to_string()))
+        storage::write_secret(secret).map_err(|error| PlatformError(error.to_string()))
     }
 }
 
 fn on_main_thread(work: impl FnOnce(MainThreadMarker) + Send + 'static) {
-    DispatchQueue::main()
-        .exec_async(move || work(MainThreadMarker::new().expect("the main queue runs on the main thread")));
+    DispatchQueue::main().exec_async(move || work(main_thread()));
+}
+
+/// For work that runs on the main queue.
+fn main_thread() -> MainThreadMarker {
+    MainThreadMarker::new().expect("the main queue runs on the main thread")
 }

@@ -5,69 +5,117 @@ import android.content.Context
 import android.location.Location
 import android.location.LocationListener
 import android.location.LocationManager
+import android.location.LocationManager.FUSED_PROVIDER
+import android.location.LocationManager.GPS_PROVIDER
+import android.location.LocationManager.NETWORK_PROVIDER
 import android.location.LocationRequest
-import android.net.ConnectivityManager
-import android.net.Network
 import android.os.Build
 import android.os.Bundle
 import android.os.Looper
+import android.os.SystemClock
+
+data class Sampling(
+    val intervalMs: Long,
+    val isPrecise: Boolean,
+)
 
 /** Fixes from the platform's own providers, so that the app needs no Google services. */
 class Tracker(
     private val context: Context,
+    private val permissions: Permissions,
     private val onFix: (Location) -> Unit,
-    private val onSwitched: () -> Unit,
-) : LocationListener {
-    private val manager: LocationManager = checkNotNull(context.getSystemService(LocationManager::class.java))
+) {
+    /** Android fixes the accuracy of a request when it is made, so a change of permission needs a new one. */
+    private data class Subscription(
+        val sampling: Sampling,
+        val providers: List<String>,
+        val isApproximate: Boolean,
+    )
+
+    private val manager: LocationManager = context.service()
+    private var sampling: Sampling? = null
+    private var subscription: Subscription? = null
+    private var listeners: List<Listener> = emptyList()
+    private var gpsTrustedUntil: Long = 0
 
     val isEnabled: Boolean
-        get() = manager.isProviderEnabled(LocationManager.GPS_PROVIDER) || manager.isProviderEnabled(LocationManager.NETWORK_PROVIDER)
+        get() =
+            if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.S) {
+                manager.isLocationEnabled
+            } else {
+                manager.isProviderEnabled(GPS_PROVIDER) || manager.isProviderEnabled(NETWORK_PROVIDER)
+            }
 
-    @SuppressLint("MissingPermission")
-    fun start(
-        intervalMs: Long,
-        resting: Boolean,
-    ) {
-        stop()
-        if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.S && manager.hasProvider(LocationManager.FUSED_PROVIDER)) {
-            val quality = if (resting) LocationRequest.QUALITY_BALANCED_POWER_ACCURACY else LocationRequest.QUALITY_HIGH_ACCURACY
-            val request = LocationRequest.Builder(intervalMs).setQuality(quality).build()
-            manager.requestLocationUpdates(LocationManager.FUSED_PROVIDER, request, context.mainExecutor, this)
-        } else {
-            val provider = listOf(LocationManager.GPS_PROVIDER, LocationManager.NETWORK_PROVIDER).first { it in manager.allProviders }
-            manager.requestLocationUpdates(provider, intervalMs, 0f, this, Looper.getMainLooper())
-        }
+    fun start(wanted: Sampling) {
+        sampling = wanted
+        chooseProviders()
     }
 
-    fun stop(): Unit = manager.removeUpdates(this)
+    fun stop() {
+        sampling = null
+        chooseProviders()
+    }
 
-    override fun onLocationChanged(location: Location): Unit = onFix(location)
+    /** To be called when a provider or a permission may have changed. */
+    fun chooseProviders() {
+        val wanted = sampling?.let { Subscription(it, providersFor(it), permissions.isApproximate) }
+        if (wanted == subscription) return
+        listeners.forEach(manager::removeUpdates)
+        listeners = wanted?.providers.orEmpty().map { provider -> listen(provider, checkNotNull(wanted).sampling) }
+        subscription = wanted
+    }
 
-    override fun onProviderEnabled(provider: String): Unit = onSwitched()
+    private fun providersFor(sampling: Sampling): List<String> {
+        if (!permissions.isGranted(Permission.Location)) return emptyList()
+        if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.S && manager.hasProvider(FUSED_PROVIDER)) return listOf(FUSED_PROVIDER)
+        val allowed = if (permissions.isPrecise) listOf(NETWORK_PROVIDER, GPS_PROVIDER) else listOf(NETWORK_PROVIDER)
+        val enabled = allowed.filter(manager::isProviderEnabled)
+        // The network stands in for GPS indoors, and GPS for a network provider that is off or missing.
+        return if (sampling.isPrecise) enabled else enabled.take(1)
+    }
 
-    override fun onProviderDisabled(provider: String): Unit = onSwitched()
+    @SuppressLint("MissingPermission")
+    private fun listen(
+        provider: String,
+        sampling: Sampling,
+    ): Listener {
+        val listener = Listener(provider, sampling)
+        if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.S) {
+            val quality = if (sampling.isPrecise) LocationRequest.QUALITY_HIGH_ACCURACY else LocationRequest.QUALITY_BALANCED_POWER_ACCURACY
+            val request = LocationRequest.Builder(sampling.intervalMs).setQuality(quality).build()
+            manager.requestLocationUpdates(provider, request, context.mainExecutor, listener)
+        } else {
+            manager.requestLocationUpdates(provider, sampling.intervalMs, 0f, listener, Looper.getMainLooper())
+        }
+        return listener
+    }
 
-    @Deprecated("Android 10 and older still call it, and have no default for it.")
-    override fun onStatusChanged(
-        provider: String?,
-        status: Int,
-        extras: Bundle?,
-    ): Unit = Unit
-}
+    /** Android 10 and older have no defaults for the last three methods. */
+    private inner class Listener(
+        private val provider: String,
+        private val sampling: Sampling,
+    ) : LocationListener {
+        override fun onLocationChanged(location: Location) {
+            val now = SystemClock.elapsedRealtime()
+            if (provider == GPS_PROVIDER) gpsTrustedUntil = now + sampling.intervalMs + GPS_GRACE_MS
+            // A rough fix between two good ones would make the user jump about.
+            val isOutdone = provider == NETWORK_PROVIDER && listeners.size > 1 && now < gpsTrustedUntil
+            if (!isOutdone) onFix(location)
+        }
 
-/** Calls [onChange] whenever the phone gains a default network, but not for the one that it has now. */
-fun watchNetwork(
-    context: Context,
-    onChange: () -> Unit,
-) {
-    val manager = checkNotNull(context.getSystemService(ConnectivityManager::class.java))
-    var current: Network? = manager.activeNetwork
-    manager.registerDefaultNetworkCallback(
-        object : ConnectivityManager.NetworkCallback() {
-            override fun onAvailable(network: Network) {
-                if (network != current) onChange()
-                current = network
-            }
-        },
-    )
+        override fun onProviderEnabled(provider: String): Unit = Unit
+
+        override fun onProviderDisabled(provider: String): Unit = Unit
+
+        @Deprecated("Newer versions of Android never call it.")
+        override fun onStatusChanged(
+            provider: String?,
+            status: Int,
+            extras: Bundle?,
+        ): Unit = Unit
+    }
+
+    private companion object {
+        const val GPS_GRACE_MS: Long = 10_000
+    }
 }
