@@ -18,6 +18,8 @@ const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// After this many failures the user is told, and the app starts with what it has.
 const PATIENCE: u32 = 3;
+const KEEPS_TRYING: &str = "Nearcast keeps trying.";
+const NO_PASSWORD: &str = "The stored password could not be read";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Loading {
@@ -108,7 +110,9 @@ impl Core {
             Some(Ok(bytes)) => Slots::read(&bytes).map_err(|error| format!("it {error}")),
             None => Ok(Slots::default()),
         };
-        self.secrets_retry = None;
+        if self.secrets_retry.take().is_some() {
+            self.messages.retain(|message| !message.starts_with(NO_PASSWORD));
+        }
         let count = slots.as_ref().map_or(0, |slots| slots.0.len());
         match slots.and_then(|mut slots| slots.0.remove(&vault.slot).ok_or_else(|| "it is gone".into())) {
             Ok(secrets) => {
@@ -117,9 +121,7 @@ impl Core {
                     self.drop_other_secrets();
                 }
             }
-            Err(cause) => {
-                self.tell(format!("The stored password could not be read ({cause}). Enter it again in Settings."))
-            }
+            Err(cause) => self.tell(format!("{NO_PASSWORD} ({cause}). Enter it again in Settings.")),
         }
         if self.session.is_none() || self.settings.mode == Mode::Server {
             self.restart_session();
@@ -154,7 +156,7 @@ impl Core {
     fn fail_secrets(&mut self, cause: &str) {
         let mut retry = Retry::after(self.secrets_retry, self.now);
         if retry.failures == PATIENCE {
-            self.tell(format!("The stored password could not be read ({cause}). Enter it again in Settings."));
+            self.tell(format!("{NO_PASSWORD} ({cause}). Enter it again in Settings."));
         }
         // A desktop's keyring may ask the user to unlock it each time.
         if retry.failures >= PATIENCE && !self.setup.is_phone {
@@ -188,8 +190,6 @@ impl Core {
         }
     }
 }
-
-const KEEPS_TRYING: &str = "Nearcast keeps trying.";
 
 impl Loading {
     pub fn retry_at(self) -> Option<Time> {

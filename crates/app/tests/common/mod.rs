@@ -1,6 +1,6 @@
 //! The real app core and the real engine on a virtual clock, with a phone and a network that can be made to fail.
 
-#![allow(dead_code, reason = "each test file uses its own part of this")]
+#![allow(dead_code, unused_imports, reason = "each test file uses its own part of this")]
 
 mod network;
 mod phone;
@@ -11,7 +11,7 @@ use std::time::Duration;
 use lamqtt_client::Input;
 use lamqtt_protocol::{Content, Id, Name, Notice, Notification, Point, Region, Reply, Request, Time};
 use nearcast_app::{Access, Alert, Event, Permission, Signal, Store};
-use nearcast_view::{Card, Command, Display, Profile, Update, View};
+use nearcast_view::{Card, Command, Profile, Update, View};
 
 pub use self::network::{Network, Path};
 pub use self::phone::{Notifying, Phone};
@@ -71,8 +71,6 @@ impl World {
         let mut world = Self::new(seed);
         world.launch();
         world.join("");
-        let display = Display { background: true, ..world.view().display };
-        world.send(Command::SetDisplay(display));
         world.wait(1);
         world
     }

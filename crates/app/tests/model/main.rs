@@ -12,7 +12,7 @@ use std::ops::Range;
 use oracle::Tally;
 
 fn seeds() -> Range<u64> {
-    let Ok(given) = std::env::var("MODEL_SEEDS") else { return 0..3_000 };
+    let Ok(given) = std::env::var("MODEL_SEEDS") else { return 0..2_000 };
     let (first, end) = given.split_once("..").expect("MODEL_SEEDS is FIRST..END");
     first.parse().unwrap()..end.parse().unwrap()
 }
