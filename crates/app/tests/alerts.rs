@@ -166,3 +166,16 @@ fn nothing_is_drawn_with_the_screen_off_and_no_card_is_made_again_for_a_fix() {
     let update = world.phone.screen.update(revision);
     assert!(update.revision > revision + 1 && update.notices.is_none() && update.history.is_none());
 }
+
+#[test]
+fn a_swallowed_crossing_alerts_at_the_next_one() {
+    let mut world = World::located();
+    let mut gate = notice("n", "toll", spot(100.0));
+    gate.crossing = true;
+    world.publish(gate);
+    for (is_muted, east) in [(true, 200.0), (false, 0.0), (false, 200.0)] {
+        world.mute(is_muted);
+        world.go(spot(east));
+    }
+    assert_eq!((world.shown(), world.history()), (vec!["toll".to_owned()], vec!["toll".to_owned()]));
+}

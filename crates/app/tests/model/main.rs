@@ -25,7 +25,7 @@ fn each_notice_that_reached_the_device_and_applied_is_shown_once_and_no_other() 
         if let Err(fault) = oracle::check(world, &mut tally) {
             failures.push(format!(
                 "seed {seed}: {fault}\n{}",
-                if failures.is_empty() { steps.join("\n") } else { String::new() }
+                if failures.is_empty() { steps.join("\n") + "\n" } else { String::new() }
             ));
         }
     }

@@ -71,7 +71,7 @@ impl Inbox {
     /// Whether, within this many metres of `fix`, there is a border whose crossing could call for an alert.
     pub fn has_border_within(&self, fix: Fix, metres: f64) -> bool {
         let reach = fix.with_accuracy(metres);
-        let matters = |entry: &&Entry| entry.progress == Progress::Held || entry.version.notice.event.is_visit();
+        let matters = |entry: &&Entry| entry.progress != Progress::Raised || entry.version.notice.event.is_visit();
         self.held.entries().filter(matters).any(|entry| reach.side(&entry.version.notice.region) == Side::Unsure)
     }
 

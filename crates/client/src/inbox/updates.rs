@@ -220,6 +220,8 @@ impl Inbox {
 fn is_to_raise(entry: &mut Entry, verdict: Verdict, raised: &mut super::Raised, revision: &mut u64) -> bool {
     let is_new = match verdict {
         Verdict::Silent => return false,
+        // A crossing is over at once, so `raise_owed` would never find that it applies.
+        Verdict::OncePerVersion if entry.progress == Progress::Owed && !entry.applies => true,
         Verdict::OncePerVersion if entry.progress != Progress::Held => return false,
         Verdict::OncePerVersion => raised.insert(&entry.version),
         Verdict::VisitEvent => true,
