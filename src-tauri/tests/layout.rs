@@ -55,6 +55,8 @@ fn tour(theme: &str, tiles: &str) {
     };
     window.click("Advanced");
     inspect("settings");
+    window.click("Will I be alerted?");
+    inspect("checks");
     window.click("Map");
     window.wait_for_text(".sheet", "North car park");
     window.click("Settings");
@@ -94,6 +96,9 @@ fn tour(theme: &str, tiles: &str) {
     window.click("Connect");
     window.wait_for_text("header", "Backend offline");
     inspect("offline");
+    window.click("Settings");
+    window.click("Will I be alerted?");
+    inspect("trouble");
     window.click("Notices");
     inspect("empty");
 }

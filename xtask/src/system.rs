@@ -21,6 +21,7 @@ pub const TEST_PARTS: &[&str] = &[
     "dbus-bin",
     "dunst",
     "gnome-keyring",
+    "procps",
 ];
 
 const SERVERS: [&str; 4] = ["mosquitto", "nats-server", "rabbitmq-server", "postgresql"];

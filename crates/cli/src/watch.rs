@@ -38,7 +38,7 @@ pub struct Watch {
     /// Replay the track this many times faster
     #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = values::positive)]
     speed: f64,
-    /// Folder for decoy routes, learned state and the notices already printed [default: keep nothing]
+    /// Folder for decoy routes, learned state, and the notices held or already printed [default: keep nothing]
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
     #[command(flatten)]

@@ -1,6 +1,7 @@
 //! A real Tauri window, driven through WebKit's WebDriver.
 
 use std::path::Path;
+use std::process::Command;
 
 use serde_json::{Value, json};
 
@@ -18,7 +19,7 @@ pub struct Window {
     session: String,
     agent: ureq::Agent,
     screen: std::path::PathBuf,
-    _driver: Process,
+    driver: Process,
 }
 
 impl Window {
@@ -38,7 +39,7 @@ impl Window {
             session: format!("http://127.0.0.1:{port}/session"),
             agent: config.build().into(),
             screen: desktop.home().join("Xvfb_screen0"),
-            _driver: driver,
+            driver,
         };
         let browser = json!({"webkitgtk:browserOptions": {"binary": program, "args": arguments}});
         // A driver that has only just begun to listen may reset the first request.
@@ -126,6 +127,11 @@ impl Window {
         let mut encoder = png::Encoder::new(std::fs::File::create(path).unwrap(), width as u32, height as u32);
         encoder.set_color(png::ColorType::Rgb);
         encoder.write_header().and_then(|mut writer| writer.write_image_data(&rgb)).unwrap();
+    }
+
+    /// Ends the app with SIGKILL.
+    pub fn kill(self) {
+        crate::process::run(Command::new("pkill").args(["-KILL", "--parent", &self.driver.id().to_string()]));
     }
 
     #[track_caller]
