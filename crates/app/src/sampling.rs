@@ -11,7 +11,10 @@ use lamqtt_protocol::Time;
 
 const ON_SCREEN: Duration = Duration::from_secs(1);
 const MOVING: Duration = Duration::from_secs(5);
+const WARY: Duration = Duration::from_secs(10);
 const RESTING: Duration = Duration::from_secs(30);
+/// In metres. A car that sets off can cross a border this near, and be gone again, between two fixes at rest.
+const WARY_WITHIN: f64 = 300.0;
 /// One rough fix, and then the time that GPS needs to start.
 const LOOKAHEAD: Duration = Duration::from_secs(15);
 /// In metres a second. A walker may break into a run.
@@ -54,15 +57,16 @@ impl Sampler {
         let interval = match (conditions.is_visible, is_at_rest) {
             (true, false) => ON_SCREEN,
             (true, true) | (false, false) => MOVING,
+            (false, true) if self.is_parked_near_a_border(client) => WARY,
             (false, true) => RESTING,
         };
         let is_precise = match conditions {
             Conditions { is_approximate: true, .. } => false,
             Conditions { is_visible: true, .. } => true,
             Conditions { reports_cells: false, .. } => !is_at_rest,
-            _ => self.needs_gps(client, is_at_rest, now),
+            _ => self.needs_gps(client, is_at_rest, interval, now),
         };
-        (if is_precise && interval == RESTING { MOVING } else { interval }, is_precise)
+        (if is_precise { interval.min(MOVING) } else { interval }, is_precise)
     }
 
     /// Whether a rough fix can be used. One that cannot tell the side of a border calls for a precise one.
@@ -95,9 +99,12 @@ impl Sampler {
         Some(time + interval + ROUGH_WAIT)
     }
 
-    fn needs_gps(&mut self, client: &Client, is_at_rest: bool, now: Time) -> bool {
+    fn is_parked_near_a_border(&self, client: &Client) -> bool {
+        self.last.is_some_and(|(fix, _)| client.inbox().has_border_within(fix, WARY_WITHIN))
+    }
+
+    fn needs_gps(&mut self, client: &Client, is_at_rest: bool, interval: Duration, now: Time) -> bool {
         let Some((fix, time)) = self.last else { return true };
-        let interval = if is_at_rest { RESTING } else { MOVING };
         let is_overdue = now.since(time) >= interval + ROUGH_WAIT;
         let Some(speed) = self.speed else { return true };
         let reach = 2.0 * fix.accuracy() + (1.5 * speed).max(SLOWEST) * LOOKAHEAD.as_secs_f64();
