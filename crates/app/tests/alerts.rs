@@ -179,3 +179,15 @@ fn a_swallowed_crossing_alerts_at_the_next_one() {
     }
     assert_eq!((world.shown(), world.history()), (vec!["toll".to_owned()], vec!["toll".to_owned()]));
 }
+
+#[test]
+fn a_swallowed_alert_is_still_owed_after_its_topic_was_dropped_and_taken_up_again() {
+    let mut world = World::located();
+    let profile = world.view().profile;
+    world.mute(true);
+    world.publish(here("n", "flood"));
+    world.edit_profile(|profile| profile.topics.clear());
+    world.send(Command::SetProfile(profile));
+    world.wait(30);
+    assert_eq!(world.shown(), ["flood"]);
+}

@@ -297,3 +297,47 @@ fn a_following_area_in_area_mode_sends_only_the_cell_and_is_judged_on_the_device
         !world.sent.iter().any(|request| matches!(request, Request::Report(Report { place: Place::Point(_), .. })))
     );
 }
+
+fn lane_changes_hands(world: &mut World) {
+    let mut online = Online::default();
+    online.lanes = Some(vec![world.config.mc.lane()]);
+    world.core.handle_input(Input::Reply(Reply::Online(online)), world.now);
+}
+
+fn straggle(world: &mut World, version: &std::sync::Arc<Version>) {
+    world.core.handle_input(Input::Reply(Reply::Notification(Notification::Notice(version.clone()))), world.now);
+    while let Some(request) = world.core.poll_request() {
+        world.engine.handle(request, world.now).unwrap();
+    }
+    world.settle();
+}
+
+#[test]
+fn a_version_from_a_lanes_former_backend_does_not_undo_its_successor_or_its_end() {
+    let mut world = World::new(Method::Area);
+    world.publish("road", "open", spot(0.0), None);
+    let open = world.engine.notices().next().unwrap().clone();
+    world.publish("road", "closed", spot(0.0), None);
+    let closed = world.engine.notices().next().unwrap().clone();
+    lane_changes_hands(&mut world);
+    straggle(&mut world, &open);
+    assert_eq!(world.applying(), ["closed"]);
+
+    world.withdraw("road");
+    straggle(&mut world, &open);
+    straggle(&mut world, &closed);
+    assert_eq!(world.applying(), [""; 0]);
+    world.publish("road", "open again", spot(0.0), None);
+    assert_eq!(world.alerts, ["open", "closed", "open again"]);
+}
+
+#[test]
+fn a_backend_that_has_lost_its_data_may_count_from_the_start() {
+    let mut world = World::new(Method::Area);
+    world.publish("road", "open", spot(0.0), None);
+    world.publish("road", "closed", spot(0.0), None);
+    world.engine = Engine::default();
+    world.input(Input::Reply(Reply::Online(Online::default())));
+    world.publish("road", "flooded", spot(0.0), None);
+    assert_eq!(world.applying(), ["flooded"]);
+}

@@ -43,6 +43,9 @@ struct Known {
     must_hold: bool,
     may_hold: bool,
     may_show: bool,
+    /// Its successor or its end has been heard.
+    is_over: bool,
+    hearings: u32,
     has_applied: bool,
     owed_since: Option<Time>,
     is_shown: bool,
@@ -125,9 +128,11 @@ impl Oracle {
         for known in self.known.values_mut().filter(others) {
             known.must_hold = false;
             known.owed_since = None;
+            known.is_over |= heard.is_none_or(|heard| number(heard) > number(&known.version));
         }
         let Some(version) = heard else { return };
         let known = self.known.entry(number(version)).or_insert_with(|| Known::new(version.clone(), now));
+        known.hearings += 1;
         known.may_hold = !version.notice.is_transient();
         known.transit = known.transit.max(now.since(version.sent.unwrap_or(now))).max(crate::history::LONGEST_DELAY);
         let recent = self.fixes.iter().position(|(time, _)| now.since(*time) <= 2 * LONGEST_LEG);
@@ -196,20 +201,23 @@ impl Oracle {
         Ok(())
     }
 
-    /// Returns the number of a version that is judged once and not held.
+    /// Returns the number of a version that is heard for the first time. One that is not held is judged only then.
     fn settle_news(&mut self, notification: &Notification) -> Option<usize> {
         let name = name_of(notification)?;
         let heard = if let Notification::Notice(version) = notification { Some(number(version)) } else { None };
         let mut of_name: Vec<_> = self.known.iter_mut().filter(|(_, known)| known.version.name == *name).collect();
-        // After a later version, the app may take either.
-        if of_name.iter().any(|(number, known)| heard.is_some_and(|heard| heard < **number) && known.may_hold) {
+        // A version that comes after its end, or after a later one, the app may take or leave.
+        let is_late = |(number, known): &(&usize, &mut Known)| {
+            heard.is_some_and(|heard| heard < **number || (heard == **number && known.is_over))
+        };
+        if of_name.iter().any(is_late) {
             return None;
         }
         for (number, known) in &mut of_name {
             known.may_hold &= heard == Some(**number);
             known.must_hold = known.may_hold;
         }
-        heard
+        heard.filter(|heard| self.known[heard].hearings == 1)
     }
 
     /// With all mended, the device agrees with the backend.
@@ -241,6 +249,8 @@ impl Known {
             must_hold: false,
             may_hold: false,
             may_show: false,
+            is_over: false,
+            hearings: 0,
             has_applied: false,
             owed_since: None,
             is_shown: false,

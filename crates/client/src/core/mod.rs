@@ -2,6 +2,7 @@
 
 #![forbid(clippy::disallowed_methods)]
 
+mod newest;
 mod replies;
 mod requests;
 mod sync;
@@ -16,6 +17,7 @@ use lamqtt_protocol::{Filter, Id, Interest, Place, Request, Time, Topic};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
+use self::newest::Newest;
 use self::sync::Questions;
 use self::trail::Trail;
 use crate::inbox::Situation;
@@ -46,6 +48,7 @@ pub struct Core {
     /// When the subscriptions were last announced, while the broker is connected.
     announced_at: Option<Time>,
     sync: Questions,
+    newest: Newest,
     reports: VecDeque<Place>,
     server_topics: Vec<Topic>,
     requests: VecDeque<Request>,
@@ -93,6 +96,7 @@ impl Core {
             connection: Connection::Connecting,
             announced_at: None,
             sync: Questions::new(first_reference),
+            newest: Newest::default(),
             reports: VecDeque::new(),
             server_topics: Vec::new(),
             requests: VecDeque::new(),

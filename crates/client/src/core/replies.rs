@@ -14,6 +14,7 @@ impl Core {
     pub fn handle_input(&mut self, input: Input, now: Time) {
         match input {
             Input::Connected => {
+                self.newest.forget();
                 self.set_connection(Connection::Connecting);
                 self.announce(now);
             }
@@ -32,6 +33,9 @@ impl Core {
     fn handle_backend_start(&mut self, online: &Online, now: Time) {
         let is_ours = online.lanes.as_ref().is_none_or(|lanes| lanes.contains(&self.mc.lane()));
         let has_lost_our_position = is_ours || self.connection == Connection::BackendOffline;
+        if online.lanes.is_none() || self.connection == Connection::BackendOffline {
+            self.newest.forget();
+        }
         self.handle_online(online);
         if has_lost_our_position {
             self.announce(now);
@@ -52,7 +56,10 @@ impl Core {
             Reply::Topics(topics) => self.server_topics = topics,
             Reply::Refusal(refusal) => self.handle_refusal(refusal),
             Reply::Notification(Notification::Notice(version)) => self.handle_notice(version, now),
-            Reply::Notification(Notification::Withdrawn(name)) => self.inbox.withdraw(&name),
+            Reply::Notification(Notification::Withdrawn(name)) => {
+                self.newest.withdraw(&name, now);
+                self.inbox.withdraw(&name);
+            }
             Reply::Notification(Notification::Outdated(name)) => {
                 self.inbox.outdate(&name, now + self.veil.step_duration() + ROUND_TRIP);
             }
@@ -63,6 +70,10 @@ impl Core {
 
     fn handle_notice(&mut self, version: Arc<Version>, now: Time) {
         if !self.topics.iter().any(|filter| filter.matches(&version.notice.topic)) {
+            return;
+        }
+        if !self.newest.admit(&version, now) {
+            tracing::debug!(seq = version.seq, "a version came after its end");
             return;
         }
         let ways = if version.notice.crossing { self.trail.awaiting_notices(now) } else { Vec::new() };

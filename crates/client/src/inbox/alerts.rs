@@ -129,11 +129,11 @@ impl Alerts {
         last.is_some_and(|last| alert.version.notice.priority.get() <= last.priority)
     }
 
-    /// Says whether anything has changed. The platform's word may come after the alert was given up.
-    pub fn mark_shown(&mut self, serial: u64, now: Time) -> bool {
+    /// Returns its version, if that is news. The platform's word may come after the alert was given up.
+    pub fn mark_shown(&mut self, serial: u64, now: Time) -> Option<Arc<Version>> {
         self.suppress(serial);
         let is_it = |alert: &Alert| alert.serial == serial && alert.state != AlertState::Shown;
-        let Some(index) = self.history.iter().position(is_it) else { return false };
+        let index = self.history.iter().position(is_it)?;
         let key = self.history[index].key.clone();
         let earlier_priority = self.recent_showing(&key, now).map_or(0, |last| last.priority);
         for replaced in self.history.iter_mut().filter(|alert| alert.key == key) {
@@ -144,7 +144,7 @@ impl Alerts {
         alert.state = AlertState::Shown;
         alert.last_shown = Some(Showing { time: now, priority });
         alert.is_posted = true;
-        true
+        Some(alert.version.clone())
     }
 
     /// Moves a waiting alert to the history, and returns its version.

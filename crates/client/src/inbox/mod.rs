@@ -82,7 +82,8 @@ impl Inbox {
 
     /// The platform has shown this alert.
     pub fn mark_shown(&mut self, serial: u64, now: Time) {
-        if self.alerts.mark_shown(serial, now) {
+        if let Some(version) = self.alerts.mark_shown(serial, now) {
+            self.raised.insert(&version);
             self.touch();
         }
     }
@@ -90,6 +91,8 @@ impl Inbox {
     /// This alert cannot be shown now. Its notice stays owed: see [`raise_owed`](Self::raise_owed).
     pub fn suppress(&mut self, serial: u64) {
         let Some(version) = self.alerts.suppress(serial) else { return };
+        // Its entry may be dropped, and come again.
+        self.raised.remove(&version);
         self.touch();
         if let Some(entry) = self.held.get_mut(&version.name)
             && (entry.is(&version) || version.notice.event.is_visit())
@@ -153,6 +156,7 @@ impl Inbox {
 
     fn push_alert(&mut self, version: Arc<Version>, ends: Option<Time>, now: Time) {
         tracing::debug!(seq = version.seq, "a notice applies");
+        self.raised.insert(&version);
         self.alerts.push(version, ends, now);
         self.touch();
         while let Some(oldest) = self.alerts.overflowing() {

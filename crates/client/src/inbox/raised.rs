@@ -17,13 +17,11 @@ pub(crate) struct Raised(VecDeque<(u64, u64)>);
 impl Raised {
     /// Records `version`, and says whether it is new.
     pub fn insert(&mut self, version: &Version) -> bool {
-        let name = xxh3_64(version.name.to_string().as_bytes());
-        let identity = format!("{} {:?} {}", version.seq, version.expires, version.notice.content.json());
-        let record = (name, xxh3_64(identity.as_bytes()));
+        let record = record_of(version);
         if self.0.contains(&record) {
             return false;
         }
-        let has_name = |(known, _): &(u64, u64)| *known == name;
+        let has_name = |(known, _): &(u64, u64)| *known == record.0;
         if self.0.iter().filter(|known| has_name(known)).count() >= MOST_OF_ONE_NAME
             && let Some(oldest) = self.0.iter().position(has_name)
         {
@@ -35,4 +33,14 @@ impl Raised {
         self.0.push_back(record);
         true
     }
+
+    pub fn remove(&mut self, version: &Version) {
+        let record = record_of(version);
+        self.0.retain(|known| *known != record);
+    }
+}
+
+fn record_of(version: &Version) -> (u64, u64) {
+    let identity = format!("{} {:?} {}", version.seq, version.expires, version.notice.content.json());
+    (xxh3_64(version.name.to_string().as_bytes()), xxh3_64(identity.as_bytes()))
 }
