@@ -43,9 +43,12 @@ impl Links {
     }
 
     pub fn in_cluster(broker: Broker, offline: Message, filters: Vec<String>) -> Self {
-        let mut options = Options::new(broker.clone(), filters);
-        (options.reliable, options.keep_alive, options.bulk) = (false, Duration::ZERO, true);
-        Self { main: Link::start(options), session: None, witness: None, broker, offline }
+        Self { main: start_member(broker.clone(), filters), session: None, witness: None, broker, offline }
+    }
+
+    /// Gives a member a main link with no filters, and throws away all that the old one had yet to send.
+    pub fn replace_main(&mut self) {
+        self.main = start_member(self.broker.clone(), Vec::new());
     }
 
     pub fn set_session(&mut self, queue: Option<Queue>) {
@@ -105,6 +108,14 @@ impl Queue {
         (options.keep_alive, options.bulk) = (KEEP_ALIVE, true);
         options
     }
+}
+
+fn start_member(broker: Broker, filters: Vec<String>) -> BrokerLink {
+    let mut options = Options::new(broker, filters);
+    options.reliable = false;
+    options.keep_alive = Duration::ZERO;
+    options.bulk = true;
+    Link::start(options)
 }
 
 async fn next_of(link: &mut Option<BrokerLink>) -> Option<Event<u64>> {

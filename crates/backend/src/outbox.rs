@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use lamqtt_engine::{Delivery, Mark};
 use lamqtt_link::{Message, Ticket};
+use lamqtt_protocol::Notification;
 
 use crate::lanes::{Lane, Lanes, lane_of};
 use crate::store::{Kind, Rows};
@@ -32,10 +33,16 @@ pub(crate) struct Outbox {
     debts: VecDeque<(u64, Lane, String)>,
     /// Each with its gate, and the number after the last message that it caused.
     tickets: VecDeque<(u64, u64, Ticket)>,
+    /// Lanes on their way to another backend, which will send what their clients are still owed.
+    leaving: Lanes,
+    /// How many commits must be done before anything at all may go.
+    hold: u64,
 }
 
 enum Entry {
     Open(Option<Delivery>),
+    /// Its turn came while its lane was leaving.
+    Withheld(Delivery),
     Settled,
 }
 
@@ -81,10 +88,64 @@ impl Outbox {
         self.tickets.clear();
     }
 
+    /// Holds back everything, queued or not, until a commit that begins after now is done.
+    pub fn hold_for_commit(&mut self) {
+        self.await_commit();
+        self.hold = self.gate;
+    }
+
+    pub fn leaving(&self) -> Lanes {
+        self.leaving
+    }
+
+    /// Stops sending to these lanes.
+    pub fn begin_handover(&mut self, lanes: Lanes) {
+        self.leaving = self.leaving.with(lanes);
+    }
+
+    /// Whether the broker has yet to answer for a delivery to these lanes.
+    pub fn has_in_flight(&self, lanes: Lanes) -> bool {
+        let mut sent = self.open.iter().take((self.next_number().saturating_sub(self.settled)) as usize);
+        sent.any(|entry| matches!(entry, Entry::Open(Some(delivery)) if passes_on(delivery, lanes)))
+    }
+
+    /// Leaves in `rows` exactly what these lanes are still owed, and forgets it.
+    pub fn hand_over(&mut self, lanes: Lanes, rows: &mut Rows) {
+        // A row may hold debts that have been paid since.
+        for (_, lane, key) in self.debts.iter().filter(|(_, lane, _)| lanes.has(*lane)) {
+            rows.delete(Kind::Owed, key.clone(), *lane);
+        }
+        self.debts.retain(|(_, lane, _)| !lanes.has(*lane));
+        let is_leaving = |delivery: &&Delivery| passes_on(delivery, lanes);
+        for (lane, debts) in debts_by_lane(self.open.iter().filter_map(Entry::delivery).filter(is_leaving)) {
+            rows.put(Kind::Owed, format!("{:016x}-left-{:x}-{lane}", self.run, self.commits_begun), lane, &debts);
+        }
+        for entry in self.open.iter_mut().filter(|entry| entry.delivery().filter(is_leaving).is_some()) {
+            *entry = Entry::Settled;
+        }
+        self.leaving = self.leaving.without(lanes);
+        self.drop_settled();
+    }
+
+    /// The connection that was given the messages so far has been thrown away, and will answer for none.
+    pub fn abandon_sent(&mut self) {
+        for number in self.settled..self.next_number() {
+            self.settle(number);
+        }
+    }
+
     /// The next message that may go, with its number.
     pub fn poll_message(&mut self) -> Option<(Message, u64)> {
-        let number = self.end() - self.unsent.len() as u64;
-        self.unsent.pop_front_if(|(gate, _)| *gate <= self.commits_done).map(|(_, message)| (message, number))
+        loop {
+            let number = self.next_number();
+            let (_, message) = self.unsent.pop_front_if(|(gate, _)| self.hold.max(*gate) <= self.commits_done)?;
+            let entry = number.checked_sub(self.settled).and_then(|index| self.open.get_mut(index as usize));
+            let Some(entry @ Entry::Open(_)) = entry else { continue };
+            match entry.delivery().filter(|delivery| passes_on(delivery, self.leaving)) {
+                Some(delivery) => *entry = Entry::Withheld(delivery.clone()),
+                None => return Some((message, number)),
+            }
+        }
     }
 
     pub fn poll_ticket(&mut self) -> Option<Ticket> {
@@ -98,9 +159,7 @@ impl Outbox {
     pub fn settle(&mut self, number: u64) -> Option<Delivery> {
         let entry = self.open.get_mut(number.checked_sub(self.settled)? as usize)?;
         let Entry::Open(delivery) = std::mem::replace(entry, Entry::Settled) else { return None };
-        while self.open.pop_front_if(|entry| matches!(entry, Entry::Settled)).is_some() {
-            self.settled += 1;
-        }
+        self.drop_settled();
         delivery
     }
 
@@ -111,12 +170,8 @@ impl Outbox {
                 rows.delete(Kind::Owed, key, lane);
             }
         }
-        let mut by_lane: BTreeMap<Lane, Vec<Mark>> = BTreeMap::new();
-        for entry in self.open.iter().skip(self.recorded.saturating_sub(self.settled) as usize) {
-            if let Entry::Open(Some(delivery)) = entry {
-                delivery.debt().into_iter().for_each(|debt| by_lane.entry(lane_of(&debt.mc)).or_default().push(debt));
-            }
-        }
+        let unrecorded = self.open.iter().skip(self.recorded.saturating_sub(self.settled) as usize);
+        let by_lane = debts_by_lane(unrecorded.filter_map(Entry::delivery));
         self.recorded = self.end();
         for (lane, debts) in by_lane.into_iter().filter(|(lane, _)| owned.has(*lane)) {
             let key = format!("{:016x}-{:012x}-{lane}", self.run, self.recorded);
@@ -133,7 +188,42 @@ impl Outbox {
         (self.commits_done, self.stored) = (self.commits_begun, self.recorded);
     }
 
+    fn drop_settled(&mut self) {
+        while self.open.pop_front_if(|entry| matches!(entry, Entry::Settled)).is_some() {
+            self.settled += 1;
+        }
+    }
+
+    /// That of the first unsent message.
+    fn next_number(&self) -> u64 {
+        self.end() - self.unsent.len() as u64
+    }
+
     fn end(&self) -> u64 {
         self.settled + self.open.len() as u64
     }
+}
+
+impl Entry {
+    fn delivery(&self) -> Option<&Delivery> {
+        match self {
+            Self::Open(delivery) => delivery.as_ref(),
+            Self::Withheld(delivery) => Some(delivery),
+            Self::Settled => None,
+        }
+    }
+}
+
+/// Whether the next backend of these lanes would send this. It knows nothing of a transient notice.
+fn passes_on(delivery: &Delivery, lanes: Lanes) -> bool {
+    let is_transient = matches!(&delivery.notification, Notification::Notice(version) if version.notice.is_transient());
+    !lanes.is_empty() && !is_transient && lanes.serves(&delivery.mc)
+}
+
+fn debts_by_lane<'a>(deliveries: impl Iterator<Item = &'a Delivery>) -> BTreeMap<Lane, Vec<Mark>> {
+    let mut by_lane: BTreeMap<Lane, Vec<Mark>> = BTreeMap::new();
+    for debt in deliveries.filter_map(Delivery::debt) {
+        by_lane.entry(lane_of(&debt.mc)).or_default().push(debt);
+    }
+    by_lane
 }

@@ -43,6 +43,11 @@ impl Proxy {
         Self::start(port, Mqtt5::Refused)
     }
 
+    /// The loopback port to connect to.
+    pub fn port(&self) -> u16 {
+        self.port
+    }
+
     /// The address to connect to.
     pub fn url(&self) -> String {
         format!("mqtt://127.0.0.1:{}", self.port)

@@ -16,6 +16,8 @@ use crate::{Config, Error, now};
 
 /// A backend that is cut off from the broker for this long leaves its lanes to the others.
 pub(super) const GRACE: Duration = Duration::from_secs(3);
+/// The database ends the locks of a backend that is silent for 5 seconds.
+const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 
 impl Running {
     /// Begins an exchange with the store, unless there is nothing to say or hear.
@@ -24,12 +26,21 @@ impl Running {
         (self.is_hurried, self.has_paid_visit, *has_unstored_visit) = (false, false, false);
         replays.write_changes(&mut batch.rows);
         outbox.write_debts(&mut batch.rows, *owned);
+        // Only when every lane goes at once. A link would send these on its return, after the next backend's.
+        let has_strays = !release.is_empty() && release == *owned && outbox.has_in_flight(release);
+        if !release.is_empty() {
+            outbox.hand_over(release, &mut batch.rows);
+        }
+        if has_strays {
+            outbox.abandon_sent();
+            self.links.replace_main();
+        }
         if batch.rows.is_empty() && !outbox.wants_commit() && !self.config.storage.is_shared() {
             return;
         }
         let mut batch = std::mem::take(batch);
         batch.active = !is_leaving && self.down_since.is_none_or(|since| since.elapsed() < GRACE);
-        batch.hungry = self.phase == Phase::Serving && self.backlog.len() == 0;
+        batch.hungry = self.phase == Phase::Serving && self.backlog.len() == 0 && outbox.leaving().is_empty();
         (batch.release, self.commit_bytes) = (release, batch.rows.bytes());
         self.keeper.send(batch);
         outbox.commit_begun();
@@ -44,6 +55,27 @@ impl Running {
             self.links.set_session(None);
         }
         self.follow_lanes();
+    }
+
+    /// Gives up the leaving lanes once the broker has answered for their deliveries, so that none is sent twice.
+    pub(super) fn finish_handover(&mut self) {
+        let outbox = &self.intake.outbox;
+        if outbox.leaving().is_empty() || outbox.is_committing() {
+            return;
+        }
+        if self.down_since.is_some_and(|since| since.elapsed() >= GRACE) {
+            self.commit(self.intake.owned, false);
+        } else if !outbox.has_in_flight(outbox.leaving()) {
+            self.commit(outbox.leaving(), false);
+        }
+    }
+
+    /// After a pause, the lanes may be another's. Only the store can tell.
+    pub(super) fn notice_a_pause(&mut self) {
+        let now = Instant::now();
+        if now - std::mem::replace(&mut self.flushed_at, now) >= LONGEST_PAUSE {
+            self.intake.outbox.hold_for_commit();
+        }
     }
 
     /// Stores what is left, and gives up every lane.
@@ -93,8 +125,9 @@ impl Running {
                 }
             }
         }
-        if !surplus.is_empty() {
-            self.commit(surplus, false);
+        if !surplus.without(self.intake.outbox.leaving()).is_empty() {
+            tracing::info!(lanes = surplus.of_clients().count(), "handing over lanes");
+            self.intake.outbox.begin_handover(surplus);
         }
         if self.config.storage.is_shared() {
             self.others = others;

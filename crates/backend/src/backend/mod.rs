@@ -2,7 +2,9 @@
 
 mod from_broker;
 mod from_store;
+mod reopening;
 
+use std::pin::Pin;
 use std::time::Duration;
 
 use lamqtt_engine::{Districts, Engine};
@@ -72,6 +74,7 @@ struct Running {
     visit_commits: u8,
     commit_began: Instant,
     commit_bytes: usize,
+    flushed_at: Instant,
     /// The list of topics as last published, and the engine's revision of it.
     listed: Option<(u64, Vec<Topic>)>,
 }
@@ -85,6 +88,11 @@ enum Phase {
     Finishing,
 }
 
+enum Ending {
+    Stopped,
+    DatabaseLost(Box<Config>),
+}
+
 impl Backend {
     /// Opens or creates the store.
     pub fn open(mut config: Config) -> Result<Self, Error> {
@@ -92,7 +100,10 @@ impl Backend {
             let why = "the reference dialect has no ids in its topics, so it cannot run with --strict-ids or logins";
             return Err(Error::Invalid(why.into()));
         }
-        let districts = Districts::new(std::mem::take(&mut config.districts));
+        // A member of a cluster needs them again if it loses its database.
+        let is_shared = config.storage.is_shared();
+        let borders = if is_shared { config.districts.clone() } else { std::mem::take(&mut config.districts) };
+        let districts = Districts::new(borders);
         let districts = districts.map_err(|error| Error::Invalid(format!("the districts cannot be used: {error}")))?;
         if districts.paths().len() > 0 {
             tracing::info!("{} districts", districts.paths().len());
@@ -104,22 +115,44 @@ impl Backend {
         Ok(Self { config, keeper, first, engine })
     }
 
-    /// Serves until `stop` completes. An unreachable broker is waited for.
-    pub async fn run(self, stop: impl Future<Output = ()>) -> Result<(), Error> {
+    /// Serves until `stop` completes. An unreachable broker is waited for, and so is a cluster's lost database.
+    pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<(), Error> {
         let (readings, mut stop) = (watch::Sender::new(Readings::default()), std::pin::pin!(stop));
         if let Some(address) = self.config.metrics {
             tokio::spawn(metrics::serve(metrics::listen(address).await?, readings.subscribe()));
         }
+        while let Ending::DatabaseLost(config) = self.serve(readings.clone(), stop.as_mut()).await? {
+            readings.send_replace(Readings::default());
+            self = tokio::select! {
+                reopened = reopening::reopen(*config) => reopened?,
+                () = &mut stop => break,
+            };
+        }
+        Ok(())
+    }
+
+    async fn serve(
+        self,
+        readings: watch::Sender<Readings>,
+        mut stop: Pin<&mut impl Future<Output = ()>>,
+    ) -> Result<Ending, Error> {
         let unusable = tokio::select! {
             surveyed = self.survey() => surveyed?,
-            () = &mut stop => return Ok(()),
+            () = &mut stop => return Ok(Ending::Stopped),
         };
         let mut running = Running::start(self, unusable, readings)?;
-        tokio::select! {
-            ended = running.turn_until(|_| false) => ended?,
-            () = stop => {}
+        let ended = tokio::select! {
+            ended = running.turn_until(|_| false) => ended,
+            () = stop => Ok(()),
+        };
+        match ended {
+            Ok(()) => running.stop().await.map(|()| Ending::Stopped),
+            Err(error) if running.keeper.has_lost_its_database() => {
+                tracing::warn!("{error}; connecting again");
+                Ok(Ending::DatabaseLost(Box::new(running.config)))
+            }
+            Err(error) => Err(error),
         }
-        running.stop().await
     }
 
     /// Makes sure that no other backend is serving. Returns the characters that the broker cannot carry, unless its
@@ -201,6 +234,7 @@ impl Running {
             visit_commits: VISIT_COMMITS,
             commit_began: Instant::now(),
             commit_bytes: 0,
+            flushed_at: Instant::now(),
             listed: None,
         };
         running.take_tidings(first)?;
@@ -256,6 +290,10 @@ impl Running {
     fn flush(&mut self) {
         while self.backlog.len() > 0 && (self.has_room() || self.phase == Phase::Finishing) {
             self.backlog.pop().into_iter().for_each(|job| self.intake.work(job, now()));
+        }
+        if self.config.storage.is_shared() {
+            self.notice_a_pause();
+            self.finish_handover();
         }
         let for_visits = (self.has_paid_visit || self.intake.has_unstored_visit) && self.visit_commits > 0;
         if (self.is_hurried || for_visits || self.intake.outbox.wants_commit()) && !self.intake.outbox.is_committing() {

@@ -75,6 +75,7 @@ pub(crate) struct Keeper {
     /// A random number that tells this data from any other.
     pub instance: u64,
     place: String,
+    has_lost_its_database: bool,
     batches: Option<mpsc::Sender<Batch>>,
     tidings: tokio::sync::mpsc::Receiver<Result<Tidings, Fault>>,
     thread: Option<std::thread::JoinHandle<()>>,
@@ -100,7 +101,14 @@ impl Keeper {
                 Err(fault) => drop(opened.send(Err(fault))),
             }
         });
-        let mut keeper = Self { instance: 0, place, batches: Some(batches), tidings, thread: Some(thread) };
+        let mut keeper = Self {
+            instance: 0,
+            place,
+            has_lost_its_database: false,
+            batches: Some(batches),
+            tidings,
+            thread: Some(thread),
+        };
         let (instance, first) = keeper.explain(opening.recv().ok())?;
         keeper.instance = instance;
         Ok((keeper, first))
@@ -115,7 +123,13 @@ impl Keeper {
     /// Safe to cancel.
     pub async fn answer(&mut self) -> Result<Tidings, Error> {
         let answer = self.tidings.recv().await;
+        self.has_lost_its_database = matches!(&answer, Some(Err(fault)) if is_of_the_database(fault));
         self.explain(answer)
+    }
+
+    /// Whether the last answer was a failure that a new connection may mend. A damaged row stays damaged.
+    pub fn has_lost_its_database(&self) -> bool {
+        self.has_lost_its_database
     }
 
     fn explain<T>(&self, answer: Option<Result<T, Fault>>) -> Result<T, Error> {
@@ -152,6 +166,16 @@ fn serve(
             return;
         }
     }
+}
+
+#[cfg(feature = "postgres")]
+fn is_of_the_database(fault: &Fault) -> bool {
+    fault.is::<::postgres::Error>()
+}
+
+#[cfg(not(feature = "postgres"))]
+fn is_of_the_database(_: &Fault) -> bool {
+    false
 }
 
 fn check_format(format: u64) -> Result<(), Fault> {
