@@ -1,5 +1,7 @@
 //! What outlives a backend. A store runs on a thread of its own, and takes one [`Batch`] at a time.
 
+#[cfg(feature = "postgres")]
+mod connecting;
 mod file;
 #[cfg(feature = "postgres")]
 mod postgres;
@@ -204,7 +206,7 @@ impl std::fmt::Display for Storage {
         match self {
             Self::Folder(folder) => folder.display().fmt(f),
             #[cfg(feature = "postgres")]
-            Self::Postgres(url) => f.write_str(&postgres::describe(url)),
+            Self::Postgres(url) => f.write_str(&connecting::describe(url)),
         }
     }
 }

@@ -5,10 +5,8 @@
 
 use std::time::{Duration, Instant};
 
-use postgres::config::{Host, SslMode};
+use postgres::Client;
 use postgres::fallible_iterator::FallibleIterator;
-use postgres::{Client, Config, NoTls};
-use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::{Batch, FORMAT, Fault, Loaded, Store, Tidings, check_format};
 use crate::lanes::{LEAD, Lane, Lanes};
@@ -48,18 +46,7 @@ struct Postgres {
 }
 
 pub(super) fn open(url: &str) -> Result<(Box<dyn Store>, u64), Fault> {
-    let mut config: Config =
-        url.parse().map_err(|_| "write its address like postgres://user:password@host/database")?;
-    config
-        .connect_timeout(Duration::from_secs(10))
-        .tcp_user_timeout(Duration::from_secs(10))
-        .application_name("lamqtt");
-    let mut client = if config.get_ssl_mode() == SslMode::Require {
-        let (tls, _) = MakeRustlsConnect::with_native_certs().map_err(|_| "the system has no root certificates")?;
-        config.connect(tls)?
-    } else {
-        config.connect(NoTls)?
-    };
+    let mut client = super::connecting::connect(url)?;
     client.batch_execute(SET_UP)?;
     if client.query_opt("SELECT FROM lamqtt_meta", &[])?.is_none() {
         client.batch_execute(TABLES)?;
@@ -72,15 +59,6 @@ pub(super) fn open(url: &str) -> Result<(Box<dyn Store>, u64), Fault> {
     let (locks, owned, pruned) = (instance as i32 & i32::MAX, Lanes::default(), Instant::now());
     let store = Postgres { client, locks, owned, is_member: false, others: 0, cursor: None, balanced: None, pruned };
     Ok((Box::new(store), instance))
-}
-
-pub(super) fn describe(url: &str) -> String {
-    let Ok(config) = url.parse::<Config>() else { return "PostgreSQL".into() };
-    let host = match config.get_hosts().first() {
-        Some(Host::Tcp(name)) => format!("{name}:{}", config.get_ports().first().unwrap_or(&5432)),
-        _ => String::new(),
-    };
-    format!("postgres://{host}/{}", config.get_dbname().unwrap_or_default())
 }
 
 impl Store for Postgres {
