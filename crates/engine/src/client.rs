@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use lamqtt_protocol::{Claim, Event, Filter, Id, Interest, Mode, Notice, Place, Scope, Side, Time, Topic, Visit};
+use lamqtt_protocol::{Claim, Event, Filter, Id, Interest, Mode, Notice, Place, Point, Scope, Side, Time, Topic, Visit};
 
 use crate::grid::Patch;
+use crate::timeline::Timeline;
 use crate::{ClientRecord, Slot, Subscribed};
 
 /// Its place, subscriptions and deadline are indexed, so only [`Clients`](crate::clients::Clients) changes those.
@@ -21,8 +22,8 @@ pub(crate) struct Client {
     pub recorded: Option<Time>,
     /// When its place stops counting.
     pub place_until: Time,
-    /// The latest `time` that its reports gave.
-    pub newest: Option<Time>,
+    /// What its reports' dates have shown. It outlives the place.
+    pub timeline: Option<Box<Timeline>>,
     pub accuracy: f32,
     /// Areas that came with a report, for subscriptions that bring none of their own.
     pub standing_interest: Option<Arc<Interest>>,
@@ -44,7 +45,7 @@ impl Client {
             seen,
             recorded: None,
             place_until: seen,
-            newest: None,
+            timeline: None,
             accuracy: 0.0,
             standing_interest: None,
             place: None,
@@ -83,7 +84,8 @@ impl Client {
         let is_present = || match (notice.event, &self.place) {
             (Event::Out, _) if mode.is_local() => true,
             (_, None) => false,
-            (Event::Out, Some(Place::Point(point))) => notice.applies_at(*point),
+            // A receiver without a fix says 0,0, which is outside nearly everything.
+            (Event::Out, Some(Place::Point(point))) => *point != Point::ZERO && notice.applies_at(*point),
             // Someone in an area that touches the region may be outside it too.
             (Event::Out, Some(Place::Area(_))) => true,
             (event, Some(place)) => (mode.is_local() || !event.is_visit()) && place.touches(&notice.region),
@@ -132,7 +134,8 @@ impl Client {
     /// Its record for the store, which this call takes to be written.
     pub fn record(&mut self) -> ClientRecord {
         self.recorded = Some(self.seen);
-        ClientRecord { mc: self.mc.clone(), subscriptions: self.subscriptions.clone(), seen: self.seen }
+        let dates = self.timeline.as_mut().and_then(|timeline| timeline.record());
+        ClientRecord { mc: self.mc.clone(), subscriptions: self.subscriptions.clone(), seen: self.seen, dates }
     }
 
     fn interests(&self) -> impl Iterator<Item = &Interest> {

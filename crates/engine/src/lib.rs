@@ -25,10 +25,12 @@ mod filters;
 mod grid;
 mod notices;
 mod output;
+mod timeline;
 
 pub use districts::{Border, Districts};
 pub use engine::Engine;
 pub use output::{Change, ClientRecord, Delivery, Mark, Snapshot, Subscribed, VisitRecord};
+pub use timeline::Dates;
 
 /// An index into the table of clients or of notices.
 type Slot = u32;

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use lamqtt_protocol::{Filter, Id, Interest, Mode, Name, Notification, Time, Topic, Version, Visit};
 use serde::{Deserialize, Serialize};
 
+use crate::Dates;
+
 /// A message owed to one client. Pass it to [`Engine::confirm`](crate::Engine::confirm) once the broker has it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -29,6 +31,8 @@ pub enum Change {
     RemoveNotice(Name),
     /// Store this record in place of any other of its client.
     PutClient(ClientRecord),
+    /// As [`PutClient`](Self::PutClient), but only its times have changed, so no delivery need wait for it.
+    RefreshClient(ClientRecord),
     /// Remove a client's record.
     RemoveClient(Id),
     /// Store this mark in place of any other of its client and name.
@@ -53,6 +57,9 @@ pub struct ClientRecord {
     pub subscriptions: Vec<Subscribed>,
     /// When it last sent a message, or up to a day before that.
     pub seen: Time,
+    /// What the dates of its reports had shown, when one last began or ended a visit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dates: Option<Dates>,
 }
 
 /// One subscription of a client.

@@ -35,9 +35,7 @@ impl Model {
         self.notices.retain(|_, version| version.expires.is_none_or(|time| now < time));
         for client in self.clients.values_mut() {
             client.got.retain(|name, _| self.notices.contains_key(name));
-            if client.place.take_if(|(_, at)| now.since(*at) >= POSITION_TTL).is_some() {
-                client.newest = None;
-            }
+            client.place.take_if(|(_, at)| now.since(*at) >= POSITION_TTL);
         }
     }
 
@@ -180,11 +178,16 @@ proptest! {
                     model.expire(now);
                 }
                 Step::Restart => {
+                    // Past every date so far, of which the store may or may not have heard.
+                    now = now + Duration::from_millis(10);
                     engine = Engine::new(POSITION_TTL);
                     engine.restore(store.snapshot(), now);
                     model.clients.values_mut().for_each(|client| (client.place, client.newest) = (None, None));
                 }
-                Step::Send(request) => {
+                Step::Send(mut request) => {
+                    if let Request::Report(report) = &mut request {
+                        report.time = report.time.map(|time| now + time.since(Time::default()));
+                    }
                     let outcome = engine.handle(request.clone(), now);
                     let unknown = matches!(&request, Request::Withdraw(name) if !model.notices.contains_key(name));
                     prop_assert_eq!(outcome.is_err(), unknown);

@@ -1,5 +1,6 @@
 //! The rule for notices that fire between two fixes. The backend and the device both use it.
 
+use std::cmp::Reverse;
 use std::time::Duration;
 
 use crate::{Bounds, Event, Notice, Point, Side};
@@ -51,6 +52,12 @@ impl Leg {
     pub fn fires(&self, notice: &Notice) -> bool {
         let is_outside = |(point, accuracy): Sighting| notice.region.side(point, accuracy) == Side::Outside;
         self.passes(notice) && (notice.event == Event::In || (is_outside(self.from) && is_outside(self.to)))
+    }
+
+    /// Sorts the notices that one way fires as they were passed: those farthest from its end first, and a region's
+    /// EXIT after its ENTER. `metres_to_end` measures from a point to that end.
+    pub fn passing_order<F: Fn(Point) -> f64>(notice: &Notice, metres_to_end: F) -> (Reverse<u64>, bool) {
+        (Reverse(metres_to_end(notice.region.anchor()) as u64), notice.event == Event::Exit)
     }
 
     /// Boxes within ±180 that cover the way.

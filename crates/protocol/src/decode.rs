@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::fields::{Fields, required};
 use crate::namespace::{NOTICES, POSITIONS, SUBSCRIPTIONS};
 use crate::{Code, Content, Error, Event, Glp, Id, Interest, Mode, Name, Namespace, Notice, Origin, Place, Point};
-use crate::{Region, Report, Request, Scope, Subscription, SyncRequest, Time, limits};
+use crate::{Region, Report, Request, Scope, Subscription, SyncRequest, limits};
 
 /// A message that arrived on one of the backend's topics.
 #[derive(Debug)]
@@ -118,7 +118,8 @@ fn report(mc: Id, fields: &Fields, glp: &Glp) -> Result<Report, Error> {
     Ok(Report {
         mc,
         place,
-        time: fields.amount("time", "Unix seconds")?.map(Time::from_seconds),
+        time: fields.date("time")?,
+        affirmed: None,
         accuracy: fields.amount("accuracy", "metres")?.unwrap_or_default(),
         interest: interest.map(Arc::new),
     })

@@ -106,9 +106,14 @@ fn owntracks(mc: &str, payload: &[u8], sender: &mut Option<Id>) -> Result<Option
         return Ok(None);
     }
     let mut report = Report::new(mc, Place::Point(point(&fields, "lat", "lon")?));
-    report.time = fields.amount("tst", "Unix seconds")?.map(Time::from_seconds);
-    // iOS gives a negative accuracy where it has none.
-    report.accuracy = fields.get::<f64>("acc", "a number")?.unwrap_or_default().max(0.0);
+    report.time = fields.date("tst")?;
+    // A ping repeats the last fix with its `tst`. Older apps do not say when they made it, so it counts as new.
+    let is_ping = fields.json("t") == Some(r#""p""#);
+    report.affirmed = fields.date("created_at")?.or(is_ping.then_some(Time::from_millis(u64::MAX)));
+    report.accuracy = fields.get("acc", "a number")?.unwrap_or_default();
+    if report.accuracy < 0.0 {
+        return Err(Error::new(Code::InvalidPosition, "`acc` is negative, which is how iOS marks a fix as invalid"));
+    }
     Ok(Some(Request::Report(report)))
 }
 

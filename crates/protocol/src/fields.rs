@@ -11,7 +11,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::{Code, Error, Region, limits};
+use crate::{Code, Error, Region, Time, limits};
 
 pub(crate) struct Fields<'a>(Vec<(Text<'a>, &'a RawValue)>);
 
@@ -70,6 +70,12 @@ impl<'a> Fields<'a> {
             Ok(amount) if amount.is_none_or(|amount| amount >= 0.0) => Ok(amount),
             _ => Err(Error::new(Code::InvalidField, format!("`{name}` must be a number of {unit}, 0 or more"))),
         }
+    }
+
+    /// A device's date: Unix seconds, or milliseconds where seconds would be past the year 5000.
+    pub fn date(&self, name: &str) -> Result<Option<Time>, Error> {
+        let in_seconds = |number: f64| if (1e11..1e14).contains(&number) { number / 1000.0 } else { number };
+        Ok(self.amount(name, "Unix seconds")?.map(in_seconds).map(Time::from_seconds))
     }
 
     /// Rounded up to milliseconds, so that only zero is zero.

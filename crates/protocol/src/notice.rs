@@ -81,7 +81,7 @@ impl Notice {
     /// Whether the notice is meant for someone standing at `point`. A visit event also needs a
     /// [`Visit`](crate::Visit).
     pub fn applies_at(&self, point: Point) -> bool {
-        self.region.contains(point) != matches!(self.event, Event::Out | Event::Exit)
+        self.region.contains(point) != self.event.is_for_outside()
     }
 
     /// Whether the notice is matched once and not stored: its `ttl` is zero.
@@ -174,6 +174,11 @@ impl Event {
     /// Whether it fires once a visit, and not once a version.
     pub fn is_visit(self) -> bool {
         !matches!(self, Self::In | Self::Out)
+    }
+
+    /// Whether it is for those who are outside the region, or have just left it.
+    pub fn is_for_outside(self) -> bool {
+        matches!(self, Self::Out | Self::Exit)
     }
 
     /// The name on the wire.

@@ -34,8 +34,11 @@ pub struct Report {
     pub mc: Id,
     /// The place it reports.
     pub place: Place,
-    /// When it was there. A report older than the client's newest is ignored.
+    /// When it was there. A report older than the client's newest is ignored, and one older than a position's
+    /// lifetime only ends visits.
     pub time: Option<Time>,
+    /// When the sender last took it for its present position, if that is later than `time`.
+    pub affirmed: Option<Time>,
     /// How far off a point may be, in metres, or 0 if unknown. Only visit events use it.
     pub accuracy: f64,
     /// Areas for all of the client's subscriptions, in place of those they had.
@@ -45,7 +48,7 @@ pub struct Report {
 impl Report {
     /// A report without a time.
     pub fn new(mc: Id, place: Place) -> Self {
-        Self { mc, place, time: None, accuracy: 0.0, interest: None }
+        Self { mc, place, time: None, affirmed: None, accuracy: 0.0, interest: None }
     }
 }
 

@@ -44,6 +44,11 @@ impl Visit {
         }
     }
 
+    /// When it began.
+    pub fn since(self) -> Time {
+        self.since
+    }
+
     /// When a DWELL notice is to fire, if it has yet to. Call [`advance`](Self::advance) then.
     pub fn due(self, notice: &Notice) -> Option<Time> {
         (notice.event == Event::Dwell && !self.dwelt).then(|| self.since + notice.dwell.unwrap_or_default())

@@ -66,7 +66,7 @@ impl Rows {
     /// Adds a change if it belongs to one of the `owned` lanes.
     pub fn apply(&mut self, change: Change, owned: Lanes) -> Urgency {
         let lane = match &change {
-            Change::PutClient(record) => lane_of(&record.mc),
+            Change::PutClient(record) | Change::RefreshClient(record) => lane_of(&record.mc),
             Change::PutMark(mark) => lane_of(&mark.mc),
             Change::PutVisit(record) => lane_of(&record.mc),
             Change::RemoveClient(mc) | Change::RemoveMark(mc, _) | Change::RemoveVisit(mc, _) => lane_of(mc),
@@ -79,7 +79,7 @@ impl Rows {
         match &change {
             Change::PutNotice(version) => self.put(Kind::Notice, version.name.to_string(), lane, &Kept::of(version)),
             Change::RemoveNotice(name) => self.delete(Kind::Notice, name.to_string(), lane),
-            Change::PutClient(record) => self.put(Kind::Client, record.mc.to_string(), lane, record),
+            Change::PutClient(record) | Change::RefreshClient(record) => self.put(Kind::Client, record.mc.to_string(), lane, record),
             Change::RemoveClient(mc) => self.delete(Kind::Client, mc.to_string(), lane),
             Change::PutMark(mark) => self.put(Kind::Mark, pair(&mark.mc, &mark.name), lane, mark),
             Change::RemoveMark(mc, name) => self.delete(Kind::Mark, pair(mc, name), lane),
@@ -90,7 +90,7 @@ impl Rows {
         }
         match change {
             Change::PutMark(_) | Change::RemoveMark(..) => Urgency::Later,
-            Change::PutVisit(_) | Change::RemoveVisit(..) => Urgency::Soon,
+            Change::PutVisit(_) | Change::RemoveVisit(..) | Change::RefreshClient(_) => Urgency::Soon,
             _ => Urgency::First,
         }
     }

@@ -9,6 +9,7 @@ mod alerts;
 mod holdings;
 mod judge;
 mod raised;
+mod stage;
 mod updates;
 mod visits;
 mod wire_form;

@@ -8,6 +8,7 @@ use lamqtt_protocol::{HeldVersion, Name, Time, Topic, Version};
 use super::alerts::Ending;
 use super::holdings::{Entry, Progress};
 use super::judge::{Verdict, judge};
+use super::stage::Stage;
 use super::{Inbox, Situation};
 
 /// Two estimates of one end that lie this close together are not worth a write.
@@ -69,13 +70,15 @@ impl Inbox {
         for entry in self.held.entries_mut() {
             let verdict = judge(entry, &mut self.visits, situation);
             if is_to_raise(entry, verdict, &mut self.raised, &mut self.revision) {
-                to_raise.push((entry.version.clone(), entry.ends));
+                let stage = Stage::of(entry, visits.get(&entry.version), situation.fix);
+                to_raise.push((stage, entry.version.clone(), entry.ends));
             }
             if !entry.is_current() && !entry.applies && self.visits.get(&entry.version).is_none() {
                 left_behind.push(entry.version.name.clone());
             }
         }
-        for (version, ends) in to_raise {
+        to_raise.sort_by_key(|(stage, ..)| *stage);
+        for (_, version, ends) in to_raise {
             self.push_alert(version, ends, now);
         }
         for name in left_behind {

@@ -1,9 +1,8 @@
-//! Reports, subscriptions and the end of a client.
+//! Subscriptions, and the end of a client.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use lamqtt_protocol::{Code, Error, Event, Filter, Id, Interest, Place, Report, Subscription, Time, limits};
+use lamqtt_protocol::{Code, Error, Event, Filter, Id, Place, Report, Subscription, Time, limits};
 
 use super::Engine;
 use crate::{Change, Slot, Subscribed};
@@ -14,42 +13,6 @@ const IDLE_LIMIT: Duration = Duration::from_secs(30 * 24 * 3600);
 pub(super) const RECORD_INTERVAL: Duration = Duration::from_secs(24 * 3600);
 
 impl Engine {
-    pub(super) fn report(&mut self, report: Report, now: Time) {
-        let slot = self.heard_from(&report.mc, now);
-        if report.time.is_some() && report.time < self.clients[slot].newest {
-            return;
-        }
-        if self.notices.has_crossings() {
-            self.offer_crossings(slot, &report, now);
-        }
-        let client = &mut self.clients[slot];
-        client.newest = client.newest.max(report.time);
-        client.accuracy = report.accuracy as f32;
-        client.place_until = now + self.position_ttl;
-        self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));
-        let topic_bits = client.topic_bits;
-        self.clients.wake_by(slot, now + self.position_ttl);
-        self.notices.near(Event::In, &report.place, topic_bits, &mut self.candidates);
-        match self.clients.set_place(slot, Some(report.place)) {
-            // Every other OUT notice was delivered while the client stood there.
-            Some(previous) => self.notices.near(Event::Out, &previous, topic_bits, &mut self.candidates),
-            None => {
-                self.clients[slot].filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates))
-            }
-        }
-        if let Some(interest) = report.interest {
-            self.replace_areas(slot, interest);
-        }
-        let client = &self.clients[slot];
-        if client.has_areas {
-            self.notices.under(client.following_patches(), &mut self.candidates);
-            if client.has_following_exclusion() {
-                self.notices.under(client.fixed_patches(), &mut self.candidates);
-            }
-        }
-        self.offer_candidates(slot, now);
-    }
-
     pub(super) fn subscribe(&mut self, subscription: Subscription, now: Time) -> Result<(), Error> {
         let Subscription { mc, filter, mode, fresh, interest, position, .. } = subscription;
         let others = |slot| self.clients[slot].filters().filter(|known| **known != filter).count();
@@ -66,7 +29,8 @@ impl Engine {
         let interest = interest.or_else(|| self.clients[slot].standing_interest.clone());
         self.clients.subscribe(slot, Subscribed { filter, mode, interest });
         if let Some(point) = position {
-            self.report(Report::new(mc, Place::Point(point)), now);
+            // A position that is not believed does not cost the subscription.
+            let _ = self.report(Report::new(mc, Place::Point(point)), now);
         }
         self.gather_all(slot);
         self.clients.wake_by(slot, now + IDLE_LIMIT);
@@ -101,7 +65,7 @@ impl Engine {
             return self.erase(slot);
         }
         if !placed {
-            (client.newest, client.standing_interest) = (None, None);
+            client.standing_interest = None;
             self.clients.set_place(slot, None);
         }
         self.clients.wake_by(slot, if placed { place_until.min(idle_at) } else { idle_at });
@@ -117,19 +81,16 @@ impl Engine {
         slot
     }
 
-    fn replace_areas(&mut self, slot: Slot, interest: Arc<Interest>) {
+    /// Stores the client's newest date, if that has changed.
+    pub(super) fn store_dates(&mut self, slot: Slot) {
         let client = &mut self.clients[slot];
-        let interest = client.standing_interest.insert(interest).clone();
-        // GLP senders repeat their areas with every position.
-        if client.subscriptions.iter().any(|subscribed| subscribed.interest.as_ref() != Some(&interest)) {
-            self.clients.edit(slot, |all| all.iter_mut().for_each(|sub| sub.interest = Some(interest.clone())));
-            self.changes.push_back(Change::PutClient(self.clients[slot].record()));
-            self.gather_all(slot);
+        if client.recorded.is_some() && client.timeline.as_ref().is_some_and(|timeline| timeline.has_unstored_dates()) {
+            self.changes.push_back(Change::RefreshClient(client.record()));
         }
     }
 
     /// Makes a candidate of every notice that may be for the client.
-    fn gather_all(&mut self, slot: Slot) {
+    pub(super) fn gather_all(&mut self, slot: Slot) {
         let client = &self.clients[slot];
         client.filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates));
         client
@@ -140,7 +101,7 @@ impl Engine {
         self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));
     }
 
-    fn offer_candidates(&mut self, client: Slot, now: Time) {
+    pub(super) fn offer_candidates(&mut self, client: Slot, now: Time) {
         while let Some(notice) = self.candidates.pop() {
             self.offer(client, notice, now);
         }

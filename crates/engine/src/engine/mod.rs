@@ -4,6 +4,7 @@ mod crossings;
 mod from_clients;
 mod from_sources;
 mod recovery;
+mod reports;
 mod sync;
 mod visits;
 
@@ -68,7 +69,7 @@ impl Engine {
         match request {
             Request::Publish(source, notice) => return self.publish(source, notice, now).map(Some),
             Request::Withdraw(name) => return self.withdraw(&name).map(Some),
-            Request::Report(report) => self.report(report, now),
+            Request::Report(report) => self.report(report, now)?,
             Request::Subscribe(subscription) => self.subscribe(subscription, now)?,
             Request::Unsubscribe(mc, filter) => self.unsubscribe(&mc, &filter, now),
             Request::Sync(request) => self.sync(&request, now)?,

@@ -4,6 +4,7 @@ use lamqtt_protocol::{Id, Notification, Time};
 
 use super::Engine;
 use super::from_clients::RECORD_INTERVAL;
+use crate::timeline::Timeline;
 use crate::{Change, Delivery, Mark, Snapshot, VisitRecord};
 
 impl Engine {
@@ -47,6 +48,7 @@ impl Engine {
         for record in snapshot.clients {
             let slot = self.clients.insert(record.mc, record.seen + RECORD_INTERVAL);
             self.clients[slot].recorded = Some(record.seen);
+            self.clients[slot].timeline = record.dates.map(|dates| Box::new(Timeline::restored(dates)));
             self.clients.wake_by(slot, now);
             record.subscriptions.into_iter().for_each(|subscribed| self.clients.subscribe(slot, subscribed));
         }

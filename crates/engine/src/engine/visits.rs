@@ -22,6 +22,8 @@ impl Engine {
         self.file_visit(slot, notice, after);
         if !version.notice.is_transient() {
             self.store_visit(slot, &version.name, after);
+            // So that after a restart an earlier fix cannot undo this.
+            self.store_dates(slot);
         }
         if let Some(mode) = fired {
             self.send(slot, version.notice.topic.clone(), mode, Notification::Notice(version));
