@@ -78,3 +78,11 @@ pub fn mosquitto_acl(namespace: &Namespace, logins: &[(Id, Role)]) -> String {
     }
     text
 }
+
+/// What to add to that file for OwnTracks phones: each login has the topics of its own devices.
+///
+/// The device `phone` of `anna` is the client `anna.phone`, so no login may be another's name, a dot and more.
+pub fn mosquitto_acl_for_owntracks(namespace: &Namespace) -> String {
+    let devices = namespace.topic(&["owntracks", "%u", "#"]);
+    format!("\n# Every login has its own OwnTracks devices.\npattern readwrite {devices}\n")
+}

@@ -13,6 +13,7 @@ use lamqtt_protocol::{
 use crate::lanes::{LEAD, Lanes, lane_of};
 use crate::metrics::Counts;
 use crate::outbox::Outbox;
+use crate::phones::Phones;
 use crate::rates::Rate;
 use crate::replays::Replays;
 use crate::routes::Routes;
@@ -47,6 +48,7 @@ pub(crate) struct Intake {
     pub unusable: Vec<char>,
     pub has_unstored_visit: bool,
     is_shared: bool,
+    phones: Phones,
     client_rate: Rate,
     source_rate: Rate,
     source_notices: usize,
@@ -67,6 +69,7 @@ impl Intake {
             unusable: Vec::new(),
             has_unstored_visit: false,
             is_shared: config.storage.is_shared(),
+            phones: Phones::default(),
             client_rate: Rate::new(config.client_rate),
             source_rate: Rate::new(config.source_rate),
             source_notices: config.source_notices,
@@ -112,6 +115,7 @@ impl Intake {
         }
         self.client_rate.handle_timeout(now);
         self.source_rate.handle_timeout(now);
+        self.phones.handle_timeout(now);
         self.collect(true);
     }
 
@@ -130,6 +134,11 @@ impl Intake {
             let Some(mut message) = self.render(&delivery, &mut rendered) else { continue };
             message.reliable =
                 reliable || !matches!(&delivery.notification, Notification::Notice(v) if v.notice.is_transient());
+            // First, so that the broker has it by the time that the delivery counts as made.
+            if let Some(mut transition) = self.phones.transition(&self.routes.namespace, &delivery) {
+                transition.reliable = message.reliable;
+                self.outbox.push(transition, None);
+            }
             self.outbox.push(message, Some(delivery));
         }
     }
@@ -165,6 +174,7 @@ impl Intake {
             (Err(error), reference) => {
                 tracing::debug!(sender = %sender(), "refused a message: {error}");
                 self.counts.refused += 1;
+                self.phones.note_refusal(sender(), &error);
                 (self.routes.namespace.errors(&sender()), Reply::refusal_payload(&error, reference.as_ref()))
             }
         };

@@ -22,6 +22,7 @@ mod lanes;
 mod links;
 mod metrics;
 mod outbox;
+mod phones;
 mod probe;
 mod rates;
 mod replays;
@@ -39,7 +40,7 @@ use lamqtt_protocol::{Dialect, Filter, Namespace, Time};
 
 pub use lamqtt_engine::Border;
 
-pub use self::access::{Role, mosquitto_acl};
+pub use self::access::{Role, mosquitto_acl, mosquitto_acl_for_owntracks};
 pub use self::backend::Backend;
 #[cfg(feature = "embedded-broker")]
 pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Users};
@@ -74,6 +75,8 @@ pub struct Config {
     pub relay: Vec<Filter>,
     /// Other programs' topics to read.
     pub dialects: Vec<Dialect>,
+    /// The topics of each OwnTracks phone that has no subscription of its own.
+    pub owntracks_topics: Vec<Filter>,
     /// Levels of districts, coarse to fine.
     pub districts: Vec<Vec<Border>>,
     /// Head counts below this are withheld.
@@ -99,6 +102,7 @@ impl Config {
             source_notices: 250_000,
             relay: Vec::new(),
             dialects: Vec::new(),
+            owntracks_topics: Vec::new(),
             districts: Vec::new(),
             census_threshold: 5,
             census_interval: Duration::from_secs(30),

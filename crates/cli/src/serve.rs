@@ -38,6 +38,9 @@ pub struct Serve {
     /// Also read the topics of owntracks, or of the LA-MQTT paper's reference library
     #[arg(long, value_name = "owntracks|reference", value_delimiter = ',')]
     dialect: Vec<Dialect>,
+    /// Subscribe each OwnTracks phone to these topics, unless it has subscriptions of its own
+    #[arg(long, value_name = "FILTER", num_args = 1.., value_parser = trimmed::<Filter>)]
+    owntracks_topic: Vec<Filter>,
     #[command(flatten)]
     districts: Districts,
     #[command(flatten)]
@@ -95,6 +98,10 @@ struct Embedded {
 
 impl Serve {
     pub async fn run(self) -> anyhow::Result<()> {
+        anyhow::ensure!(
+            self.owntracks_topic.is_empty() || self.dialect.contains(&Dialect::OwnTracks),
+            "--owntracks-topic needs --dialect owntracks"
+        );
         let (stop, storage, districts) = (crate::interrupted()?, self.data.storage()?, self.districts.read()?);
         let (embedded, has_logins) = match self.connection.broker {
             Some(_) => (None, false),
@@ -108,6 +115,7 @@ impl Serve {
         (config.storage, config.namespace, config.client_id) = (storage, self.connection.prefix, self.client_id);
         (config.strict_ids, config.position_ttl) = (self.strict_ids || has_logins, self.position_ttl);
         (config.relay, config.dialects, config.metrics) = (self.relay, self.dialect, self.metrics);
+        config.owntracks_topics = self.owntracks_topic;
         (config.client_rate, config.source_rate) = (self.limits.client_rate.get(), self.limits.source_rate.get());
         (config.source_notices, config.districts) = (self.limits.source_notices, districts);
         (config.census_threshold, config.census_interval) =

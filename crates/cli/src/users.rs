@@ -49,6 +49,9 @@ pub struct Acl {
     /// The logins of sources
     #[arg(long, value_name = "NAME", num_args = 1.., value_parser = trimmed::<Id>)]
     source: Vec<Id>,
+    /// Let each login use owntracks/<login>/#, for --dialect owntracks. Beside anna, have no login anna.NAME
+    #[arg(long)]
+    owntracks: bool,
     /// The deployment's topic prefix
     #[arg(long, default_value = "", hide_default_value = true)]
     prefix: Namespace,
@@ -83,7 +86,10 @@ impl Acl {
     pub fn run(self, output: Output) -> anyhow::Result<()> {
         let backends = self.backend.into_iter().map(|name| (name, Role::Backend));
         let logins: Vec<_> = backends.chain(self.source.into_iter().map(|name| (name, Role::Source))).collect();
-        let acl = lamqtt_backend::mosquitto_acl(&self.prefix, &logins);
+        let mut acl = lamqtt_backend::mosquitto_acl(&self.prefix, &logins);
+        if self.owntracks {
+            acl += &lamqtt_backend::mosquitto_acl_for_owntracks(&self.prefix);
+        }
         output.print(&acl, || acl.trim_end().into())
     }
 }

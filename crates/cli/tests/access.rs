@@ -2,10 +2,8 @@
 
 mod common;
 
-use std::path::Path;
-
-use common::{Server, fails, lamqtt, notice, succeeds};
-use lamqtt_testkit::{Certificates, Mosquitto, Process, Tools, free_port, wait_for};
+use common::{Server, add_user, embedded_with_logins, fails, lamqtt, notice, succeeds};
+use lamqtt_testkit::{Certificates, Mosquitto, Process, free_port, wait_for};
 use serde_json::json;
 
 const LOGINS: [(&str, &str); 5] =
@@ -13,19 +11,6 @@ const LOGINS: [(&str, &str); 5] =
 
 fn login(name: &str) -> [&str; 6] {
     ["-u", name, "-P", "secret", "-V", "5"]
-}
-
-fn add_user(data: &Path, name: &str, role: &str) {
-    succeeds(lamqtt(&format!("user add {name} --role {role} --data")).arg(data).env("LAMQTT_PASSWORD", "secret"));
-}
-
-fn embedded(flags: &str, logins: &[(&str, &str)]) -> Server {
-    let (port, mut server) = (free_port(), Server::embedded());
-    server.stop();
-    logins.iter().for_each(|(name, role)| add_user(server.data(), name, role));
-    (server.tools, server.arguments) = (Tools(port), format!("--listen 127.0.0.1:{port} {flags}"));
-    server.restart();
-    server
 }
 
 fn holds_the_rules(server: &Server) {
@@ -104,7 +89,7 @@ fn holds_the_rules(server: &Server) {
 
 #[test]
 fn the_embedded_broker_holds_the_rules() {
-    let server = embedded("", &LOGINS);
+    let server = embedded_with_logins("", &LOGINS);
     holds_the_rules(&server);
     assert!(
         !std::fs::read_to_string(server.data().join("users.json")).unwrap().contains("secret")
@@ -126,7 +111,7 @@ fn mosquitto_holds_the_rules_with_the_shipped_acl() {
 
 #[test]
 fn logins_change_while_it_runs_and_a_session_stays_with_its_owner() {
-    let server = embedded("", &[("anna", "client")]);
+    let server = embedded_with_logins("", &[("anna", "client")]);
     let mut anna =
         server.tools.watch_with(&["MC_NOTIFY/anna/#"], &[&login("anna")[..], &["-c", "-i", "phone"]].concat());
     add_user(server.data(), "mallory", "client");
@@ -150,8 +135,10 @@ fn the_embedded_broker_speaks_tls_and_websockets() {
     let [ca, chain, key] =
         ["ca.pem", "server.pem", "server.key"].map(|name| certificates.path(name).display().to_string());
     let urls = [format!("mqtts://127.0.0.1:{tls}"), format!("ws://127.0.0.1:{ws}"), format!("wss://127.0.0.1:{wss}")];
-    let _server =
-        embedded(&format!("--listen {} --tls-cert {chain} --tls-key {key}", urls.join(",")), &[("s1", "source")]);
+    let _server = embedded_with_logins(
+        &format!("--listen {} --tls-cert {chain} --tls-key {key}", urls.join(",")),
+        &[("s1", "source")],
+    );
     for url in &urls {
         let trust = if url.starts_with("ws:") { String::new() } else { format!("--ca-file {ca}") };
         succeeds(&mut lamqtt(&format!(

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use lamqtt_protocol::{Claim, Event, Filter, Id, Interest, Mode, Notice, Place, Point, Scope, Side, Time, Topic, Visit};
+use lamqtt_protocol::{
+    Claim, Event, Filter, Id, Interest, Mode, Notice, Phone, Place, Point, Scope, Side, Time, Topic, Visit,
+};
 
 use crate::grid::Patch;
 use crate::timeline::Timeline;
@@ -25,6 +27,7 @@ pub(crate) struct Client {
     /// What its reports' dates have shown. It outlives the place.
     pub timeline: Option<Box<Timeline>>,
     pub accuracy: f32,
+    pub phone: Option<Phone>,
     /// Areas that came with a report, for subscriptions that bring none of their own.
     pub standing_interest: Option<Arc<Interest>>,
     pub place: Option<Place>,
@@ -47,6 +50,7 @@ impl Client {
             place_until: seen,
             timeline: None,
             accuracy: 0.0,
+            phone: None,
             standing_interest: None,
             place: None,
             subscriptions: Vec::new(),
@@ -135,7 +139,13 @@ impl Client {
     pub fn record(&mut self) -> ClientRecord {
         self.recorded = Some(self.seen);
         let dates = self.timeline.as_mut().and_then(|timeline| timeline.record());
-        ClientRecord { mc: self.mc.clone(), subscriptions: self.subscriptions.clone(), seen: self.seen, dates }
+        ClientRecord {
+            mc: self.mc.clone(),
+            subscriptions: self.subscriptions.clone(),
+            seen: self.seen,
+            dates,
+            phone: self.phone,
+        }
     }
 
     fn interests(&self) -> impl Iterator<Item = &Interest> {

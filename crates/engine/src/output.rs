@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lamqtt_protocol::{Filter, Id, Interest, Mode, Name, Notification, Time, Topic, Version, Visit};
+use lamqtt_protocol::{Filter, Id, Interest, Mode, Name, Notification, Phone, Time, Topic, Version, Visit};
 use serde::{Deserialize, Serialize};
 
 use crate::Dates;
@@ -13,6 +13,8 @@ use crate::Dates;
 pub struct Delivery {
     /// The client.
     pub mc: Id,
+    /// Set if the client is an OwnTracks phone.
+    pub phone: Option<Phone>,
     /// The notice's topic.
     pub topic: Topic,
     /// How the client subscribed, which decides the payload's form.
@@ -60,6 +62,9 @@ pub struct ClientRecord {
     /// What the dates of its reports had shown, when one last began or ended a visit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dates: Option<Dates>,
+    /// Set if it is an OwnTracks phone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub phone: Option<Phone>,
 }
 
 /// One subscription of a client.
@@ -73,6 +78,9 @@ pub struct Subscribed {
     /// Its areas, if it has any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub interest: Option<Arc<Interest>>,
+    /// Whether it is one of the operator's topics for phones, which the client did not ask for.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_default: bool,
 }
 
 /// A client's stay in the region of an ENTER, EXIT or DWELL notice.

@@ -55,6 +55,7 @@ struct Doubt {
 pub(crate) struct Evidence {
     pub date: Time,
     pub affirmed: Option<Time>,
+    pub is_ping: bool,
     /// When the client's latest visit began, on our clock.
     pub visit_began: Option<Time>,
     pub position_ttl: Duration,
@@ -155,10 +156,13 @@ impl Timeline {
 
     fn is_stale(&self, date: Time, evidence: &Evidence, patience: Duration, now: Time) -> bool {
         let is_repeat = self.dates.is_some_and(|dates| dates.newest == date);
+        let follows_at_once = now.since(self.newest_arrived) < JITTER;
         let last_true = match evidence.affirmed {
             Some(affirmed) => in_this_era(affirmed, now).max(date),
             // A tracker at rest repeats its last fix. A duplicate in a queue comes at once.
-            None if is_repeat && now.since(self.newest_arrived) >= JITTER => now,
+            None if is_repeat && !follows_at_once => now,
+            // Older apps do not say when they made a ping. One in a queue brings a new date on the heels of another.
+            None if evidence.is_ping && (is_repeat || !follows_at_once) => now,
             None => date,
         };
         let age = now.since(last_true);

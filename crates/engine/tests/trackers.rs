@@ -252,6 +252,14 @@ fn a_ping_counts_at_first_sight_unless_it_was_queued_itself() {
 }
 
 #[test]
+fn a_ping_amid_a_queue_is_as_old_as_its_date() {
+    let mut world = World::new();
+    let start = world.now - 6 * HOUR;
+    assert_eq!(world.owntracks(OUTSIDE, json!({"tst": start})).unwrap(), NOTHING);
+    assert_eq!(world.owntracks(INSIDE, json!({"tst": start + MINUTE, "t": "p"})).unwrap(), NOTHING);
+}
+
+#[test]
 fn a_clock_that_is_hours_behind_is_believed_once_it_keeps_pace() {
     // In the second case it was right until now.
     for (mut world, was_inside) in [(World::new(), false), (World::inside(), true)] {

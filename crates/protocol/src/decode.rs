@@ -120,8 +120,10 @@ fn report(mc: Id, fields: &Fields, glp: &Glp) -> Result<Report, Error> {
         place,
         time: fields.date("time")?,
         affirmed: None,
+        is_ping: false,
         accuracy: fields.amount("accuracy", "metres")?.unwrap_or_default(),
         interest: interest.map(Arc::new),
+        phone: None,
     })
 }
 

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use crate::encode::Object;
 use crate::fields::{Fields, required};
+use crate::owntracks::{self, ROOT as OWNTRACKS};
 use crate::{Code, Content, Error, Glp, Id, Inbound, Mode, Namespace, Notice, Origin, Place, Point, Region, Report};
-use crate::{Request, Scope, Subscription, Time, Topic, Version};
+use crate::{Request, Scope, Subscription, Topic, Version};
 
-const OWNTRACKS: &str = "owntracks";
 const POSITION: &str = "PUBLISH_POSITION";
 const SUBSCRIPTION: &str = "PUBLISH_SUB";
 const GEOFENCE: &str = "PUBLISH_GEOFENCE";
@@ -38,7 +38,7 @@ impl Dialect {
         let mut sender = None;
         let request = match (self, topic.split('/').collect::<Vec<_>>().as_slice()) {
             (Self::OwnTracks, [OWNTRACKS, user, device]) => {
-                owntracks(&format!("{user}.{device}"), payload, &mut sender).transpose()?
+                owntracks::read(user, device, payload, &mut sender).transpose()?
             }
             (Self::Reference, [POSITION | SUBSCRIPTION | GEOFENCE]) => reference(topic, payload, &mut sender),
             _ => return None,
@@ -98,25 +98,6 @@ impl Inbound {
     }
 }
 
-/// Its last will, transitions and waypoints share the topic, and an empty message clears a retained one.
-fn owntracks(mc: &str, payload: &[u8], sender: &mut Option<Id>) -> Result<Option<Request>, Error> {
-    let mc = sender.insert(mc.parse()?).clone();
-    let Some(fields) = (!payload.is_empty()).then(|| Fields::parse(payload)).transpose()? else { return Ok(None) };
-    if fields.json("_type") != Some(r#""location""#) {
-        return Ok(None);
-    }
-    let mut report = Report::new(mc, Place::Point(point(&fields, "lat", "lon")?));
-    report.time = fields.date("tst")?;
-    // A ping repeats the last fix with its `tst`. Older apps do not say when they made it, so it counts as new.
-    let is_ping = fields.json("t") == Some(r#""p""#);
-    report.affirmed = fields.date("created_at")?.or(is_ping.then_some(Time::from_millis(u64::MAX)));
-    report.accuracy = fields.get("acc", "a number")?.unwrap_or_default();
-    if report.accuracy < 0.0 {
-        return Err(Error::new(Code::InvalidPosition, "`acc` is negative, which is how iOS marks a fix as invalid"));
-    }
-    Ok(Some(Request::Report(report)))
-}
-
 fn reference(root: &str, payload: &[u8], sender: &mut Option<Id>) -> Result<Request, Error> {
     let fields = Fields::parse(payload)?;
     let id: Id = match fields.get::<i64>("id", "") {
@@ -148,6 +129,6 @@ fn reference_topic(topic: &str, mc: &Id) -> Result<String, Error> {
         .ok_or_else(|| Error::new(Code::InvalidTopic, why))
 }
 
-fn point(fields: &Fields, lat: &str, lon: &str) -> Result<Point, Error> {
+pub(crate) fn point(fields: &Fields, lat: &str, lon: &str) -> Result<Point, Error> {
     Point::new(required(fields.get(lat, "a number")?, lat)?, required(fields.get(lon, "a number")?, lon)?)
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Filter, Id, Interest, Name, Notice, Point, Region, Side, SyncRequest, Time};
+use crate::{Filter, Id, Interest, Name, Notice, Phone, Point, Region, Side, SyncRequest, Time};
 
 /// One message to the backend.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,16 +39,20 @@ pub struct Report {
     pub time: Option<Time>,
     /// When the sender last took it for its present position, if that is later than `time`.
     pub affirmed: Option<Time>,
+    /// Whether the sender says that it repeats its last fix, which still holds.
+    pub is_ping: bool,
     /// How far off a point may be, in metres, or 0 if unknown. Only visit events use it.
     pub accuracy: f64,
     /// Areas for all of the client's subscriptions, in place of those they had.
     pub interest: Option<Arc<Interest>>,
+    /// Set if it comes from an OwnTracks app.
+    pub phone: Option<Phone>,
 }
 
 impl Report {
     /// A report without a time.
     pub fn new(mc: Id, place: Place) -> Self {
-        Self { mc, place, time: None, affirmed: None, accuracy: 0.0, interest: None }
+        Self { mc, place, time: None, affirmed: None, is_ping: false, accuracy: 0.0, interest: None, phone: None }
     }
 }
 

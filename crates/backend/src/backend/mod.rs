@@ -112,6 +112,7 @@ impl Backend {
         let notices = first.loaded.as_ref().map_or(0, |loaded| loaded.snapshot.notices.len());
         tracing::info!("data in {}: {notices} notices", config.storage);
         let engine = Engine::new(config.position_ttl).with_districts(districts);
+        let engine = engine.with_phone_topics(config.owntracks_topics.clone());
         Ok(Self { config, keeper, first, engine })
     }
 

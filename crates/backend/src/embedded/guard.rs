@@ -3,15 +3,16 @@
 use std::sync::{Arc, RwLock};
 use std::time::Duration;
 
-use lamqtt_protocol::{Filter, Namespace};
 use rmqtt::codec::v5::SubscribeAckReason;
 use rmqtt::context::ServerContext;
 use rmqtt::hook::{Handler, HookResult, Parameter, ReturnType, Type};
-use rmqtt::types::{AuthResult, ConnectInfo, Id, LastWill, PublishAclResult, SubscribeAclResult};
+use rmqtt::session::Session;
+use rmqtt::types::{AuthResult, ConnectInfo, Id, LastWill, PublishAclResult, SubscribeAclResult, TopicFilter};
 use tokio::sync::Semaphore;
 
+use super::rules::{self, Rules};
 use super::users::{self, Logins, Stamp, Users};
-use crate::{Error, Role};
+use crate::Error;
 
 /// No login can have this name, because an id cannot hold a slash.
 pub(super) const BACKEND_NAME: &str = "lamqtt/backend";
@@ -26,8 +27,7 @@ struct Inner {
     users: Users,
     logins: RwLock<(Stamp, Arc<Logins>)>,
     backend_password: String,
-    namespace: Namespace,
-    relay: Vec<Filter>,
+    rules: Rules,
     checks: Semaphore,
 }
 
@@ -43,12 +43,17 @@ impl Guard {
             logins: RwLock::new((users.stamp(), Arc::new(users.read()?))),
             users,
             backend_password,
-            namespace: config.namespace.clone(),
-            relay: config.relay.clone(),
+            rules: Rules { namespace: config.namespace.clone(), relay: config.relay.clone() },
             checks: Semaphore::new(CHECKS_AT_ONCE),
         }));
         let register = context.extends.hook_mgr().register();
-        for hook in [Type::ClientAuthenticate, Type::ClientSubscribeCheckAcl, Type::MessagePublishCheckAcl] {
+        for hook in [
+            Type::ClientAuthenticate,
+            Type::ClientSubscribe,
+            Type::ClientUnsubscribe,
+            Type::ClientSubscribeCheckAcl,
+            Type::MessagePublishCheckAcl,
+        ] {
             register.add(hook, Box::new(guard.clone())).await;
         }
         register.start().await;
@@ -74,7 +79,10 @@ impl Guard {
                 Err(error) => return tracing::warn!("{error}; the logins stay as they were"),
             }
         };
-        let is_changed = |name: &str| old.get(name).is_some_and(|login| new.get(name) != Some(login));
+        let is_changed = |name: &str| {
+            let has_lost_devices = rules::has_devices(&old, name) && !rules::has_devices(&new, name);
+            has_lost_devices || old.get(name).is_some_and(|login| new.get(name) != Some(login))
+        };
         let shared = self.0.context.extends.shared().await;
         let changed: Vec<_> = shared.iter().filter(|entry| is_changed(entry.id().username_ref())).collect();
         for mut entry in changed {
@@ -103,10 +111,7 @@ impl Guard {
             return AuthResult::BadUsernameOrPassword;
         }
         // rmqtt publishes a will unchecked.
-        let will_is_allowed = connect.last_will().is_none_or(|will| match will {
-            LastWill::V3(will) => self.may_publish(name, &will.topic),
-            LastWill::V5(will) => self.may_publish(name, &will.topic),
-        });
+        let will_is_allowed = will_topic(connect).is_none_or(|topic| self.may_publish(name, topic));
         // Taking over a session would bring its subscriptions and its queue along.
         let holder = self
             .0
@@ -121,30 +126,24 @@ impl Guard {
     }
 
     fn may_publish(&self, name: &str, topic: &str) -> bool {
-        let Some(role) = self.logins().get(name).map(|login| login.role) else { return false };
-        let namespace = &self.0.namespace;
-        let is_own_device = || {
-            let device = topic.strip_prefix(&namespace.topic(&["owntracks/"])).and_then(|rest| rest.split_once('/'));
-            device.is_some_and(|(user, rest)| name == format!("{user}.{}", rest.split('/').next().unwrap_or_default()))
-        };
-        let is_relayed =
-            || self.0.relay.iter().any(|filter| filter.matches_text(topic)) && !Namespace::is_reserved(topic);
-        role.writes(namespace, name).iter().any(|allowed| is_within(topic, allowed))
-            || (role == Role::Client && is_own_device())
-            || (role == Role::Source && is_relayed())
+        self.0.rules.may_publish(&self.logins(), name, topic)
     }
 
     fn may_subscribe(&self, name: &str, filter: &str) -> bool {
-        let reads = self.logins().get(name).map(|login| login.role.reads(&self.0.namespace, name));
-        reads.is_some_and(|reads| reads.iter().any(|allowed| is_within(filter, allowed)))
+        self.0.rules.may_subscribe(&self.logins(), name, filter)
+    }
+
+    async fn narrow(&self, session: &Session, filter: &str) -> Option<TopicFilter> {
+        let connect = session.connect_info().await.ok()?;
+        let narrowed = self.0.rules.narrow(&self.logins(), session.id.username_ref(), will_topic(&connect), filter);
+        narrowed.map(TopicFilter::from)
     }
 }
 
-/// Whether everything that a topic or filter stands for falls under `allowed`, whose only wildcard is a final `#`.
-fn is_within(asked: &str, allowed: &str) -> bool {
-    match allowed.strip_suffix('#') {
-        Some(stem) => asked.starts_with(stem) || stem.strip_suffix('/') == Some(asked),
-        None => asked == allowed,
+fn will_topic(connect: &ConnectInfo) -> Option<&str> {
+    match connect.last_will()? {
+        LastWill::V3(will) => Some(&will.topic),
+        LastWill::V5(will) => Some(&will.topic),
     }
 }
 
@@ -153,6 +152,12 @@ impl Handler for Guard {
     async fn hook(&self, parameter: &Parameter, passed_on: Option<HookResult>) -> ReturnType {
         let result = match parameter {
             Parameter::ClientAuthenticate(connect) => HookResult::AuthResult(self.admit(connect).await),
+            Parameter::ClientSubscribe(session, subscribe) => {
+                HookResult::TopicFilter(self.narrow(session, &subscribe.topic_filter).await)
+            }
+            Parameter::ClientUnsubscribe(session, unsubscribe) => {
+                HookResult::TopicFilter(self.narrow(session, &unsubscribe.topic_filter).await)
+            }
             Parameter::ClientSubscribeCheckAcl(session, subscribe) => HookResult::SubscribeAclResult(
                 match self.may_subscribe(session.id.username_ref(), &subscribe.topic_filter) {
                     true => SubscribeAclResult::new_success(subscribe.opts.qos(), None),

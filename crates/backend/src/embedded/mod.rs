@@ -1,6 +1,7 @@
 //! A broker inside the process, so that a first try needs nothing else installed.
 
 mod guard;
+mod rules;
 mod tls;
 mod users;
 

@@ -79,7 +79,9 @@ impl Rows {
         match &change {
             Change::PutNotice(version) => self.put(Kind::Notice, version.name.to_string(), lane, &Kept::of(version)),
             Change::RemoveNotice(name) => self.delete(Kind::Notice, name.to_string(), lane),
-            Change::PutClient(record) | Change::RefreshClient(record) => self.put(Kind::Client, record.mc.to_string(), lane, record),
+            Change::PutClient(record) | Change::RefreshClient(record) => {
+                self.put(Kind::Client, record.mc.to_string(), lane, record)
+            }
             Change::RemoveClient(mc) => self.delete(Kind::Client, mc.to_string(), lane),
             Change::PutMark(mark) => self.put(Kind::Mark, pair(&mark.mc, &mark.name), lane, mark),
             Change::RemoveMark(mc, name) => self.delete(Kind::Mark, pair(mc, name), lane),

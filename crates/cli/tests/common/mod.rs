@@ -73,6 +73,24 @@ pub fn arrivals(watcher: &Watcher) -> BTreeMap<(String, String), BTreeSet<u64>> 
     all
 }
 
+/// Adds a login with the password `secret`.
+pub fn add_user(data: &Path, name: &str, role: &str) {
+    succeeds(lamqtt(&format!("user add {name} --role {role} --data")).arg(data).env("LAMQTT_PASSWORD", "secret"));
+}
+
+/// A backend on its embedded broker, with these names and roles.
+pub fn embedded_with_logins(flags: &str, logins: &[(&str, &str)]) -> Server {
+    let data = TempDir::new().unwrap();
+    for (name, role) in logins {
+        add_user(data.path(), name, role);
+    }
+    let port = free_port();
+    let arguments = format!("--listen 127.0.0.1:{port} {flags}");
+    let mut server = Server { backend: None, mosquitto: None, tools: Tools(port), arguments, data };
+    server.restart();
+    server
+}
+
 /// A backend on Mosquitto or on its embedded broker.
 pub struct Server {
     pub backend: Option<Process>,

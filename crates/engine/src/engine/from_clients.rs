@@ -26,8 +26,11 @@ impl Engine {
             self.clients.unsubscribe(slot, |_| true);
             self.clear_marks(slot);
         }
+        if self.clients[slot].subscriptions.iter().any(|subscribed| subscribed.is_default) {
+            self.clients.unsubscribe(slot, |_| true);
+        }
         let interest = interest.or_else(|| self.clients[slot].standing_interest.clone());
-        self.clients.subscribe(slot, Subscribed { filter, mode, interest });
+        self.clients.subscribe(slot, Subscribed { filter, mode, interest, is_default: false });
         if let Some(point) = position {
             // A position that is not believed does not cost the subscription.
             let _ = self.report(Report::new(mc, Place::Point(point)), now);

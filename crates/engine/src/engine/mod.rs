@@ -3,6 +3,7 @@
 mod crossings;
 mod from_clients;
 mod from_sources;
+mod phones;
 mod recovery;
 mod reports;
 mod sync;
@@ -12,7 +13,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use lamqtt_protocol::{Code, Error, Id, Mode, Name, Notification, Place, Request, Time, Topic, Version};
+use lamqtt_protocol::{Code, Error, Filter, Id, Mode, Name, Notification, Place, Request, Time, Topic, Version};
 
 use crate::clients::Clients;
 use crate::notices::Notices;
@@ -26,6 +27,8 @@ pub struct Engine {
     clients: Clients,
     notices: Notices,
     districts: Districts,
+    /// In order.
+    phone_topics: Vec<Filter>,
     /// When each DWELL is due, with its client and notice.
     dwells: BTreeSet<(Time, Slot, Slot)>,
     seq_floor: u64,
@@ -47,6 +50,7 @@ impl Engine {
             clients: Clients::default(),
             notices: Notices::default(),
             districts: Districts::default(),
+            phone_topics: Vec::new(),
             dwells: BTreeSet::new(),
             seq_floor: 0,
             stored_floor: 0,
@@ -175,7 +179,8 @@ impl Engine {
     }
 
     fn send(&mut self, client: Slot, topic: Topic, mode: Mode, notification: Notification) {
-        self.deliveries.push_back(Delivery { mc: self.clients[client].mc.clone(), topic, mode, notification });
+        let client = &self.clients[client];
+        self.deliveries.push_back(Delivery { mc: client.mc.clone(), phone: client.phone, topic, mode, notification });
     }
 }
 

@@ -48,6 +48,7 @@ impl Engine {
         for record in snapshot.clients {
             let slot = self.clients.insert(record.mc, record.seen + RECORD_INTERVAL);
             self.clients[slot].recorded = Some(record.seen);
+            self.clients[slot].phone = record.phone;
             self.clients[slot].timeline = record.dates.map(|dates| Box::new(Timeline::restored(dates)));
             self.clients.wake_by(slot, now);
             record.subscriptions.into_iter().for_each(|subscribed| self.clients.subscribe(slot, subscribed));

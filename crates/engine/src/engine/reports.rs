@@ -14,11 +14,15 @@ const NEAR_ZERO: f64 = 200_000.0;
 impl Engine {
     pub(super) fn report(&mut self, report: Report, now: Time) -> Result<(), Error> {
         if is_zero(&report.place) && self.is_far_from_zero(&report.mc) {
-            let why = "latitude and longitude are both zero, as from a receiver that has no fix; send none until it has";
+            let why =
+                "latitude and longitude are both zero, as from a receiver that has no fix; send none until it has";
             return Err(Error::new(Code::InvalidPosition, why));
         }
         let slot = self.heard_from(&report.mc, now);
         self.clients.wake_by(slot, now + self.position_ttl);
+        if let Some(phone) = report.phone {
+            self.register_phone(slot, phone);
+        }
         let previous_date = self.clients[slot].timeline.as_ref().and_then(|timeline| timeline.last());
         match self.judge_date(slot, &report, now) {
             Standing::Current => self.take_current(slot, report, previous_date, now),
@@ -47,7 +51,13 @@ impl Engine {
             return Standing::Current;
         };
         let visit_began = client.visits.iter().map(|(_, visit)| visit.since()).max();
-        let evidence = Evidence { date, affirmed: report.affirmed, visit_began, position_ttl: self.position_ttl };
+        let evidence = Evidence {
+            date,
+            affirmed: report.affirmed,
+            is_ping: report.is_ping,
+            visit_began,
+            position_ttl: self.position_ttl,
+        };
         let timeline = client.timeline.get_or_insert_default();
         let was_behind = timeline.behind();
         let standing = timeline.judge(&evidence, now);
@@ -127,9 +137,7 @@ fn is_zero(place: &Place) -> bool {
 
 /// Puts what one report brings in the order of the way: left, passed, reached. The first `passed` are crossings.
 fn put_leaving_first(deliveries: &mut [Delivery], passed: usize) {
-    let is_leaving = |delivery: &Delivery| {
-        matches!(&delivery.notification, Notification::Notice(version) if version.notice.event.is_for_outside())
-    };
+    let is_leaving = |delivery: &Delivery| matches!(&delivery.notification, Notification::Notice(version) if version.notice.event.is_for_outside());
     let at_end = &mut deliveries[passed..];
     at_end.sort_by_key(|delivery| !is_leaving(delivery));
     let leaving = at_end.partition_point(is_leaving);

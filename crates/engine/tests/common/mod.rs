@@ -32,7 +32,9 @@ impl Store {
             match change {
                 Change::PutNotice(version) => drop(self.notices.insert(version.name.clone(), version)),
                 Change::RemoveNotice(name) => drop(self.notices.remove(&name)),
-                Change::PutClient(record) | Change::RefreshClient(record) => drop(self.clients.insert(record.mc.clone(), record)),
+                Change::PutClient(record) | Change::RefreshClient(record) => {
+                    drop(self.clients.insert(record.mc.clone(), record))
+                }
                 Change::RemoveClient(mc) => drop(self.clients.remove(&mc)),
                 Change::PutMark(mark) => drop(self.marks.insert((mark.mc.clone(), mark.name.clone()), mark)),
                 Change::RemoveMark(mc, name) => drop(self.marks.remove(&(mc, name))),
