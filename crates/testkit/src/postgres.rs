@@ -44,6 +44,11 @@ impl Postgres {
     pub fn url(&self) -> String {
         format!("postgres://lamqtt:hunter2@127.0.0.1:{}/postgres", self.port)
     }
+
+    /// What the server has logged so far.
+    pub fn log(&self) -> String {
+        self.process.log()
+    }
 }
 
 /// A kill would leave its shared memory behind.
