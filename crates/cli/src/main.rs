@@ -3,6 +3,7 @@
 mod aggregate;
 mod bench;
 mod bridge;
+mod certificate;
 mod connection;
 mod data;
 mod demo;

@@ -7,6 +7,7 @@ use lamqtt_backend::{Backend, Border, Config, EmbeddedBroker, EmbeddedConfig, Li
 use lamqtt_files::Document;
 use lamqtt_protocol::{Dialect, Filter};
 
+use crate::certificate::{self, Hangups};
 use crate::connection::{Connection, read_identity};
 use crate::data::Data;
 use crate::values::{self, trimmed};
@@ -88,7 +89,7 @@ struct Embedded {
     /// HOST:PORT, or an mqtts://, ws:// or wss:// address. Beyond loopback it needs `lamqtt user add`
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:1883", value_parser = listener, value_delimiter = ',', conflicts_with = "broker")]
     listen: Vec<Listener>,
-    /// Certificate chain as PEM, followed by its key unless --tls-key is given
+    /// Certificate chain as PEM, followed by its key unless --tls-key is given. It is read again when it changes, and on SIGHUP
     #[arg(long, value_name = "FILE", conflicts_with = "broker")]
     tls_cert: Option<PathBuf>,
     /// Key of that certificate, as PEM
@@ -102,13 +103,15 @@ impl Serve {
             self.owntracks_topic.is_empty() || self.dialect.contains(&Dialect::OwnTracks),
             "--owntracks-topic needs --dialect owntracks"
         );
+        let hangups = Hangups::catch()?;
         let (stop, storage, districts) = (crate::interrupted()?, self.data.storage()?, self.districts.read()?);
+        let identity = read_identity(&self.embedded.tls_cert, &self.embedded.tls_key)?;
         let (embedded, has_logins) = match self.connection.broker {
             Some(_) => (None, false),
             None if !matches!(storage, Storage::Folder(_)) => {
                 anyhow::bail!("backends that share a --store must share a broker too; give --broker")
             }
-            None => self.start_broker().await.map(|(broker, has_logins)| (Some(broker), has_logins))?,
+            None => self.start_broker(identity.clone()).await.map(|(broker, has_logins)| (Some(broker), has_logins))?,
         };
         let broker = embedded.as_ref().map_or_else(|| self.connection.broker(), |embedded| Ok(embedded.broker()))?;
         let mut config = Config::new(broker, PathBuf::new());
@@ -120,16 +123,22 @@ impl Serve {
         (config.source_notices, config.districts) = (self.limits.source_notices, districts);
         (config.census_threshold, config.census_interval) =
             (self.districts.census_threshold.get(), self.districts.census_interval);
-        Ok(Backend::open(config)?.run(stop).await?)
+        let files = certificate::Files { chain: self.embedded.tls_cert, key: self.embedded.tls_key };
+        tokio::select! {
+            outcome = Backend::open(config)?.run(stop) => Ok(outcome?),
+            never = files.follow(embedded.as_ref(), identity, hangups) => match never {},
+        }
     }
 
-    async fn start_broker(&self) -> anyhow::Result<(EmbeddedBroker, bool)> {
-        let (Embedded { listen, tls_cert, tls_key }, mut config) = (&self.embedded, EmbeddedConfig::default());
+    async fn start_broker(&self, identity: Option<Vec<u8>>) -> anyhow::Result<(EmbeddedBroker, bool)> {
+        let Embedded { listen, tls_cert, .. } = &self.embedded;
+        let mut config = EmbeddedConfig::default();
         anyhow::ensure!(
             tls_cert.is_none() || listen.iter().any(|listener| listener.tls),
             "--tls-cert needs an address to serve; add --listen mqtts://0.0.0.0"
         );
-        (config.listeners, config.identity) = (listen.clone(), read_identity(tls_cert, tls_key)?);
+        config.listeners = listen.clone();
+        config.identity = identity;
         (config.namespace, config.relay) = (self.connection.prefix.clone(), self.relay.clone());
         config.users = Some(Users::in_folder(&self.data.folder.path()?)).filter(Users::are_required);
         let has_logins = config.users.is_some();

@@ -10,7 +10,9 @@ use rmqtt::session::Session;
 use rmqtt::types::{AuthResult, ConnectInfo, Id, LastWill, PublishAclResult, SubscribeAclResult, TopicFilter};
 use tokio::sync::Semaphore;
 
+use super::refusals::{Action, Refusal, RefusalLog};
 use super::rules::{self, Rules};
+use super::tls::Peers;
 use super::users::{self, Logins, Stamp, Users};
 use crate::Error;
 
@@ -29,6 +31,7 @@ struct Inner {
     backend_password: String,
     rules: Rules,
     checks: Semaphore,
+    refusals: RefusalLog,
 }
 
 impl Guard {
@@ -37,6 +40,7 @@ impl Guard {
         config: &super::EmbeddedConfig,
         users: Users,
         backend_password: String,
+        peers: Peers,
     ) -> Result<(), Error> {
         let guard = Self(Arc::new(Inner {
             context: context.clone(),
@@ -45,6 +49,7 @@ impl Guard {
             backend_password,
             rules: Rules { namespace: config.namespace.clone(), relay: config.relay.clone() },
             checks: Semaphore::new(CHECKS_AT_ONCE),
+            refusals: RefusalLog::new(peers),
         }));
         let register = context.extends.hook_mgr().register();
         for hook in [
@@ -96,41 +101,63 @@ impl Guard {
 
     async fn admit(&self, connect: &ConnectInfo) -> AuthResult {
         let name = connect.username().map_or("", |name| name);
+        // The client may be gone by the end of the check.
+        let from = connect.id().remote_addr.map(|seen| self.0.refusals.origin(seen));
+        let Err(refusal) = self.check(name, connect).await else {
+            return AuthResult::Allow(name == BACKEND_NAME, None);
+        };
+        self.0.refusals.login(name, from, &refusal);
+        match refusal {
+            Refusal::Will(_) | Refusal::ClientId => AuthResult::NotAuthorized,
+            Refusal::NoName | Refusal::UnknownName | Refusal::Password => AuthResult::BadUsernameOrPassword,
+        }
+    }
+
+    async fn check(&self, name: &str, connect: &ConnectInfo) -> Result<(), Refusal> {
         let password = connect.password().cloned().unwrap_or_default();
         if name == BACKEND_NAME {
             // Compared without an early exit.
             let known = self.0.backend_password.as_bytes();
             let differs =
                 known.iter().zip(&password).fold(known.len() ^ password.len(), |all, (a, b)| all | usize::from(a ^ b));
-            return if differs == 0 { AuthResult::Allow(true, None) } else { AuthResult::BadUsernameOrPassword };
+            return if differs == 0 { Ok(()) } else { Err(Refusal::Password) };
         }
         self.reload().await;
         let login = self.logins().get(name).cloned();
+        let mismatch = match login {
+            Some(_) => Refusal::Password,
+            None if name.is_empty() => Refusal::NoName,
+            None => Refusal::UnknownName,
+        };
         let _turn = self.0.checks.acquire().await;
         if !tokio::task::spawn_blocking(move || users::verify(login.as_ref(), &password)).await.unwrap_or(false) {
-            return AuthResult::BadUsernameOrPassword;
+            return Err(mismatch);
         }
         // rmqtt publishes a will unchecked.
-        let will_is_allowed = will_topic(connect).is_none_or(|topic| self.may_publish(name, topic));
+        if let Some(topic) = will_topic(connect)
+            && !self.0.rules.may_publish(&self.logins(), name, topic)
+        {
+            return Err(Refusal::Will(topic.into()));
+        }
         // Taking over a session would bring its subscriptions and its queue along.
-        let holder = self
-            .0
-            .context
-            .extends
-            .shared()
-            .await
-            .entry(Id::from(connect.id().node_id, connect.client_id().clone()))
-            .session();
-        let id_is_free = holder.is_none_or(|session| session.id.username_ref() == name);
-        if will_is_allowed && id_is_free { AuthResult::Allow(false, None) } else { AuthResult::NotAuthorized }
+        let id = Id::from(connect.id().node_id, connect.client_id().clone());
+        let holder = self.0.context.extends.shared().await.entry(id).session();
+        if holder.is_some_and(|session| session.id.username_ref() != name) {
+            return Err(Refusal::ClientId);
+        }
+        Ok(())
     }
 
-    fn may_publish(&self, name: &str, topic: &str) -> bool {
-        self.0.rules.may_publish(&self.logins(), name, topic)
-    }
-
-    fn may_subscribe(&self, name: &str, filter: &str) -> bool {
-        self.0.rules.may_subscribe(&self.logins(), name, filter)
+    fn permits(&self, session: &Session, action: Action, topic: &str) -> bool {
+        let name = session.id.username_ref();
+        let is_allowed = match action {
+            Action::Publish => self.0.rules.may_publish(&self.logins(), name, topic),
+            Action::Subscribe => self.0.rules.may_subscribe(&self.logins(), name, topic),
+        };
+        if !is_allowed {
+            self.0.refusals.topic(name, action, topic);
+        }
+        is_allowed
     }
 
     async fn narrow(&self, session: &Session, filter: &str) -> Option<TopicFilter> {
@@ -159,13 +186,13 @@ impl Handler for Guard {
                 HookResult::TopicFilter(self.narrow(session, &unsubscribe.topic_filter).await)
             }
             Parameter::ClientSubscribeCheckAcl(session, subscribe) => HookResult::SubscribeAclResult(
-                match self.may_subscribe(session.id.username_ref(), &subscribe.topic_filter) {
+                match self.permits(session, Action::Subscribe, &subscribe.topic_filter) {
                     true => SubscribeAclResult::new_success(subscribe.opts.qos(), None),
                     false => SubscribeAclResult::new_failure(SubscribeAckReason::NotAuthorized),
                 },
             ),
             Parameter::MessagePublishCheckAcl(session, publish) => {
-                HookResult::PublishAclResult(match self.may_publish(session.id.username_ref(), &publish.topic) {
+                HookResult::PublishAclResult(match self.permits(session, Action::Publish, &publish.topic) {
                     true => PublishAclResult::allow(),
                     false => PublishAclResult::rejected(false, None),
                 })

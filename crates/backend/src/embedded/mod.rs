@@ -1,6 +1,7 @@
 //! A broker inside the process, so that a first try needs nothing else installed.
 
 mod guard;
+mod refusals;
 mod rules;
 mod tls;
 mod users;
@@ -16,6 +17,8 @@ use rmqtt::retain::{DefaultRetainStorage, RetainStorage};
 use rmqtt::server::MqttServer;
 use rmqtt::types::{Retain, TopicFilter, TopicName};
 use tokio::runtime::Runtime;
+use tokio::sync::watch;
+use tokio_rustls::TlsAcceptor;
 
 use self::guard::{BACKEND_NAME, Guard};
 pub use self::users::Users;
@@ -32,6 +35,8 @@ const ANY_LOOPBACK_PORT: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4A
 pub struct EmbeddedBroker {
     listeners: Vec<Listener>,
     broker: Broker,
+    /// `None` without a TLS listener.
+    acceptor: Option<watch::Sender<TlsAcceptor>>,
     /// rmqtt's tasks have no other way to stop than the end of their runtime.
     _runtime: Background,
 }
@@ -81,11 +86,22 @@ impl EmbeddedBroker {
                 listener.refuse("without logins it stays on loopback and off WebSockets; run `lamqtt user add` first")
             );
         }
+        let acceptor = config.acceptor()?.map(watch::Sender::new);
         let fail = |error: &dyn std::fmt::Display| Error::Listen(format!("the embedded broker cannot start: {error}"));
         let runtime = Runtime::new().map_err(|error| fail(&error))?;
-        let (listening, runtime) = (runtime.spawn(listen(config)), Background(Some(runtime)));
+        let listening = runtime.spawn(listen(config, acceptor.as_ref().map(watch::Sender::subscribe)));
+        let runtime = Background(Some(runtime));
         let (listeners, broker) = listening.await.map_err(|error| fail(&error))??;
-        Ok(Self { listeners, broker, _runtime: runtime })
+        Ok(Self { listeners, broker, acceptor, _runtime: runtime })
+    }
+
+    /// Gives new connections this certificate chain and key, as PEM. On an error the old ones stay.
+    pub fn set_identity(&self, pem: &[u8]) -> Result<(), Error> {
+        let Some(acceptor) = &self.acceptor else {
+            return Err(Error::Invalid("the embedded broker has no TLS listener".into()));
+        };
+        acceptor.send_replace(tls::acceptor(pem).map_err(Error::Invalid)?);
+        Ok(())
     }
 
     /// Where it listens.
@@ -96,6 +112,14 @@ impl EmbeddedBroker {
     /// How the backend in this process connects to it. With logins, this one may do anything.
     pub fn broker(&self) -> Broker {
         self.broker.clone()
+    }
+}
+
+impl EmbeddedConfig {
+    fn acceptor(&self) -> Result<Option<TlsAcceptor>, Error> {
+        let Some(listener) = self.listeners.iter().find(|listener| listener.tls) else { return Ok(None) };
+        let pem = self.identity.as_deref().ok_or_else(|| listener.refuse("give --tls-cert and --tls-key"))?;
+        tls::acceptor(pem).map(Some).map_err(|why| listener.refuse(why))
     }
 }
 
@@ -123,13 +147,17 @@ impl std::fmt::Display for Listener {
     }
 }
 
-async fn listen(mut config: EmbeddedConfig) -> Result<(Vec<Listener>, Broker), Error> {
+async fn listen(
+    mut config: EmbeddedConfig,
+    acceptors: Option<watch::Receiver<TlsAcceptor>>,
+) -> Result<(Vec<Listener>, Broker), Error> {
     // The busy check would turn clients away whenever anything else loads the machine.
     let context = ServerContext::new().busy_check_enable(false).build().await;
     *context.extends.retain_mut().await = Box::new(Retained(DefaultRetainStorage::new()));
     let (password, has_logins) = (format!("{:032x}", rand::random::<u128>()), config.users.is_some());
+    let peers = tls::Peers::default();
     if let Some(users) = config.users.clone() {
-        Guard::install(&context, &config, users, password.clone()).await?;
+        Guard::install(&context, &config, users, password.clone(), peers.clone()).await?;
     }
     let is_for_backend =
         |listener: &Listener| !listener.tls && !listener.websocket && listener.address.ip().is_loopback();
@@ -149,12 +177,10 @@ async fn listen(mut config: EmbeddedConfig) -> Result<(Vec<Listener>, Broker), E
         let (inner, address) =
             inner.and_then(|inner| inner.local_addr().map(|at| (inner, at))).map_err(|e| busy(&e))?;
         (server, listener.address) = (server.listener_by_id(inner, id), address);
-        if asked.tls {
-            let pem = config.identity.as_deref().ok_or_else(|| asked.refuse("give --tls-cert and --tls-key"))?;
-            let acceptor = tls::acceptor(pem).map_err(|why| asked.refuse(why))?;
+        if let Some(acceptors) = acceptors.clone().filter(|_| asked.tls) {
             let outer = tokio::net::TcpListener::bind(asked.address).await.map_err(|error| busy(&error))?;
             listener.address = outer.local_addr().map_err(|error| busy(&error))?;
-            tokio::spawn(tls::serve(outer, acceptor, address));
+            tokio::spawn(tls::serve(outer, acceptors, address, peers.clone()));
         }
     }
     tokio::spawn(server.build().run());

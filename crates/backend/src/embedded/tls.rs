@@ -1,16 +1,32 @@
 //! TLS in front of one of the broker's loopback listeners. rmqtt's own would bring a second crypto library.
 
 use std::net::SocketAddr;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
+use foldhash::HashMap;
 use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::{ServerConfig, crypto};
 
 const HANDSHAKE_WAIT: Duration = Duration::from_secs(15);
+
+/// Where each relayed connection really comes from, by the loopback address that the broker sees.
+#[derive(Clone, Default)]
+pub(super) struct Peers(Arc<Mutex<HashMap<SocketAddr, SocketAddr>>>);
+
+impl Peers {
+    pub fn behind(&self, seen: SocketAddr) -> SocketAddr {
+        self.lock().get(&seen).copied().unwrap_or(seen)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, HashMap<SocketAddr, SocketAddr>> {
+        self.0.lock().expect("nothing panics with the lock")
+    }
+}
 
 /// `pem` holds the certificate chain and its key.
 pub(super) fn acceptor(pem: &[u8]) -> Result<TlsAcceptor, String> {
@@ -28,20 +44,35 @@ pub(super) fn acceptor(pem: &[u8]) -> Result<TlsAcceptor, String> {
         .map_err(|error| format!("the certificate and key cannot be used: {error}"))
 }
 
-pub(super) async fn serve(listener: TcpListener, acceptor: TlsAcceptor, inner: SocketAddr) {
+/// Each connection gets the certificate of its moment, and keeps it.
+pub(super) async fn serve(
+    listener: TcpListener,
+    acceptors: watch::Receiver<TlsAcceptor>,
+    inner: SocketAddr,
+    peers: Peers,
+) {
     loop {
         match listener.accept().await {
-            Ok((stream, _)) => drop(tokio::spawn(relay(stream, acceptor.clone(), inner))),
+            Ok((stream, _)) => {
+                tokio::spawn(relay(stream, acceptors.borrow().clone(), inner, peers.clone()));
+            }
             // Such as when the process is out of file descriptors.
             Err(_) => tokio::time::sleep(Duration::from_millis(100)).await,
         }
     }
 }
 
-async fn relay(stream: TcpStream, acceptor: TlsAcceptor, inner: SocketAddr) -> std::io::Result<()> {
+async fn relay(stream: TcpStream, acceptor: TlsAcceptor, inner: SocketAddr, peers: Peers) -> std::io::Result<()> {
     stream.set_nodelay(true)?;
-    let mut outside = tokio::time::timeout(HANDSHAKE_WAIT, acceptor.accept(stream)).await??;
+    let peer = stream.peer_addr()?;
+    let handshake = tokio::time::timeout(HANDSHAKE_WAIT, acceptor.accept(stream)).await?;
+    let mut outside =
+        handshake.inspect_err(|error| tracing::debug!(from = %peer, "a TLS handshake failed: {error}"))?;
     let mut inside = TcpStream::connect(inner).await?;
     inside.set_nodelay(true)?;
-    tokio::io::copy_bidirectional(&mut outside, &mut inside).await.map(drop)
+    let seen = inside.local_addr()?;
+    peers.lock().insert(seen, peer);
+    let outcome = tokio::io::copy_bidirectional(&mut outside, &mut inside).await;
+    peers.lock().remove(&seen);
+    outcome.map(drop)
 }
