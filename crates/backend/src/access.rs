@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 
+/// The embedded broker's logins, in the data folder.
+pub(crate) const LOGINS_FILE: &str = "users.json";
+
 /// What a login may do. Its name is its id.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -14,6 +14,7 @@
 mod access;
 mod backend;
 mod backlog;
+mod backup;
 mod census;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
@@ -42,6 +43,7 @@ pub use lamqtt_engine::Border;
 
 pub use self::access::{Role, mosquitto_acl, mosquitto_acl_for_owntracks};
 pub use self::backend::Backend;
+pub use self::backup::back_up;
 #[cfg(feature = "embedded-broker")]
 pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Users};
 pub use self::probe::Probe;

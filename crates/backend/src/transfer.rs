@@ -11,7 +11,7 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use crate::lanes::{LEAD, Lanes};
 use crate::outbox::Outbox;
-use crate::store::{Batch, Keeper, Loaded};
+use crate::store::{Batch, Keeper, Loaded, Reader};
 use crate::{Error, Storage, now};
 
 /// Raw values, so that content passes through byte for byte.
@@ -30,10 +30,14 @@ struct Feature {
     properties: Option<Properties>,
 }
 
-/// The live notices as GeoJSON. Each feature's properties are the notice's fields. A data folder must not be in use.
+/// The live notices as GeoJSON. Each feature's properties are the notice's fields. Backends may be running.
 pub fn export(storage: &Storage) -> Result<String, Error> {
-    let (_, tidings) = Keeper::open(storage, false)?;
-    let (mut notices, now) = (tidings.loaded.unwrap_or_default().snapshot.notices, now());
+    let loaded = match storage {
+        Storage::Folder(folder) if Reader::has_data(folder) => Reader::open(folder)?.load()?,
+        _ => Keeper::open(storage, false)?.1.loaded.unwrap_or_default(),
+    };
+    let mut notices = loaded.snapshot.notices;
+    let now = now();
     notices.retain(|version| version.expires.is_none_or(|expires| now < expires));
     notices.sort_by(|a, b| a.name.cmp(&b.name));
     let feature = |version: &Version| {

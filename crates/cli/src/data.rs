@@ -1,4 +1,4 @@
-//! Where the backend's data is, and the commands that move notices out of it and in.
+//! Where the backend's data is, and the commands that copy it, and move notices out of it and in.
 
 use std::path::PathBuf;
 
@@ -26,7 +26,7 @@ pub struct Data {
 }
 
 #[derive(clap::Args)]
-#[command(after_help = "A data folder must not be in use.\n\nExample:\n  lamqtt export > notices.geojson")]
+#[command(after_help = "Example:\n  lamqtt export > notices.geojson")]
 pub struct Export {
     #[command(flatten)]
     data: Data,
@@ -37,6 +37,18 @@ pub struct Export {
 pub struct Import {
     /// A FeatureCollection whose properties are the fields of a notice, as export prints it
     file: PathBuf,
+    #[command(flatten)]
+    data: Data,
+}
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "The backend may be running. The copy is a data folder.\n\nExample:\n  lamqtt backup /var/backups/lamqtt-monday"
+)]
+pub struct Backup {
+    /// A new or empty folder
+    #[arg(value_name = "DIR")]
+    to: PathBuf,
     #[command(flatten)]
     data: Data,
 }
@@ -63,6 +75,17 @@ impl Export {
             anyhow::ensure!(folder.is_dir(), "there is no data in {storage}; check --data");
         }
         Output::line(&lamqtt_backend::export(&storage)?)
+    }
+}
+
+impl Backup {
+    pub fn run(self, output: Output) -> anyhow::Result<()> {
+        let Storage::Folder(folder) = self.data.storage()? else {
+            anyhow::bail!("a --store is backed up with PostgreSQL's own pg_dump, while its backends run");
+        };
+        lamqtt_backend::back_up(&folder, &self.to)?;
+        let to = self.to.display().to_string();
+        output.print(&json!({ "backup": to }), || format!("backed up to {to}"))
     }
 }
 

@@ -73,6 +73,8 @@ enum Command {
     Acl(users::Acl),
     /// Check a broker, a login and the backend from end to end
     Doctor(doctor::Doctor),
+    /// Copy the data folder, with its subscriptions and logins
+    Backup(data::Backup),
     /// Print the stored notices as GeoJSON
     Export(data::Export),
     /// Add the notices in a GeoJSON file to the store
@@ -139,6 +141,7 @@ impl Command {
             Self::User(command) => command.run(output),
             Self::Acl(command) => command.run(output),
             Self::Doctor(command) => command.run(output).await,
+            Self::Backup(command) => command.run(output),
             Self::Export(command) => command.run(),
             Self::Import(command) => command.run(output).await,
             Self::Invite(command) => command.run(output),

@@ -15,10 +15,11 @@ fn notices_move_from_one_store_to_another_as_geojson() {
         )
         .arg(r#"{"b":1.50,"a":2}"#),
     );
-    assert!(fails(lamqtt("export --data").arg(from.data())).contains("another backend"));
+    let while_running = succeeds(lamqtt("export --data").arg(from.data()));
     from.stop();
     to.stop();
     let exported = succeeds(lamqtt("export --data").arg(from.data()));
+    assert_eq!(exported, while_running);
     let feature = &serde_json::from_str::<Value>(&exported).unwrap()["features"][0];
     assert_eq!(
         json!([feature["type"], feature["geometry"]["radius"], feature["properties"]["priority"]]),

@@ -11,9 +11,9 @@ use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use lamqtt_protocol::Id;
 use serde::{Deserialize, Serialize};
 
+use crate::access::LOGINS_FILE;
 use crate::{Error, Role};
 
-const FILE: &str = "users.json";
 const VERSION: u32 = 1;
 
 /// The logins in a data folder. A running broker takes up changes within a second.
@@ -39,7 +39,7 @@ struct Contents<T> {
 impl Users {
     /// The logins in this data folder.
     pub fn in_folder(folder: &Path) -> Self {
-        Self(folder.join(FILE))
+        Self(folder.join(LOGINS_FILE))
     }
 
     /// Whether the broker asks for logins. It goes on asking after the last one is removed.

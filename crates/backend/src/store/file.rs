@@ -2,19 +2,20 @@
 
 use std::path::Path;
 
-use redb::{Database, DatabaseError, ReadableDatabase, ReadableTable, TableDefinition};
+use redb::{Builder, ConcurrencyMode, Database, DatabaseError, ReadTransaction};
+use redb::{ReadableDatabase, ReadableTable, TableDefinition};
 
 use super::{Batch, FORMAT, Fault, Loaded, Store, Tidings, check_format};
 use crate::lanes::Lanes;
 
-const FILE: &str = "backend.redb";
+pub(super) const FILE: &str = "backend.redb";
 /// The engine holds everything in memory, so the store is read only once.
 const CACHE_BYTES: usize = 32 << 20;
 
 /// `format` and `instance`.
-const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
+pub(super) const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
 /// The byte of the kind and then the key, to the value.
-const ROWS: TableDefinition<&[u8], &[u8]> = TableDefinition::new("rows");
+pub(super) const ROWS: TableDefinition<&[u8], &[u8]> = TableDefinition::new("rows");
 
 struct File {
     database: Database,
@@ -23,7 +24,7 @@ struct File {
 
 pub(super) fn open(folder: &Path) -> Result<(Box<dyn Store>, u64), Fault> {
     super::create_private(folder)?;
-    let database = match Database::builder().set_cache_size(CACHE_BYTES).create(folder.join(FILE)) {
+    let database = match builder().create(folder.join(FILE)) {
         Err(DatabaseError::DatabaseAlreadyOpen) => {
             Err("another backend is using it; stop that one or choose another --data")?
         }
@@ -44,6 +45,26 @@ pub(super) fn open(folder: &Path) -> Result<(Box<dyn Store>, u64), Fault> {
     Ok((Box::new(File { database, is_loaded: false }), instance))
 }
 
+/// With it, other processes can read the file while a backend writes.
+pub(super) fn builder() -> Builder {
+    let mut builder = Database::builder();
+    builder.set_cache_size(CACHE_BYTES);
+    if cfg!(any(target_os = "linux", target_vendor = "apple", windows)) {
+        builder.set_concurrency_mode(ConcurrencyMode::SingleWriter);
+    }
+    builder
+}
+
+pub(super) fn load(transaction: &ReadTransaction) -> Result<Loaded, Fault> {
+    let mut loaded = Loaded::default();
+    for row in transaction.open_table(ROWS)?.iter()? {
+        let (key, value) = row?;
+        let (kind, key) = key.value().split_first().ok_or("a row has no key")?;
+        loaded.add(*kind, std::str::from_utf8(key)?, value.value())?;
+    }
+    Ok(loaded)
+}
+
 impl File {
     fn write(&self, batch: &Batch) -> Result<(), redb::Error> {
         let transaction = self.database.begin_write()?;
@@ -60,16 +81,6 @@ impl File {
         drop(rows);
         Ok(transaction.commit()?)
     }
-
-    fn read(&self) -> Result<Loaded, Fault> {
-        let mut loaded = Loaded::default();
-        for row in self.database.begin_read()?.open_table(ROWS)?.iter()? {
-            let (key, value) = row?;
-            let (kind, key) = key.value().split_first().ok_or("a row has no key")?;
-            loaded.add(*kind, std::str::from_utf8(key)?, value.value())?;
-        }
-        Ok(loaded)
-    }
 }
 
 impl Store for File {
@@ -82,7 +93,7 @@ impl Store for File {
         if std::mem::replace(&mut self.is_loaded, true) {
             return Ok(Tidings::default());
         }
-        Ok(Tidings { gained: Lanes::ALL, loaded: Some(self.read()?), ..Tidings::default() })
+        Ok(Tidings { gained: Lanes::ALL, loaded: Some(load(&self.database.begin_read()?)?), ..Tidings::default() })
     }
 }
 

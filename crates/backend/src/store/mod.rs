@@ -5,12 +5,14 @@ mod connecting;
 mod file;
 #[cfg(feature = "postgres")]
 mod postgres;
+mod reader;
 mod rows;
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+pub(crate) use self::reader::Reader;
 pub(crate) use self::rows::{Forwarded, Kind, Loaded, News, Rows, Urgency};
 use crate::Error;
 use crate::lanes::{Lane, Lanes};
