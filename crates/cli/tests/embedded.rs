@@ -85,9 +85,7 @@ fn each_refused_login_is_logged_with_its_reason_and_no_password() {
             server.log().lines().any(|line| parts.iter().all(|part| line.contains(part))).then_some(())
         });
     }
-    assert!(
-        server.log().lines().all(|line| !line.contains("secret") && line.len() < 500)
-    );
+    assert!(server.log().lines().all(|line| !line.contains("secret") && line.len() < 500));
 }
 
 #[test]

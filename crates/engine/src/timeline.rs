@@ -151,7 +151,7 @@ impl Timeline {
         // Reports without a date leave only the visit to compare with.
         let visit_began = visit_began.filter(|_| self.last.is_none() || self.dates.is_none());
         let is_before_visit = visit_began.is_some_and(|began| date + self.behind() + CLOCK_SLACK < began);
-        is_before_visit || self.dates.is_some_and(|dates| date < dates.newest)
+        is_before_visit || self.dates.is_some_and(|dates| is_earlier(date, dates.newest))
     }
 
     fn is_stale(&self, date: Time, evidence: &Evidence, patience: Duration, now: Time) -> bool {
@@ -185,6 +185,11 @@ impl Timeline {
         }
         self.dates = Some(Dates { newest, behind });
     }
+}
+
+/// A date in whole seconds may mean any moment of its second.
+fn is_earlier(date: Time, other: Time) -> bool {
+    if date.millis().is_multiple_of(1000) { date.millis() / 1000 < other.millis() / 1000 } else { date < other }
 }
 
 /// Mends the date of a receiver whose count of weeks has rolled over.

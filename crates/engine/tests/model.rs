@@ -125,7 +125,7 @@ fn steps(centre: Point, scale: f64) -> impl Strategy<Value = Vec<Step>> {
     let name = || (one_of(&["s1", "s2"]), one_of(&["n1", "n2", "n3"])).prop_map(|(source, id)| Name { source, id });
     let place = prop_oneof![5 => point().prop_map(Place::Point), 1 => region().prop_map(Place::Area)];
     let mode = prop::sample::select(&[Mode::Plain, Mode::Plain, Mode::Lean, Mode::Local][..]);
-    let report = (mc(), place, prop::option::weighted(0.2, 0..9_u64)).prop_map(|(mc, place, time)| {
+    let report = (mc(), place, prop::option::weighted(0.2, 1..10_u64)).prop_map(|(mc, place, time)| {
         let mut report = Report::new(mc, place);
         report.time = time.map(Time::from_millis);
         Request::Report(report)

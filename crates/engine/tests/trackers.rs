@@ -118,6 +118,13 @@ fn the_true_report_after_one_from_the_future_counts() {
 }
 
 #[test]
+fn a_date_in_whole_seconds_is_not_before_one_in_milliseconds_of_that_second() {
+    let mut world = World::inside();
+    assert_eq!(world.dated(INSIDE, world.now * 1000 + 750), NOTHING);
+    assert_eq!(world.fix(OUTSIDE, 0), ["exit"]);
+}
+
+#[test]
 fn a_clock_that_is_always_wrong_still_orders_its_reports() {
     let now = World::new().now;
     for (start, unit) in [(now + 2 * HOUR, 1), (now * 1000, 1000), (now - GPS_ERA, 1), (1_000, 1)] {
