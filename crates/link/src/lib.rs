@@ -5,6 +5,7 @@
 //!
 //! On wasm there are only the plain types, such as [`Broker`], [`Message`] and [`Failure`].
 
+mod abilities;
 mod broker;
 mod failure;
 mod filters;
@@ -13,6 +14,7 @@ mod message;
 mod net;
 mod options;
 
+pub use self::abilities::Abilities;
 pub use self::broker::{Broker, ConfigError};
 pub use self::failure::Failure;
 pub use self::filters::disjoint;

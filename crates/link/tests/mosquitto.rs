@@ -26,6 +26,8 @@ both_ways! {
     a_broker_without_version_5_is_spoken_to_in_3_1_1,
     a_wrong_password_and_a_closed_port_show_as_themselves,
     a_message_that_the_broker_will_never_take_does_not_block_the_next,
+    a_message_past_the_size_limit_is_refused_on_a_connection_that_lives_on,
+    hanging_up_on_a_crowds_copies_costs_none_of_the_messages_among_them,
     tls_and_websockets_carry_messages_and_certificates_are_checked,
     more_messages_than_packet_ids_pass_a_narrow_window_in_order,
     pings_keep_an_idle_link_up_and_find_a_silent_broker,
@@ -101,6 +103,38 @@ async fn a_message_that_the_broker_will_never_take_does_not_block_the_next(bulk:
         link.publish(Message::new("echo".into(), vec![0; 2_000]), 1);
         while !matches!(next(&mut link).await, Event::Dropped(1, reason) if reason.contains("limit")) {}
         echo(&mut link, vec![1]).await;
+    }
+}
+
+async fn a_message_past_the_size_limit_is_refused_on_a_connection_that_lives_on(bulk: bool) {
+    let broker = Mosquitto::with_config("message_size_limit 1000\nallow_anonymous true");
+    let mut link = start(broker.url().parse().unwrap(), bulk);
+    assert!(matches!(next(&mut link).await, Event::Up));
+    link.publish(Message::new("echo".into(), vec![0; 2_000]), 1);
+    link.publish(Message::new("other".into(), "small"), 2);
+    assert!(matches!(next(&mut link).await, Event::Dropped(1, reason) if reason.contains("size limit")));
+    assert!(matches!(next(&mut link).await, Event::Accepted(2)));
+}
+
+async fn hanging_up_on_a_crowds_copies_costs_none_of_the_messages_among_them(bulk: bool) {
+    const COUNT: u8 = 40;
+    let broker = Mosquitto::with_config("max_packet_size 2000\nallow_anonymous true");
+    let old = Proxy::refusing_mqtt5(broker.port());
+    let mut link = start(old.url().parse().unwrap(), bulk);
+    for tag in 0..COUNT {
+        let size = if tag % 2 == 0 { 10 } else { 3_000 };
+        link.publish(Message::new("other".into(), vec![0; size]), tag);
+    }
+    let mut answered = 0;
+    let mut hang_ups = 0;
+    while answered < COUNT {
+        match next(&mut link).await {
+            Event::Accepted(tag) if tag % 2 == 0 => answered += 1,
+            Event::Dropped(tag, _) if tag % 2 == 1 => answered += 1,
+            Event::Down(_) if hang_ups < COUNT / 2 => hang_ups += 1,
+            Event::Up => {}
+            other => panic!("{other:?}"),
+        }
     }
 }
 

@@ -2,29 +2,30 @@
 
 use std::io;
 
-use rumqttc::v5::mqttbytes::v5::{ConnectReturnCode as Code5, DisconnectReasonCode};
-use rumqttc::{ConnectReturnCode as Code3, v5};
+use rumqttc::ConnectReturnCode as Code3;
+use rumqttc::v5::mqttbytes::v5::ConnectReturnCode as Code5;
 
-use crate::Failure;
+use super::answers::Reason;
+use crate::{Abilities, Failure};
 
 impl Failure {
-    pub(crate) fn from_v5(error: v5::ConnectionError) -> Self {
-        use v5::{ConnectionError as E, StateError as S};
-        match error {
-            E::ConnectionRefused(Code5::BadUserNamePassword | Code5::NotAuthorized) => Self::Login,
-            E::ConnectionRefused(code) => Self::Refused(format!("the connection: {code:?}")),
-            E::MqttState(S::ServerDisconnect { reason_code: DisconnectReasonCode::SessionTakenOver, .. }) => {
-                Self::TakenOver
-            }
-            E::MqttState(S::ServerDisconnect { reason_code, .. }) => Self::Lost(format!("{reason_code:?}")),
-            E::MqttState(S::Deserialization(v5::mqttbytes::Error::Io(error)) | S::Io(error)) | E::Io(error) => {
-                error.into()
-            }
-            E::MqttState(S::AwaitPingResp) | E::Timeout(_) => Self::silent(),
-            E::MqttState(_) | E::NotConnAck(_) => Self::closed(),
-            E::Tls(error) => Self::from_tls(&error),
-            other => Self::from_transport(&other),
+    pub(crate) fn from_greeting(code: Code5) -> Self {
+        match code {
+            Code5::BadUserNamePassword | Code5::NotAuthorized => Self::Login,
+            Code5::QoSNotSupported => Self::Refused(Abilities::WITHOUT_QOS1.into()),
+            Code5::RetainNotSupported => Self::Refused(Abilities::WITHOUT_RETAIN.into()),
+            code => Self::Refused(format!("the connection: {code:?}")),
         }
+    }
+
+    pub(crate) fn from_goodbye(reason: Reason) -> Self {
+        if reason == Reason::TAKEN_OVER { Self::TakenOver } else { Self::Lost(reason.to_string()) }
+    }
+
+    /// Only what TLS itself objects to is the certificates' fault. A connection that breaks may work next time.
+    pub(crate) fn from_handshake(error: &io::Error) -> Self {
+        let broken = || Self::Lost("it broke off the TLS handshake, or does not speak TLS on this port".into());
+        tls_cause(error).unwrap_or_else(broken)
     }
 
     pub(crate) fn from_v3(error: rumqttc::ConnectionError) -> Self {
@@ -48,7 +49,11 @@ impl Failure {
 
     /// Whether a broker that knows only MQTT 3.1.1 could have answered a version 5 greeting this way.
     pub(crate) fn may_be_version(&self) -> bool {
-        matches!(self, Self::Refused(_) | Self::Lost(_)) || *self == Self::silent()
+        match self {
+            Self::Refused(what) => ![Abilities::WITHOUT_QOS1, Abilities::WITHOUT_RETAIN].contains(&what.as_str()),
+            Self::Lost(_) => true,
+            other => *other == Self::silent(),
+        }
     }
 
     /// The text for a log. A refusal may name a filter, and a filter may name a place.
@@ -64,11 +69,19 @@ impl Failure {
         Self::Lost("it closed the connection, or does not speak MQTT on this port".into())
     }
 
-    fn from_tls(error: &rumqttc::TlsError) -> Self {
-        Self::Tls(error.to_string().trim_start_matches("I/O: ").into())
+    /// The same, from a broker that has greeted us and so does speak MQTT.
+    pub(crate) fn after_greeting(self) -> Self {
+        if self == Self::closed() { Self::Lost("the broker closed it".into()) } else { self }
     }
 
-    fn from_transport(error: &(dyn std::error::Error + 'static)) -> Self {
+    fn from_tls(error: &rumqttc::TlsError) -> Self {
+        match error {
+            rumqttc::TlsError::Io(error) => Self::from_handshake(error),
+            other => Self::Tls(other.to_string()),
+        }
+    }
+
+    pub(crate) fn from_transport(error: &(dyn std::error::Error + 'static)) -> Self {
         let mut causes = std::iter::successors(Some(error), |error| error.source());
         let tls = causes.find_map(|cause| cause.downcast_ref::<io::Error>().and_then(tls_cause));
         tls.unwrap_or_else(|| Self::Lost(error.to_string()))

@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_methods, reason = "client ids need real randomness")]
 
 use std::pin::pin;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use tokio::time::{Instant, sleep_until};
 use tracing::debug;
@@ -14,7 +15,7 @@ use super::progress::{Step, Watched};
 use super::sender::Sender;
 use super::session::{self, Version};
 use super::supervisor::{End, Supervisor};
-use crate::{Event, Failure, Ticket};
+use crate::{Abilities, Event, Failure, Ticket};
 
 struct Connection {
     sender: Sender,
@@ -24,7 +25,8 @@ struct Connection {
 impl<T> Supervisor<T> {
     /// Connects, and runs until that connection ends.
     pub async fn run_connection(&mut self, version: Version) -> End {
-        self.connection += 1;
+        static ATTEMPTS: AtomicU64 = AtomicU64::new(1);
+        self.connection = ATTEMPTS.fetch_add(1, Ordering::Relaxed);
         debug!(attempt = self.connection, ?version, "connecting");
         let random_id = || format!("lamqtt{:016x}", rand::random::<u64>());
         let client_id = self.options.persistent_id.clone().unwrap_or_else(random_id);
@@ -91,7 +93,7 @@ impl<T> Supervisor<T> {
             self.handle_traffic();
         }
         match (happening, &mut self.online) {
-            (Happening::Greeted { max_packet }, _) => self.handle_greeting(connection, max_packet).await?,
+            (Happening::Greeted(abilities), _) => self.handle_greeting(connection, abilities).await?,
             (Happening::SaidGoodbye, _) => return Err(End::Stopped),
             (Happening::Other, _) | (_, None) => {}
             (Happening::Received { message, packet, redelivered }, _) => {
@@ -106,6 +108,7 @@ impl<T> Supervisor<T> {
                 let Some(tag) = self.outbox.handle_written(packet) else { return Ok(()) };
                 online.liveness.handle_request_done();
                 self.emit(Event::Accepted(tag)).await?;
+                self.release_held().await?;
             }
             (Happening::Acknowledged { packet, refusal }, Some(online)) => {
                 let Some(tag) = self.outbox.handle_acknowledged(packet) else { return Ok(()) };
@@ -114,6 +117,7 @@ impl<T> Supervisor<T> {
                     Some(reason) => self.report_dropped(tag, Unsendable::Refused(reason)).await?,
                     None => self.emit(Event::Accepted(tag)).await?,
                 }
+                self.release_held().await?;
             }
             (Happening::Pinged, Some(online)) => online.liveness.handle_ping(Instant::now()),
             (Happening::PingAnswered, Some(online)) => online.liveness.handle_ping_answer(),
@@ -121,9 +125,10 @@ impl<T> Supervisor<T> {
         Ok(())
     }
 
-    async fn handle_greeting(&mut self, connection: &Connection, max_packet: Option<u32>) -> Result<(), End> {
+    async fn handle_greeting(&mut self, connection: &Connection, abilities: Abilities) -> Result<(), End> {
+        self.greetings.send_replace(Some(abilities));
         let now = Instant::now();
-        let online = self.online.insert(Online::new(connection.sender.clone(), &self.options, max_packet, now));
+        let online = self.online.insert(Online::new(connection.sender.clone(), &self.options, abilities, now));
         online.change_filters(self.options.filters.clone(), &self.options.former_filters, now)?;
         self.report_subscribed().await?;
         self.resubmit().await

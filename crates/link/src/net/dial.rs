@@ -1,10 +1,13 @@
-//! The socket under a [`Bulk`](super::bulk::Bulk) connection.
+//! The socket under an [`Mqtt5`](super::mqtt5::Mqtt5) connection.
 
+use async_tungstenite::tungstenite::client::IntoClientRequest;
+use async_tungstenite::tungstenite::http::HeaderValue;
 use rumqttc::tokio_rustls::TlsConnector;
 use rustls::pki_types::ServerName;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use url::Host;
+use ws_stream_tungstenite::WsStream;
 
 use crate::{Broker, Failure};
 
@@ -13,6 +16,18 @@ pub(crate) trait Socket: AsyncRead + AsyncWrite + Unpin + Send {}
 impl<S: AsyncRead + AsyncWrite + Unpin + Send> Socket for S {}
 
 pub(crate) async fn dial(broker: &Broker) -> Result<Box<dyn Socket>, Failure> {
+    let socket = open_stream(broker).await?;
+    if broker.websocket.is_none() {
+        return Ok(socket);
+    }
+    let mut request = broker.to_string().into_client_request().map_err(|error| Failure::from_transport(&error))?;
+    request.headers_mut().insert("Sec-WebSocket-Protocol", HeaderValue::from_static("mqtt"));
+    let upgraded = async_tungstenite::tokio::client_async(request, socket).await;
+    let (socket, _) = upgraded.map_err(|error| Failure::from_transport(&error))?;
+    Ok(Box::new(WsStream::new(socket)))
+}
+
+async fn open_stream(broker: &Broker) -> Result<Box<dyn Socket>, Failure> {
     let socket = TcpStream::connect(format!("{}:{}", broker.host, broker.port)).await?;
     socket.set_nodelay(true)?;
     if !broker.encrypted {
@@ -24,5 +39,5 @@ pub(crate) async fn dial(broker: &Broker) -> Result<Box<dyn Socket>, Failure> {
         Host::Ipv6(address) => (*address).into(),
     };
     let secured = TlsConnector::from(broker.tls_config()).connect(name, socket).await;
-    Ok(Box::new(secured.map_err(|error| Failure::Tls(error.to_string()))?))
+    Ok(Box::new(secured.map_err(|error| Failure::from_handshake(&error))?))
 }

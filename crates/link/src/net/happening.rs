@@ -3,12 +3,10 @@
 use rumqttc::v5::mqttbytes::v5::{self as packets5, Packet};
 use rumqttc::{Outgoing, v5};
 
-use crate::Message;
+use crate::{Abilities, Message};
 
 pub(crate) enum Happening {
-    Greeted {
-        max_packet: Option<u32>,
-    },
+    Greeted(Abilities),
     Subscribed {
         granted: Vec<bool>,
     },
@@ -32,17 +30,10 @@ pub(crate) enum Happening {
 impl Happening {
     pub fn is_from_broker(&self) -> bool {
         match self {
-            Self::Greeted { .. } | Self::Subscribed { .. } | Self::Received { .. } => true,
+            Self::Greeted(_) | Self::Subscribed { .. } | Self::Received { .. } => true,
             Self::Acknowledged { .. } | Self::PingAnswered => true,
             Self::Written(_) | Self::Pinged | Self::SaidGoodbye | Self::Other => false,
         }
-    }
-}
-
-pub(crate) fn happening5(event: v5::Event) -> Happening {
-    match event {
-        v5::Event::Incoming(packet) => incoming5(packet),
-        v5::Event::Outgoing(packet) => outgoing(packet),
     }
 }
 
@@ -54,9 +45,18 @@ pub(crate) fn happening3(event: rumqttc::Event) -> Happening {
 }
 
 pub(crate) fn incoming5(packet: Packet) -> Happening {
-    use packets5::{PubAckReason, SubscribeReasonCode};
+    use packets5::SubscribeReasonCode;
     match packet {
-        Packet::ConnAck(ack) => Happening::Greeted { max_packet: ack.properties.and_then(|p| p.max_packet_size) },
+        Packet::ConnAck(ack) => {
+            let limits = ack.properties.as_ref();
+            Happening::Greeted(Abilities {
+                has_mqtt5: true,
+                has_qos1: limits.and_then(|limits| limits.max_qos) != Some(0),
+                has_retain: limits.and_then(|limits| limits.retain_available) != Some(0),
+                max_packet: limits.and_then(|limits| limits.max_packet_size),
+                has_session: ack.session_present,
+            })
+        }
         Packet::SubAck(ack) => Happening::Subscribed {
             granted: ack.return_codes.iter().map(|code| matches!(code, SubscribeReasonCode::Success(_))).collect(),
         },
@@ -68,10 +68,6 @@ pub(crate) fn incoming5(packet: Packet) -> Happening {
             let message = Message { topic, payload: p.payload, reliable, retain: p.retain, properties };
             Happening::Received { message, packet: p.pkid, redelivered: p.dup }
         }
-        Packet::PubAck(ack) => {
-            let refused = !matches!(ack.reason, PubAckReason::Success | PubAckReason::NoMatchingSubscribers);
-            Happening::Acknowledged { packet: ack.pkid, refusal: refused.then(|| format!("{:?}", ack.reason)) }
-        }
         Packet::PingResp(_) => Happening::PingAnswered,
         _ => Happening::Other,
     }
@@ -80,7 +76,13 @@ pub(crate) fn incoming5(packet: Packet) -> Happening {
 fn incoming3(packet: rumqttc::Packet) -> Happening {
     use rumqttc::{Packet, SubscribeReasonCode};
     match packet {
-        Packet::ConnAck(_) => Happening::Greeted { max_packet: None },
+        Packet::ConnAck(ack) => Happening::Greeted(Abilities {
+            has_mqtt5: false,
+            has_qos1: true,
+            has_retain: true,
+            max_packet: None,
+            has_session: ack.session_present,
+        }),
         Packet::SubAck(ack) => Happening::Subscribed {
             granted: ack.return_codes.iter().map(|code| *code != SubscribeReasonCode::Failure).collect(),
         },

@@ -1,11 +1,12 @@
 //! All that needs sockets and a runtime.
 
-mod bulk;
+mod answers;
 mod causes;
 mod connection;
 mod dial;
 mod happening;
 mod liveness;
+mod mqtt5;
 mod online;
 mod outbox;
 mod poller;
@@ -15,10 +16,10 @@ mod session;
 mod supervisor;
 pub(crate) mod tls;
 
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, watch};
 
 use self::supervisor::{Command, Supervisor};
-use crate::{Failure, Message, Options};
+use crate::{Abilities, Failure, Message, Options};
 
 /// A connection kept up by a background task, which ends when this is dropped.
 ///
@@ -27,6 +28,7 @@ use crate::{Failure, Message, Options};
 pub struct Link<T> {
     commands: mpsc::UnboundedSender<Command<T>>,
     events: mpsc::Receiver<Event<T>>,
+    abilities: watch::Receiver<Option<Abilities>>,
 }
 
 impl<T: Send + 'static> Link<T> {
@@ -35,8 +37,14 @@ impl<T: Send + 'static> Link<T> {
         let (commands, command_queue) = mpsc::unbounded_channel();
         // When this is full the socket is not read, which slows the broker down.
         let (event_queue, events) = mpsc::channel(1024);
-        tokio::spawn(Supervisor::new(options, command_queue, event_queue).run());
-        Self { commands, events }
+        let (greetings, abilities) = watch::channel(None);
+        tokio::spawn(Supervisor::new(options, command_queue, event_queue, greetings).run());
+        Self { commands, events, abilities }
+    }
+
+    /// What the broker said of itself at the latest connection.
+    pub fn abilities(&self) -> Option<Abilities> {
+        *self.abilities.borrow()
     }
 
     /// Queues a message. At QoS 1 it waits for a connection; at QoS 0 it is dropped without one.
@@ -44,7 +52,8 @@ impl<T: Send + 'static> Link<T> {
         self.command(Command::Publish(message, tag));
     }
 
-    /// Tells the broker that a message of a persistent session has been dealt with.
+    /// Tells the broker that a message of a persistent session has been dealt with. A ticket from another link is
+    /// ignored.
     pub fn acknowledge(&self, ticket: Ticket) {
         self.command(Command::Acknowledge(ticket));
     }

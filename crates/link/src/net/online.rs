@@ -9,7 +9,10 @@ use tracing::debug;
 use super::liveness::Liveness;
 use super::sender::Sender;
 use super::session;
-use crate::{Failure, Message, Options};
+use crate::{Abilities, Failure, Message, Options};
+
+/// AWS IoT Core takes no more in one SUBSCRIBE.
+const FILTERS_AT_ONCE: usize = 8;
 
 /// Why a message will not be sent.
 #[derive(Debug, thiserror::Error)]
@@ -19,7 +22,9 @@ pub(crate) enum Unsendable {
     #[error("the broker speaks MQTT 3.1.1, which has no user properties")]
     HasProperties,
     #[error("the message is past the broker's limit of {0} bytes")]
-    TooLarge(usize),
+    TooLarge(u32),
+    #[error("the broker refuses {0}")]
+    Unable(&'static str),
     #[error("there is no connection")]
     Offline,
     #[error("the topic is malformed")]
@@ -34,22 +39,24 @@ pub(crate) struct Online {
     pub is_up: bool,
     sender: Sender,
     greeted_at: Instant,
-    max_packet: usize,
+    abilities: Abilities,
     reliable_subscriptions: bool,
+    unqueued_filters: Vec<String>,
     /// The filters of each subscription that awaits its answer.
     subscribing: VecDeque<Vec<String>>,
     wants_ping: bool,
 }
 
 impl Online {
-    pub fn new(sender: Sender, options: &Options, max_packet: Option<u32>, now: Instant) -> Self {
+    pub fn new(sender: Sender, options: &Options, abilities: Abilities, now: Instant) -> Self {
         Self {
             liveness: Liveness::new(session::keep_alive(options)),
             is_up: false,
             sender,
             greeted_at: now,
-            max_packet: max_packet.map_or(usize::MAX, |bytes| bytes as usize),
+            abilities,
             reliable_subscriptions: options.reliable,
+            unqueued_filters: options.unqueued_filters.clone(),
             subscribing: VecDeque::new(),
             wants_ping: false,
         }
@@ -64,11 +71,17 @@ impl Online {
     }
 
     pub fn publish(&mut self, message: &Message, now: Instant) -> Result<(), Unsendable> {
-        if !message.properties.is_empty() && matches!(self.sender, Sender::V3(_)) {
+        if !message.properties.is_empty() && !self.abilities.has_mqtt5 {
             return Err(Unsendable::HasProperties);
         }
-        if packet_size(message) > self.max_packet {
-            return Err(Unsendable::TooLarge(self.max_packet));
+        if message.reliable && !self.abilities.has_qos1 {
+            return Err(Unsendable::Unable(Abilities::WITHOUT_QOS1));
+        }
+        if message.retain && !self.abilities.has_retain {
+            return Err(Unsendable::Unable(Abilities::WITHOUT_RETAIN));
+        }
+        if let Some(limit) = self.abilities.max_packet.filter(|limit| packet_size(message) > *limit as usize) {
+            return Err(Unsendable::TooLarge(limit));
         }
         if !self.sender.publish(message) {
             return Err(Unsendable::MalformedTopic);
@@ -84,20 +97,21 @@ impl Online {
     pub fn change_filters(&mut self, added: Vec<String>, removed: &[String], now: Instant) -> Result<(), Failure> {
         let malformed = || Failure::Refused("a malformed subscription".into());
         debug!(added = added.len(), removed = removed.len(), "changing subscriptions");
-        // No answer is awaited, since some brokers give none for a filter that they do not know.
+        let is_reliable = |filter: &String| self.reliable_subscriptions && !self.unqueued_filters.contains(filter);
+        for filters in added.chunks(FILTERS_AT_ONCE) {
+            if !self.sender.subscribe(filters, is_reliable) {
+                return Err(malformed());
+            }
+            self.subscribing.push_back(filters.to_vec());
+            self.liveness.handle_request(now);
+        }
+        // Last, so that a topic which passes from one filter to another is never without. No answer is awaited, since
+        // some brokers give none for a filter that they do not know.
         for filter in removed {
             if !self.sender.unsubscribe(filter) {
                 return Err(malformed());
             }
         }
-        if added.is_empty() {
-            return Ok(());
-        }
-        if !self.sender.subscribe(&added, self.reliable_subscriptions) {
-            return Err(malformed());
-        }
-        self.subscribing.push_back(added);
-        self.liveness.handle_request(now);
         Ok(())
     }
 

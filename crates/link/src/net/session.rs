@@ -1,4 +1,4 @@
-//! Opens one network connection, with rumqttc's two unrelated APIs and [`Bulk`] behind one.
+//! Opens one network connection, with [`Mqtt5`] and rumqttc's event loop for 3.1.1 behind one API.
 //!
 //! A session is never reused after an error, so rumqttc's own reconnection and resending play no part.
 
@@ -8,7 +8,7 @@ use rumqttc::v5::mqttbytes::QoS;
 use rumqttc::v5::mqttbytes::v5::LastWill;
 use rumqttc::{NetworkOptions, TlsConfiguration, Transport, v5};
 
-use super::bulk::Bulk;
+use super::mqtt5::Mqtt5;
 use super::poller::Poller;
 use super::sender::Sender;
 use crate::{Broker, Options};
@@ -18,7 +18,9 @@ const MAX_PACKET: u32 = 268_435_455;
 const CONNECT_SECONDS: u64 = 5;
 const SESSION_SECONDS: u32 = 7 * 24 * 3600;
 const SHORTEST_KEEP_ALIVE: Duration = Duration::from_secs(5);
-pub(crate) const IN_FLIGHT: u16 = 1024;
+/// How many messages the broker may send ahead of our acknowledgements. It drops what it can neither send nor queue,
+/// so this is the most that MQTT allows.
+const RECEIVE_MAXIMUM: u16 = u16::MAX;
 /// The supervisor's calls must never wait, so rumqttc's request queue has no practical bound.
 const REQUESTS: usize = usize::MAX / 2;
 
@@ -31,13 +33,9 @@ pub(crate) enum Version {
 /// Nothing touches the network until the poller is polled.
 pub(crate) fn open(options: &Options, client_id: &str, version: Version) -> (Sender, Poller) {
     match version {
-        Version::V5 if options.bulk && options.broker.websocket.is_none() => {
-            let (requests, bulk) = Bulk::new(options.broker.clone(), options5(options, client_id));
-            (Sender::Bulk(requests), Poller::Bulk(Box::new(bulk)))
-        }
         Version::V5 => {
-            let (client, poller) = v5::AsyncClient::new(options5(options, client_id), REQUESTS);
-            (Sender::V5(client), Poller::V5(Box::new(poller)))
+            let (requests, connection) = Mqtt5::new(options, options5(options, client_id));
+            (Sender::V5(requests), Poller::V5(Box::new(connection)))
         }
         Version::V3 => {
             let (client, mut poller) = rumqttc::AsyncClient::new(options3(options, client_id), REQUESTS);
@@ -51,17 +49,17 @@ pub(crate) fn keep_alive(options: &Options) -> Duration {
     options.keep_alive.max(SHORTEST_KEEP_ALIVE)
 }
 
+fn is_persistent(options: &Options) -> bool {
+    options.persistent_id.is_some() && !options.ends_session
+}
+
 fn options5(options: &Options, client_id: &str) -> v5::MqttOptions {
-    let (host, transport) = transport(&options.broker);
-    let persistent = options.persistent_id.is_some();
-    let mut mqtt = v5::MqttOptions::new(client_id, host, options.broker.port);
-    mqtt.set_transport(transport)
-        .set_keep_alive(keep_alive(options))
-        .set_network_options(network_options())
+    let persistent = is_persistent(options);
+    let mut mqtt = v5::MqttOptions::new(client_id, options.broker.host.to_string(), options.broker.port);
+    mqtt.set_keep_alive(keep_alive(options))
         .set_connection_timeout(CONNECT_SECONDS)
         .set_max_packet_size(Some(MAX_PACKET))
-        .set_receive_maximum(Some(IN_FLIGHT))
-        .set_outgoing_inflight_upper_limit(IN_FLIGHT)
+        .set_receive_maximum(Some(RECEIVE_MAXIMUM))
         .set_clean_start(!persistent)
         .set_manual_acks(persistent)
         .set_session_expiry_interval(persistent.then_some(SESSION_SECONDS));
@@ -77,7 +75,7 @@ fn options5(options: &Options, client_id: &str) -> v5::MqttOptions {
 fn options3(options: &Options, client_id: &str) -> rumqttc::MqttOptions {
     use rumqttc::{LastWill, QoS};
     let (host, transport) = transport(&options.broker);
-    let persistent = options.persistent_id.is_some();
+    let persistent = is_persistent(options);
     let mut mqtt = rumqttc::MqttOptions::new(client_id, host, options.broker.port);
     mqtt.set_transport(transport)
         .set_keep_alive(keep_alive(options))

@@ -4,14 +4,14 @@
 
 use std::time::Duration;
 
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, sleep_until};
 use tracing::debug;
 
 use super::online::{Online, Unsendable};
 use super::outbox::{Outbox, Pending};
 use super::session::Version;
-use crate::{Event, Failure, Message, Options, Ticket};
+use crate::{Abilities, Event, Failure, Message, Options, Ticket};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
@@ -44,9 +44,10 @@ pub(crate) struct Supervisor<T> {
     pub options: Options,
     pub commands: mpsc::UnboundedReceiver<Command<T>>,
     events: mpsc::Sender<Event<T>>,
+    pub greetings: watch::Sender<Option<Abilities>>,
     pub outbox: Outbox<T>,
     pub online: Option<Online>,
-    /// Counts the attempts.
+    /// Tells this attempt from any other, of any link.
     pub connection: u64,
     pub is_closing: bool,
     pub wants_reconnect: bool,
@@ -59,11 +60,13 @@ impl<T> Supervisor<T> {
         options: Options,
         commands: mpsc::UnboundedReceiver<Command<T>>,
         events: mpsc::Sender<Event<T>>,
+        greetings: watch::Sender<Option<Abilities>>,
     ) -> Self {
         Self {
             options,
             commands,
             events,
+            greetings,
             outbox: Outbox::new(),
             online: None,
             connection: 0,
@@ -76,6 +79,7 @@ impl<T> Supervisor<T> {
     pub async fn run(mut self) {
         let mut pause = FIRST_PAUSE;
         while let End::Failed(failure) = self.connect_in_either_version().await {
+            let failure = if self.online.is_some() { failure.after_greeting() } else { failure };
             let was_stable = self.online.take().is_some_and(|online| online.age(Instant::now()) >= STABLE);
             if self.wants_reconnect || was_stable {
                 pause = FIRST_PAUSE;
@@ -110,6 +114,14 @@ impl<T> Supervisor<T> {
     pub async fn resubmit(&mut self) -> Result<(), End> {
         for pending in self.outbox.take_all() {
             self.submit(pending).await?;
+        }
+        Ok(())
+    }
+
+    /// Sends what waited for the answer to an earlier message.
+    pub async fn release_held(&mut self) -> Result<(), End> {
+        while let Some(pending) = self.outbox.release() {
+            self.send(pending).await?;
         }
         Ok(())
     }
@@ -157,7 +169,7 @@ impl<T> Supervisor<T> {
     }
 
     async fn report_down(&mut self, failure: Failure) -> Result<(), End> {
-        self.outbox.handle_failure(&failure);
+        self.outbox.handle_failure(&failure, Instant::now());
         self.emit(Event::Down(failure)).await?;
         self.resubmit().await
     }
@@ -174,8 +186,14 @@ impl<T> Supervisor<T> {
     }
 
     async fn submit(&mut self, pending: Pending<T>) -> Result<(), End> {
+        let admitted = if self.online.is_some() { self.outbox.admit(pending) } else { Some(pending) };
+        let Some(pending) = admitted else { return Ok(()) };
+        self.send(pending).await
+    }
+
+    async fn send(&mut self, pending: Pending<T>) -> Result<(), End> {
         let verdict = match &mut self.online {
-            _ if pending.is_hopeless() => Err(Unsendable::HungUpOn),
+            _ if self.outbox.is_hopeless(&pending) => Err(Unsendable::HungUpOn),
             Some(online) => online.publish(&pending.message, Instant::now()),
             None if pending.message.reliable => Ok(()),
             None => Err(Unsendable::Offline),

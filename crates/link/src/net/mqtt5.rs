@@ -1,6 +1,7 @@
 //! MQTT 5 with rumqttc's packets but without its event loop, which makes a system call for each one that it sends.
 //!
-//! Here all that is queued goes out in one write. At QoS 1 that saves most of what a message costs.
+//! Here all that is queued goes out in one write. At QoS 1 that saves most of what a message costs. The event loop
+//! also ends the connection on [answers](super::answers) that it cannot read.
 
 use std::collections::{HashSet, VecDeque};
 use std::pin::pin;
@@ -8,22 +9,26 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use bytes::BytesMut;
+use rumqttc::v5::MqttOptions;
 use rumqttc::v5::mqttbytes::v5::{Connect, ConnectReturnCode, Packet, PingReq, PubAck};
 use rumqttc::v5::mqttbytes::{Error, QoS};
-use rumqttc::v5::{ConnectionError, MqttOptions, StateError};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::sync::mpsc;
 use tokio::time::{Instant, Interval, MissedTickBehavior};
 
+use super::answers::Answer;
 use super::dial::{Socket, dial};
 use super::happening::{Happening, incoming5};
-use super::session::IN_FLIGHT;
-use crate::{Broker, Failure};
+use crate::{Broker, Failure, Options};
 
 /// About the most that is read or written at a time.
 const CHUNK: usize = 64 << 10;
+/// What is read at a time on a link that is not for [bulk](Options::bulk).
+const SMALL_CHUNK: usize = 4 << 10;
+/// The most of our packets that await an answer.
+const IN_FLIGHT: u16 = 1024;
 
-pub(crate) struct Bulk {
+pub(crate) struct Mqtt5 {
     broker: Broker,
     options: MqttOptions,
     socket: Option<Box<dyn Socket>>,
@@ -32,6 +37,7 @@ pub(crate) struct Bulk {
     waiting: VecDeque<Packet>,
     unwritten: BytesMut,
     unread: BytesMut,
+    read_chunk: usize,
     /// The packet ids that await an answer, and how many the broker allows.
     in_flight: HashSet<u16>,
     window: usize,
@@ -41,25 +47,26 @@ pub(crate) struct Bulk {
     is_leaving: bool,
 }
 
-impl Bulk {
+impl Mqtt5 {
     /// Packet ids in what the sender is given are filled in here.
-    pub fn new(broker: Broker, options: MqttOptions) -> (mpsc::UnboundedSender<Packet>, Self) {
+    pub fn new(link: &Options, options: MqttOptions) -> (mpsc::UnboundedSender<Packet>, Self) {
         let (sender, requests) = mpsc::unbounded_channel();
-        let bulk = Self {
-            broker,
+        let connection = Self {
+            broker: link.broker.clone(),
             options,
             socket: None,
             requests,
             waiting: VecDeque::new(),
             unwritten: BytesMut::new(),
             unread: BytesMut::new(),
+            read_chunk: if link.bulk { CHUNK } else { SMALL_CHUNK },
             in_flight: HashSet::new(),
             window: 0,
             last_id: 0,
             pings: None,
             is_leaving: false,
         };
-        (sender, bulk)
+        (sender, connection)
     }
 
     pub async fn poll(&mut self) -> Result<Happening, Failure> {
@@ -155,6 +162,12 @@ impl Bulk {
     }
 
     fn decode_next(&mut self) -> Result<Option<Happening>, Failure> {
+        match Answer::read(&mut self.unread) {
+            Ok(Some(answer)) => return self.handle_answer(answer).map(Some),
+            Ok(None) => {}
+            Err(Error::InsufficientBytes(_)) => return Ok(None),
+            Err(_) => return Err(Failure::closed()),
+        }
         let before = self.unread.len();
         let packet = match Packet::read(&mut self.unread, None) {
             Err(Error::InsufficientBytes(_)) if self.unread.len() == before => return Ok(None),
@@ -166,26 +179,32 @@ impl Bulk {
         }
         match &packet {
             Packet::ConnAck(ack) if ack.code != ConnectReturnCode::Success => {
-                return Err(Failure::from_v5(ConnectionError::ConnectionRefused(ack.code)));
+                return Err(Failure::from_greeting(ack.code));
             }
             Packet::ConnAck(ack) => {
                 let limits = ack.properties.as_ref();
                 self.begin(limits.and_then(|p| p.receive_max), limits.and_then(|p| p.server_keep_alive));
             }
-            Packet::Disconnect(disconnect) => {
-                let error = StateError::ServerDisconnect { reason_code: disconnect.reason_code, reason_string: None };
-                return Err(Failure::from_v5(error.into()));
-            }
             _ if self.pings.is_none() => return Err(Failure::closed()),
             Packet::Publish(publish) if publish.pkid != 0 && !self.options.manual_acks() => {
                 self.write(&Packet::PubAck(PubAck::new(publish.pkid, None)))?;
             }
-            Packet::PubAck(ack) => _ = self.in_flight.remove(&ack.pkid),
             Packet::SubAck(ack) => _ = self.in_flight.remove(&ack.pkid),
             Packet::UnsubAck(ack) => _ = self.in_flight.remove(&ack.pkid),
             _ => {}
         }
         Ok(Some(incoming5(packet)))
+    }
+
+    fn handle_answer(&mut self, answer: Answer) -> Result<Happening, Failure> {
+        match answer {
+            Answer::Disconnected(reason) => Err(Failure::from_goodbye(reason)),
+            Answer::Acknowledged { .. } if self.pings.is_none() => Err(Failure::closed()),
+            Answer::Acknowledged { packet, reason } => {
+                self.in_flight.remove(&packet);
+                Ok(Happening::Acknowledged { packet, refusal: reason.is_refusal().then(|| reason.to_string()) })
+            }
+        }
     }
 
     fn begin(&mut self, window: Option<u16>, keep_alive: Option<u16>) {
@@ -221,8 +240,8 @@ impl Bulk {
 
     fn fill(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Failure>> {
         let socket = self.socket.as_mut().ok_or_else(Failure::closed)?;
-        if self.unread.capacity() - self.unread.len() < CHUNK / 4 {
-            self.unread.reserve(CHUNK);
+        if self.unread.capacity() - self.unread.len() < self.read_chunk / 4 {
+            self.unread.reserve(self.read_chunk);
         }
         if std::task::ready!(pin!(socket.read_buf(&mut self.unread)).poll(context))? == 0 {
             return Poll::Ready(Err(Failure::closed()));
