@@ -96,7 +96,7 @@ fn a_lost_answer_is_asked_for_again() {
     let mut world = holding();
     world.network.set_path(Path::Cut);
     world.withdraw("flood");
-    world.network.drops = 2;
+    world.network.drops = 3;
     world.network.set_path(Path::Open);
     world.wait(29);
     assert_eq!(world.held(), ["flood"]);

@@ -18,6 +18,7 @@ use crate::rates::Rate;
 use crate::replays::Replays;
 use crate::routes::Routes;
 use crate::store::{Batch, Forwarded, News, Urgency};
+use crate::topic_limits::TopicLimits;
 use crate::{Config, now};
 
 pub(crate) struct Job {
@@ -32,6 +33,8 @@ pub(crate) enum Arrival {
     /// From the broker, which expects no acknowledgement.
     Loose,
     Ticket(Ticket),
+    /// From the broker's queue of positions, where it has been since this time at the earliest.
+    Queued(Ticket, Time),
     /// From the cluster's inbox, with this id.
     Inbox(i64),
 }
@@ -44,8 +47,7 @@ pub(crate) struct Intake {
     pub batch: Batch,
     pub owned: Lanes,
     pub counts: Counts,
-    /// Characters that this broker cannot carry in a topic.
-    pub unusable: Vec<char>,
+    pub limits: TopicLimits,
     pub has_unstored_visit: bool,
     is_shared: bool,
     phones: Phones,
@@ -66,7 +68,7 @@ impl Intake {
             batch: Batch::default(),
             owned: Lanes::default(),
             counts: Counts::default(),
-            unusable: Vec::new(),
+            limits: TopicLimits::default(),
             has_unstored_visit: false,
             is_shared: config.storage.is_shared(),
             phones: Phones::default(),
@@ -101,7 +103,15 @@ impl Intake {
                 return self.finish(arrival);
             }
         }
-        if let Some(inbound) = inbound.filter(|_| !self.is_own_answer(&message.topic)) {
+        if let Arrival::Queued(_, earliest) = arrival
+            && let Some(Inbound { request: Ok(Request::Report(report)), .. }) = &inbound
+            && self.limits.check_id(&report.mc).is_ok()
+        {
+            self.counts.positions += 1;
+            let outcome = self.engine.handle_queued(report.clone(), earliest, now);
+            self.counts.refused += u64::from(outcome.is_err());
+            self.collect(true);
+        } else if let Some(inbound) = inbound.filter(|_| !self.is_own_answer(&message.topic)) {
             let redelivered = matches!(arrival, Arrival::Ticket(ticket) if ticket.is_redelivery());
             self.answer(inbound, &message, message.retain || redelivered, now);
         }
@@ -146,7 +156,7 @@ impl Intake {
     fn finish(&mut self, arrival: Arrival) {
         match arrival {
             Arrival::Loose => {}
-            Arrival::Ticket(ticket) => {
+            Arrival::Ticket(ticket) | Arrival::Queued(ticket, _) => {
                 if self.has_unstored_visit {
                     self.outbox.await_commit();
                 }
@@ -163,8 +173,7 @@ impl Intake {
         let Inbound { sender, reference, request, .. } = inbound;
         let outcome = request.and_then(|request| self.apply(request, sender.as_ref(), message, repeated, now));
         self.collect(message.reliable);
-        let sender =
-            || sender.clone().filter(|id| !id.as_str().contains(&self.unusable[..])).unwrap_or_else(Id::anonymous);
+        let sender = || sender.clone().filter(|id| self.limits.check_id(id).is_ok()).unwrap_or_else(Id::anonymous);
         let (topic, payload) = match (outcome, &reference) {
             (Ok(Some(version)), Some(reference)) => {
                 (self.routes.namespace.receipts(&sender()), Reply::receipt_payload(reference, &version))
@@ -189,7 +198,7 @@ impl Intake {
         repeated: bool,
         now: Time,
     ) -> Result<Option<Arc<Version>>, Error> {
-        sender.map_or(Ok(()), |id| self.check_usable(id.as_str()))?;
+        sender.map_or(Ok(()), |id| self.limits.check_id(id))?;
         match request {
             Request::Report(_) | Request::Sync(_) | Request::Forget(_) if message.retain => Ok(None),
             Request::Report(report) => {
@@ -232,7 +241,7 @@ impl Intake {
         self.engine.handle_timeout(now);
         let (mut is_transient, is_withdrawal) = (false, matches!(request, Request::Withdraw(_)));
         if let Request::Publish(source, notice) = &mut request {
-            self.check_usable(notice.topic.as_str())?;
+            self.limits.check_topic(&self.routes.namespace, &notice.topic)?;
             self.engine.districts().locate(notice)?;
             is_transient = notice.is_transient();
             let id = notice.id.insert(notice.effective_id()).clone();
@@ -265,13 +274,6 @@ impl Intake {
         let why =
             format!("a source is limited to {} live notices; withdraw some, or give them a `ttl`", self.source_notices);
         Err(Error::new(Code::LimitExceeded, why))
-    }
-
-    fn check_usable(&self, level: &str) -> Result<(), Error> {
-        self.unusable.iter().find(|c| level.contains(**c)).map_or(Ok(()), |c| {
-            let why = format!("this broker cannot carry {c:?} in a topic, so ids and topics must do without it");
-            Err(Error::new(Code::InvalidTopic, why))
-        })
     }
 
     /// Answers in the reference dialect go on ordinary topics, where a relay filter may pick them up.

@@ -18,6 +18,7 @@ mod backup;
 mod census;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
+mod hang_ups;
 mod intake;
 mod lanes;
 mod links;
@@ -25,11 +26,13 @@ mod metrics;
 mod outbox;
 mod phones;
 mod probe;
+mod queue_limit;
 mod rates;
 mod replays;
 mod routes;
 mod runtime;
 mod store;
+mod topic_limits;
 mod transfer;
 
 use std::net::SocketAddr;
@@ -47,6 +50,7 @@ pub use self::backup::back_up;
 #[cfg(feature = "embedded-broker")]
 pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Users};
 pub use self::probe::Probe;
+pub use self::queue_limit::QueueLimit;
 pub use self::runtime::runtime;
 pub use self::store::Storage;
 pub use self::transfer::{export, import};
@@ -87,6 +91,8 @@ pub struct Config {
     pub census_interval: Duration,
     /// Where to serve `/metrics` and `/health` over HTTP.
     pub metrics: Option<SocketAddr>,
+    /// Whether the broker is to queue trackers' positions while the backend is down. A cluster never has it do so.
+    pub queues_positions: bool,
 }
 
 impl Config {
@@ -109,6 +115,7 @@ impl Config {
             census_threshold: 5,
             census_interval: Duration::from_secs(30),
             metrics: None,
+            queues_positions: true,
         }
     }
 }

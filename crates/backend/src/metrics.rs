@@ -71,7 +71,9 @@ async fn answer(mut stream: TcpStream, readings: watch::Receiver<Readings>) -> s
     let (status, body) = match request.split([' ', '?']).nth(1) {
         Some("/metrics") => ("200 OK", readings.text()),
         Some("/health") if readings.is_ready => ("200 OK", "ready\n".into()),
-        Some("/health") => ("503 Service Unavailable", "not connected to the broker or the database\n".into()),
+        Some("/health") => {
+            ("503 Service Unavailable", "not connected to the broker or the database, or refused\n".into())
+        }
         _ => ("404 Not Found", "try /metrics or /health\n".into()),
     };
     let head =

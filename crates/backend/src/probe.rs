@@ -3,12 +3,14 @@
 use std::time::Duration;
 
 use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
-use lamqtt_protocol::{Id, Namespace, Reply};
+use lamqtt_protocol::{Id, Namespace, Reply, Time};
 use serde::{Deserialize, Serialize};
 use tokio::time::{Instant, timeout_at};
 
 /// Only a broker that withholds a message, or a backend that is gone, makes us wait this long.
 const WAIT: Duration = Duration::from_secs(3);
+/// AWS IoT Core takes no more in a topic.
+const FEW_SLASHES: usize = 7;
 
 /// A message on the roll-call topic.
 #[derive(Serialize, Deserialize, PartialEq)]
@@ -20,6 +22,23 @@ pub(crate) enum Call {
     Here(u64),
     /// The backend of this run is stopping, and wants to know that it has read everything before this.
     Drained(u64),
+    /// A marker with a random number. Whatever the broker had queued for a session comes before it.
+    CaughtUp(u64),
+    /// Every position up to this time has been read.
+    ReadUntil(Time),
+    /// A backend is serving.
+    Claim(Claim),
+    /// The backend of this run is to leave the broker to an older one.
+    Yield(u64),
+}
+
+/// Who a backend is. Of two that cannot work together, the lesser stays.
+#[derive(Serialize, Deserialize, Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) struct Claim {
+    pub started: Time,
+    pub run: u64,
+    /// The hash of its store, if it is in a cluster.
+    pub cluster: Option<u64>,
 }
 
 impl Call {
@@ -34,6 +53,7 @@ pub struct Probe {
     namespace: Namespace,
     name: Id,
     says_online: bool,
+    read_until: Option<Time>,
     sent: u32,
 }
 
@@ -41,10 +61,12 @@ impl Probe {
     /// Connects once.
     pub async fn connect(broker: Broker, namespace: Namespace) -> Result<Self, Failure> {
         let name: Id = format!("{:016x}", rand::random::<u64>()).parse().expect("hex digits are an id");
-        let filters = vec![namespace.status(), format!("{}/{name}/live/+", namespace.roll_call())];
+        let filters =
+            vec![namespace.status(), Self::clock_topic(&namespace), format!("{}/{name}/live/#", namespace.roll_call())];
         let mut options = Options::new(broker, filters);
         options.reliable = false;
-        let mut probe = Self { link: Link::start(options), namespace, name, says_online: false, sent: 0 };
+        let mut probe =
+            Self { link: Link::start(options), namespace, name, says_online: false, read_until: None, sent: 0 };
         loop {
             match probe.next(Instant::now() + 10 * WAIT).await {
                 Some(Event::Up) => return Ok(probe),
@@ -71,6 +93,18 @@ impl Probe {
         unusable
     }
 
+    /// The most slashes in a topic, if the broker has the one such limit that is known.
+    pub async fn most_slashes(&mut self) -> Option<usize> {
+        let slashes = self.topic("live").matches('/').count();
+        let deep = format!("live{}", "/a".repeat((FEW_SLASHES + 1).checked_sub(slashes)?));
+        (!self.echoes(self.message(&deep)).await).then_some(FEW_SLASHES)
+    }
+
+    /// What the broker says that it lacks, of what a backend needs.
+    pub fn lack(&self) -> Option<Failure> {
+        self.link.abilities()?.lack()
+    }
+
     /// Whether MQTT 5 user properties get through, as GLP needs.
     pub async fn carries_properties(&mut self) -> bool {
         let mut message = self.message("live/properties");
@@ -84,7 +118,7 @@ impl Probe {
         self.echoes(kept.clone()).await;
         let mut found = [false; 2];
         for (found, filter) in found.iter_mut().zip([self.topic("kept/+"), kept.topic.clone()]) {
-            self.link.set_filters(vec![self.topic("live/+"), filter]);
+            self.link.set_filters(vec![self.topic("live/#"), filter]);
             let is_replay = |message: &Message| message.topic == kept.topic && message.retain;
             *found = self.arrives(is_replay).await;
             if !*found {
@@ -120,6 +154,16 @@ impl Probe {
         format!("{}/{name}/live/here", namespace.roll_call())
     }
 
+    /// Where [`Call::ReadUntil`] is retained.
+    pub(crate) fn clock_topic(namespace: &Namespace) -> String {
+        format!("{}/read", namespace.roll_call())
+    }
+
+    /// What the last backend on this broker left there.
+    pub(crate) fn read_until(&self) -> Option<Time> {
+        self.read_until
+    }
+
     /// Disconnects cleanly.
     pub async fn close(mut self) {
         self.link.close();
@@ -150,9 +194,11 @@ impl Probe {
 
     async fn next(&mut self, deadline: Instant) -> Option<Event<()>> {
         let event = timeout_at(deadline, self.link.next()).await.ok()??;
-        if let Event::Received(message, _) = &event
-            && message.topic == self.namespace.status()
-        {
+        let Event::Received(message, _) = &event else { return Some(event) };
+        if let Ok(Call::ReadUntil(time)) = serde_json::from_slice(&message.payload) {
+            self.read_until = Some(time);
+        }
+        if message.topic == self.namespace.status() {
             self.says_online =
                 matches!(self.namespace.decode_reply(&message.topic, &message.payload), Ok(Reply::Online(_)));
         }

@@ -6,6 +6,9 @@ use lamqtt_protocol::{Dialect, Filter, Inbound, Namespace};
 use crate::Config;
 use crate::lanes::Lanes;
 
+/// Past this, a backend takes the positions of all lanes. AWS IoT Core allows a connection 50 filters.
+const MOST_LANE_FILTERS: usize = 40;
+
 pub(crate) struct Routes {
     pub namespace: Namespace,
     strict_ids: bool,
@@ -13,6 +16,8 @@ pub(crate) struct Routes {
     /// The filter that carries each dialect's positions.
     dialect_positions: Vec<Filter>,
     relay: Vec<Filter>,
+    /// What the queueing session was subscribed to before its present connection.
+    former: Vec<Filter>,
 }
 
 impl Routes {
@@ -25,6 +30,7 @@ impl Routes {
             strict_ids: config.strict_ids,
             dialects: config.dialects.clone(),
             relay: config.relay.clone(),
+            former: Vec::new(),
         }
     }
 
@@ -51,8 +57,30 @@ impl Routes {
     }
 
     pub fn lane_filters(&self, lanes: Lanes) -> Vec<String> {
-        let own = self.namespace.lane_filters(lanes.of_clients().map(u32::from));
+        let mut own = self.namespace.lane_filters(lanes.of_clients().map(u32::from));
+        if lanes.of_clients().count() > MOST_LANE_FILTERS {
+            own = self.namespace.lane_filters(std::iter::empty());
+            own.push(self.namespace.topic(&["GPS_DATA", "+", "+"]));
+        }
         disjoint(own.into_iter().chain(self.dialect_positions.iter().map(Filter::to_string)))
+    }
+
+    /// Those of a single backend's [`session_filters`](Self::session_filters) that bring positions. There are none if
+    /// one of them has merged with a relay filter.
+    pub fn position_filters(&self) -> Vec<String> {
+        let own = self.namespace.backend_filters().into_iter().take(1);
+        let filters: Vec<_> = own.chain(self.dialect_positions.iter().map(Filter::to_string)).collect();
+        let session = self.session_filters(true, false);
+        if filters.iter().all(|filter| session.contains(filter)) { filters } else { Vec::new() }
+    }
+
+    pub fn set_former_filters(&mut self, filters: &[String]) {
+        self.former = filters.iter().filter_map(|filter| filter.parse().ok()).collect();
+    }
+
+    /// Whether the session has had the messages on `topic` all along, if the broker has kept it.
+    pub fn was_subscribed(&self, topic: &str) -> bool {
+        self.former.iter().any(|filter| filter.matches_text(topic))
     }
 
     pub fn session_filters(&self, with_positions: bool, with_roll_call: bool) -> Vec<String> {

@@ -11,6 +11,7 @@ mod latency;
 mod memory;
 mod mqtt;
 mod positions;
+mod restart;
 mod servers;
 mod tile38;
 mod workload;
@@ -57,6 +58,8 @@ pub enum Part {
     Memory,
     /// Table 1 of the SLIMS paper.
     Districts,
+    /// One notice for 5,000 library clients, right after a restart, on Mosquitto's default settings.
+    Restart,
 }
 
 /// One result.
@@ -90,6 +93,7 @@ impl Bench {
             Part::Latency => latency::run(self, &mut figures),
             Part::Memory => memory::run(self, &mut figures),
             Part::Districts => districts::run(self, &mut figures),
+            Part::Restart => restart::run(self, &mut figures),
         }
     }
 
@@ -99,7 +103,7 @@ impl Bench {
 }
 
 impl Part {
-    /// All but the districts, which take longest.
+    /// All but the districts, which take longest, and the restart, which needs many open files.
     pub const USUAL: [Self; 6] =
         [Self::Positions, Self::Polygons, Self::Features, Self::Fanout, Self::Latency, Self::Memory];
 }
@@ -110,9 +114,9 @@ impl std::str::FromStr for Part {
     fn from_str(text: &str) -> Result<Self> {
         let part = Self::USUAL
             .into_iter()
-            .chain([Self::Districts])
+            .chain([Self::Districts, Self::Restart])
             .find(|part| format!("{part:?}").eq_ignore_ascii_case(text.trim()));
-        Ok(part.ok_or("the parts are positions, polygons, features, fanout, latency, memory and districts")?)
+        Ok(part.ok_or("the parts are positions, polygons, features, fanout, latency, memory, districts and restart")?)
     }
 }
 

@@ -18,11 +18,18 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
+    /// With a Mosquitto that drops nothing, however fast the load comes.
     pub fn new() -> Result<Self> {
+        Self::with_settings("set_tcp_nodelay true\nmax_queued_messages 0\nmax_inflight_messages 1024")
+    }
+
+    pub fn with_settings(settings: &str) -> Result<Self> {
         let (folder, port) = (TempDir::new()?, TcpListener::bind("127.0.0.1:0")?.local_addr()?.port());
         let config = folder.path().join("mosquitto.conf");
-        let settings = "allow_anonymous true\nset_tcp_nodelay true\nmax_queued_messages 0\nmax_inflight_messages 1024";
-        std::fs::write(&config, format!("listener {port} 127.0.0.1\n{settings}\nconnection_messages false\n"))?;
+        std::fs::write(
+            &config,
+            format!("listener {port} 127.0.0.1\nallow_anonymous true\n{settings}\nconnection_messages false\n"),
+        )?;
         let program = if Path::new("/usr/sbin/mosquitto").exists() { "/usr/sbin/mosquitto" } else { "mosquitto" };
         Ok(Self { mosquitto: Server::start(Command::new(program).arg("-c").arg(config), " running")?, port, folder })
     }

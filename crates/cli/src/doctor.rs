@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_backend::Probe;
+use lamqtt_backend::{Probe, QueueLimit};
 use lamqtt_client::privacy::{Fix, Method};
 use lamqtt_client::{Client, Config, Source};
 use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
@@ -54,13 +54,18 @@ impl Doctor {
         step("login", Ok(broker.login().map_or("none is needed".into(), |(name, _)| format!("accepted as {name}"))))?;
 
         let mut probe = Probe::connect(broker.clone(), namespace.clone()).await.ok();
+        if let Some(lack) = link.abilities().and_then(|abilities| abilities.lack()) {
+            step("abilities", Err(lack.to_string()))?;
+        }
         let is_permitted = match &mut probe {
             Some(probe) => probe.is_permitted().await,
             None => false,
         };
         match probe.as_mut().filter(|_| is_permitted) {
             Some(probe) => {
-                findings(probe).await.iter().try_for_each(|(state, detail)| say("abilities", state, detail))?
+                findings(probe).await.iter().try_for_each(|(state, detail)| say("abilities", state, detail))?;
+                let (state, detail) = describe_queue(QueueLimit::measure(&broker, namespace).await);
+                say("queue", state, &detail)?;
             }
             None => say("abilities", "note", "not checked, because that takes the backend's login")?,
         }
@@ -84,15 +89,31 @@ impl Doctor {
 
 async fn findings(probe: &mut Probe) -> Vec<(&'static str, String)> {
     let (unusable, has_properties) = (probe.unusable_characters().await, probe.carries_properties().await);
+    let most_slashes = probe.most_slashes().await;
     let [by_wildcard, by_name] = probe.replays_retained().await;
     let lacks = [
         (!by_name).then(|| "retained messages are not replayed, so clients cannot tell that the backend is online".into()),
         (by_name && !by_wildcard).then(|| "retained messages are not replayed to wildcards, so the backend misses a retained notice from before its first start".into()),
         (!unusable.is_empty()).then(|| format!("topics cannot hold {unusable:?}, so ids and topics with them are refused")),
+        most_slashes.map(|most| format!("topics take {most} slashes, so notices whose deliveries need more are refused")),
         (!has_properties).then(|| "there are no MQTT 5 user properties, so GLP does not work".into()),
     ];
     let notes: Vec<_> = lacks.into_iter().flatten().map(|detail| ("note", detail)).collect();
     if notes.is_empty() { vec![("ok", "MQTT 5, retained messages and any topic".into())] } else { notes }
+}
+
+fn describe_queue(limit: Option<QueueLimit>) -> (&'static str, String) {
+    match limit {
+        Some(QueueLimit::AtLeast(kept)) => {
+            ("ok", format!("it keeps at least {kept} messages while the backend is down"))
+        }
+        Some(QueueLimit::Exactly(kept)) => {
+            let loss = "past that, notices without `ref` are lost and nobody is told";
+            let fix = "in Mosquitto, raise `max_queued_messages`";
+            ("note", format!("it keeps {kept} messages while the backend is down; {loss}; {fix}"))
+        }
+        None => ("note", "not measured, because the broker did not keep a session for the trial".into()),
+    }
 }
 
 /// Plays a source and a client in the middle of the Pacific, and leaves nothing behind.

@@ -115,6 +115,8 @@ impl Serve {
         };
         let broker = embedded.as_ref().map_or_else(|| self.connection.broker(), |embedded| Ok(embedded.broker()))?;
         let mut config = Config::new(broker, PathBuf::new());
+        // The embedded broker is never up while the backend is down.
+        config.queues_positions = embedded.is_none();
         (config.storage, config.namespace, config.client_id) = (storage, self.connection.prefix, self.client_id);
         (config.strict_ids, config.position_ttl) = (self.strict_ids || has_logins, self.position_ttl);
         (config.relay, config.dialects, config.metrics) = (self.relay, self.dialect, self.metrics);

@@ -145,6 +145,7 @@ pub async fn follow(
                     if state == State::Online { tracing::info!("{state}") } else { tracing::warn!("{state}") }
                 }
                 Event::Refused(problem) | Event::Storage(problem) => tracing::warn!("{}", printable(&problem)),
+                Event::SharedId => tracing::warn!("another client has taken this id, so notices no longer come; use another --mc"),
                 _ => {}
             },
             () = &mut stop => break,

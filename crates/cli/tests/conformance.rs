@@ -78,7 +78,8 @@ fn conform(mut server: Server, lacks: &[&str]) {
         findings.contains("stored and delivered") && lacks.iter().all(|lack| findings.contains(lack)),
         "{findings}"
     );
-    assert_eq!(findings.matches("note").count(), lacks.len(), "{findings}");
+    assert_eq!(findings.matches("note   abilities").count(), lacks.len(), "{findings}");
+    assert!(findings.contains("messages while the backend is down"), "{findings}");
 
     // The embedded broker ends with its backend, so only the others can queue for one.
     if !server.log().contains("embedded") {

@@ -11,9 +11,9 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
-/// A backend that reaches a Mosquitto with unlimited queues through a proxy, and the port of its metrics.
+/// A backend that reaches a Mosquitto through a proxy, and the port of its metrics.
 fn behind_a_proxy() -> (Server, Proxy, u16) {
-    let (mosquitto, port) = (Mosquitto::with_config("allow_anonymous true\nmax_queued_messages 0"), free_port());
+    let (mosquitto, port) = (Mosquitto::start(), free_port());
     let proxy = Proxy::to(mosquitto.port());
     (
         Server::start(mosquitto.tools(), format!("--broker {} --metrics {port}", proxy.url()), Some(mosquitto)),
@@ -37,7 +37,7 @@ fn wait_for_arrivals(phones: &Watcher, count: usize) {
 #[test]
 fn kills_and_cuts_at_random_moments_under_load() {
     let ((mut server, proxy, _), mut rng) = (behind_a_proxy(), StdRng::seed_from_u64(5));
-    let (tools, phones) = (server.tools, server.tools.watch(&["MC_NOTIFY/#"]));
+    let (tools, phones) = (server.tools, server.tools.watch_crowd(&["MC_NOTIFY/#"]));
     for round in 0..10 {
         let subscribing = tools.stream("MC_SUB", [watching_the_area(&format!("c{round}"))], &[]);
         let publishing = tools.stream("GEOFENCE_DATA/s", notices(round, 150, "x"), &[]);
@@ -90,7 +90,7 @@ fn a_broker_that_dies_with_a_delivery_in_flight_gets_it_again() {
 #[test]
 fn a_slow_broker_costs_stale_positions_and_no_notice() {
     let (server, proxy, port) = behind_a_proxy();
-    let (tools, phones) = (server.tools, server.tools.watch(&["MC_NOTIFY/#"]));
+    let (tools, phones) = (server.tools, server.tools.watch_crowd(&["MC_NOTIFY/#"]));
     let send = |topic: &str, payloads: Vec<Value>, flags: &[&str]| {
         assert!(tools.stream(topic, payloads, flags).wait().unwrap().success())
     };

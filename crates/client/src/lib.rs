@@ -27,6 +27,8 @@ mod client;
 mod clock;
 mod core;
 mod envelope;
+#[cfg(not(target_family = "wasm"))]
+mod gate;
 mod inbox;
 mod invite;
 mod model;

@@ -112,6 +112,9 @@ pub enum Event {
     Refused(String),
     /// The state file could not be read or written. The client goes on without it.
     Storage(String),
+    /// Another client with the same id has ended this one's subscriptions, and the backend cannot serve both: it is
+    /// of an older release, the id has too many devices, or it was forgotten. Connecting anew takes them back.
+    SharedId,
 }
 
 /// How far messages get.

@@ -6,11 +6,14 @@ use lamqtt_link::{Broker, Event, Link, Message, Options};
 use lamqtt_protocol::{Id, Namespace, Request};
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
+use tokio::time::{Instant, sleep_until};
 
+use crate::gate::Gate;
 use crate::{Input, Outgoing};
 
 /// Each ping wakes a phone's radio. Mobile networks commonly drop a connection after 5 idle minutes.
 const KEEP_ALIVE: Duration = Duration::from_secs(240);
+const STATUS_WAIT: Duration = Duration::from_secs(2);
 const CLOSE_WAIT: Duration = Duration::from_secs(1);
 const FORGET_WAIT: Duration = Duration::from_secs(8);
 
@@ -45,9 +48,9 @@ impl Transport {
     pub fn connect(broker: Broker, namespace: Namespace, mc: Id) -> Self {
         let mut options = Options::new(broker, namespace.client_filters(&mc));
         options.keep_alive = KEEP_ALIVE;
-        let (transport, wire) = Self::detached(mc);
+        let (transport, wire) = Self::detached(mc.clone());
         let (nudges, nudge_queue) = mpsc::unbounded_channel();
-        let bridge = tokio::spawn(bridge(Link::start(options), namespace, wire, nudge_queue));
+        let bridge = tokio::spawn(bridge(Link::start(options), namespace, mc, wire, nudge_queue));
         Self { nudges, bridge: Some(AbortOnDrop(bridge)), ..transport }
     }
 
@@ -126,20 +129,39 @@ enum Tag {
 async fn bridge(
     mut link: Link<Tag>,
     namespace: Namespace,
+    mut mc: Id,
     mut wire: Wire,
     mut nudges: mpsc::UnboundedReceiver<Nudge>,
 ) -> bool {
     let mut is_open = true;
     let mut is_forgotten = false;
+    let mut gate = Gate::default();
+    let mut status_due = None;
     loop {
+        publish_all(&link, &namespace, &mut gate);
         tokio::select! {
             request = wire.requests.recv(), if is_open => match request {
-                Some(request) => publish(&link, &namespace, &request),
+                Some(request) => {
+                    if let Request::Subscribe(subscription) = &request {
+                        mc = subscription.mc.clone();
+                    }
+                    gate.push(request);
+                }
                 None => {
                     is_open = false;
+                    // The next launch will not know this device's name.
+                    if mc.device().is_some() {
+                        gate.push(Request::Forget(mc.clone()));
+                    }
+                    gate.close();
+                    publish_all(&link, &namespace, &mut gate);
                     link.close();
                 }
             },
+            () = sleep_until(status_due.unwrap_or_else(Instant::now)), if status_due.is_some() => {
+                status_due = None;
+                gate.handle_silence();
+            }
             Some(nudge) = nudges.recv() => match nudge {
                 Nudge::Probe => link.probe(),
                 Nudge::Reconnect => link.reconnect(),
@@ -147,27 +169,36 @@ async fn bridge(
             event = link.next() => {
                 let Some(event) = event else { return is_forgotten };
                 is_forgotten |= matches!(event, Event::Accepted(Tag::Forget));
-                if let Some(input) = input_of(event, &namespace) {
-                    // Nobody listens while the client closes.
-                    let _ = wire.inputs.send(input).await;
+                let Some(input) = input_of(event, &namespace, &mc) else { continue };
+                match input {
+                    Input::Connected => status_due = Some(Instant::now() + STATUS_WAIT),
+                    Input::Disconnected(_) => status_due = None,
+                    _ => {}
                 }
+                gate.handle_input(&input);
+                // Nobody listens while the client closes.
+                let _ = wire.inputs.send(input).await;
             }
         }
     }
 }
 
 /// All at QoS 1: brokers keep the order only within one QoS, and an area is not repeated for minutes.
-fn publish(link: &Link<Tag>, namespace: &Namespace, request: &Request) {
-    let (topic, payload) = namespace.encode_request(request, None);
-    let tag = if matches!(request, Request::Forget(_)) { Tag::Forget } else { Tag::Other };
-    link.publish(Message::new(topic, payload), tag);
+fn publish_all(link: &Link<Tag>, namespace: &Namespace, gate: &mut Gate) {
+    while let Some(request) = gate.poll() {
+        let (topic, payload) = namespace.encode_request(&request, None);
+        let tag =
+            if matches!(&request, Request::Forget(mc) if mc.device().is_none()) { Tag::Forget } else { Tag::Other };
+        link.publish(Message::new(topic, payload), tag);
+    }
 }
 
-fn input_of(event: Event<Tag>, namespace: &Namespace) -> Option<Input> {
+fn input_of(event: Event<Tag>, namespace: &Namespace, mc: &Id) -> Option<Input> {
     match event {
         Event::Up => Some(Input::Connected),
         Event::Down(failure) => Some(Input::Disconnected(failure)),
         Event::Dropped(_, reason) => Some(Input::Dropped(reason)),
+        Event::Received(message, _) if namespace.is_for_another_device(mc, &message.topic) => None,
         Event::Received(message, _) => match namespace.decode_reply(&message.topic, &message.payload) {
             Ok(reply) if message.retain => Some(Input::Replayed(reply)),
             Ok(reply) => Some(Input::Reply(reply)),

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 use lamqtt_protocol::{
-    Claim, Event, Filter, Id, Interest, Mode, Notice, Phone, Place, Point, Scope, Side, Time, Topic, Visit,
+    Claim, Event, Filter, Id, Interest, Mode, Notice, Notification, Phone, Place, Point, Scope, Side, Time, Topic,
+    Visit,
 };
 
 use crate::grid::Patch;
@@ -36,6 +37,9 @@ pub(crate) struct Client {
     pub has_areas: bool,
     /// The [`bits`](crate::filters::bits) of all its filters.
     pub topic_bits: u32,
+    /// See [`Synced::count`](lamqtt_protocol::Synced::count).
+    pub sent: u32,
+    pub wants_confirmations: bool,
     pub deadline: Time,
 }
 
@@ -56,12 +60,18 @@ impl Client {
             subscriptions: Vec::new(),
             has_areas: false,
             topic_bits: 0,
+            sent: 0,
+            wants_confirmations: false,
             deadline: Time::from_millis(u64::MAX),
         }
     }
 
     pub fn filters(&self) -> impl Iterator<Item = &Filter> {
         self.subscriptions.iter().map(|subscribed| &subscribed.filter)
+    }
+
+    pub fn count_sent(&mut self, notification: &Notification) {
+        self.sent = self.sent.wrapping_add(notification.is_counted().into());
     }
 
     /// How it subscribes to `topic`, if it does.

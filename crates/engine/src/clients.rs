@@ -18,6 +18,8 @@ pub(crate) struct Clients {
     /// Ids are compared in `slots`, so that this stays small enough for the CPU's cache.
     by_id: HashTable<Slot>,
     hasher: foldhash::fast::RandomState,
+    /// By the id that they belong to.
+    devices: foldhash::HashMap<String, Vec<Slot>>,
     places: Grid,
     /// The areas of interest that stay, and those that follow.
     fixed: Grid,
@@ -36,6 +38,10 @@ impl Clients {
         let slot = self.slots.insert(Client::new(mc, seen)) as Slot;
         let hash = |slot: &Slot| self.hasher.hash_one(&self.slots[*slot as usize].mc);
         self.by_id.insert_unique(hash(&slot), slot, hash);
+        let mc = &self.slots[slot as usize].mc;
+        if mc.device().is_some() {
+            self.devices.entry(mc.owner().into()).or_default().push(slot);
+        }
         slot
     }
 
@@ -46,7 +52,17 @@ impl Clients {
         let entry = self.by_id.find_entry(self.hasher.hash_one(&client.mc), |known| *known == slot);
         entry.expect("a client is filed under its id").remove();
         self.deadlines.remove(&(client.deadline, slot));
+        if let Some(devices) = self.devices.get_mut(client.mc.owner()) {
+            devices.retain(|device| *device != slot);
+            if devices.is_empty() {
+                self.devices.remove(client.mc.owner());
+            }
+        }
         client
+    }
+
+    pub fn devices_of(&self, owner: &str) -> &[Slot] {
+        self.devices.get(owner).map_or(&[], Vec::as_slice)
     }
 
     pub fn len(&self) -> usize {

@@ -54,6 +54,7 @@ pub enum Change {
 #[non_exhaustive]
 pub struct ClientRecord {
     /// The client.
+    #[serde(deserialize_with = "Id::deserialize_with_device")]
     pub mc: Id,
     /// Its filters.
     pub subscriptions: Vec<Subscribed>,
@@ -88,6 +89,7 @@ pub struct Subscribed {
 #[non_exhaustive]
 pub struct VisitRecord {
     /// The client.
+    #[serde(deserialize_with = "Id::deserialize_with_device")]
     pub mc: Id,
     /// The notice.
     pub name: Name,
@@ -100,6 +102,7 @@ pub struct VisitRecord {
 #[non_exhaustive]
 pub struct Mark {
     /// The client.
+    #[serde(deserialize_with = "Id::deserialize_with_device")]
     pub mc: Id,
     /// The notice.
     pub name: Name,

@@ -93,6 +93,10 @@ fn read(
         let why = format!("the lane of this id is {} (its CRC-32 modulo 64); use that or none", mc.lane());
         return Err(Error::new(Code::InvalidTopic, why));
     }
+    let mc = match fields.parsed("mc_device")? {
+        Some(device) => answer.sender.insert(mc.on_device(&device)).clone(),
+        None => mc,
+    };
     match root {
         _ if fields.flag("forget")? => Ok(Request::Forget(mc)),
         POSITIONS => report(mc, &fields, &Glp::read(properties)?).map(Request::Report),
@@ -156,7 +160,9 @@ fn subscription(mc: Id, fields: &Fields, glp: &Glp) -> Result<Request, Error> {
         (true, true) => Mode::Lean,
     };
     let (fresh, interest) = (fields.flag("fresh")?, Interest::read(fields, glp.interest_areas()?)?.map(Arc::new));
-    Ok(Request::Subscribe(Subscription { mc, filter, mode, fresh, interest, position: glp.position }))
+    // A field of this name may mean something else to a program that does not know ours.
+    let confirm = fields.parsed("confirm").ok().flatten().filter(|_| mode.is_local());
+    Ok(Request::Subscribe(Subscription { mc, filter, mode, fresh, interest, position: glp.position, confirm }))
 }
 
 fn from_source(source: Id, fields: &Fields) -> Result<Request, Error> {

@@ -11,7 +11,8 @@ impl Namespace {
     /// A report's areas and a subscription's position are left out: they travel as [`Glp`](crate::Glp).
     pub fn encode_request(&self, request: &Request, reference: Option<&Id>) -> (String, Vec<u8>) {
         let laned = |root: &str, mc: &Id| {
-            (self.topic(&[root, mc.as_str(), &mc.lane().to_string()]), Object::new().with("mc", mc))
+            let object = Object::new().with("mc", mc.owner()).maybe("mc_device", mc.device());
+            (self.topic(&[root, mc.owner(), &mc.lane().to_string()]), object)
         };
         let (topic, object) = match request {
             Request::Report(report) => {
@@ -32,7 +33,8 @@ impl Namespace {
                 let (presence, here) = sub.interest.as_deref().map(Interest::flags).unwrap_or_default();
                 let object = object.maybe("areas", sub.interest.as_deref().map(Interest::areas));
                 let object = object.flag("presence", presence).flag("here", here);
-                (topic, object.flag("lean", sub.mode == Mode::Lean).flag("fresh", sub.fresh))
+                let object = object.flag("lean", sub.mode == Mode::Lean).flag("fresh", sub.fresh);
+                (topic, object.maybe("confirm", sub.confirm.as_ref()))
             }
             Request::Unsubscribe(mc, filter) => {
                 let (topic, object) = laned(SUBSCRIPTIONS, mc);
@@ -45,7 +47,8 @@ impl Namespace {
             }
             Request::Sync(sync) => {
                 let (topic, object) = laned(SUBSCRIPTIONS, &sync.mc);
-                return (topic, object.with("held", &sync.held).with("ref", &sync.reference).finish());
+                let object = object.with("held", &sync.held).with("ref", &sync.reference);
+                return (topic, object.flag("resend", sync.resend).maybe("after", sync.after.as_ref()).finish());
             }
             Request::Publish(source, notice) => {
                 let region = (!matches!(notice.scope, Scope::District(_))).then_some(&notice.region);

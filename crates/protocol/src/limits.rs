@@ -22,3 +22,5 @@ pub const AREAS: usize = 64;
 pub const FOLLOWING_VERTICES: usize = 1_000;
 /// Metres from 0,0 to the farthest point of a following area.
 pub const FOLLOWING_REACH: f64 = 1_000_000.0;
+/// Further devices under one client id.
+pub const DEVICES: usize = 8;

@@ -55,6 +55,7 @@ macro_rules! checked_text {
 
 checked_text! {
     /// Names a client, source or notice: 1 to 128 bytes with no `/`, `+`, `#` or control character.
+    /// Only [`on_device`](Id::on_device) makes one with a `/`.
     Id, check_id
 }
 checked_text! {
@@ -77,7 +78,29 @@ impl Id {
 
     /// Which of the 64 lanes carries this client's messages.
     pub fn lane(&self) -> u32 {
-        crc32fast::hash(self.0.as_bytes()) % Self::LANES
+        crc32fast::hash(self.owner().as_bytes()) % Self::LANES
+    }
+
+    /// The client that one device of this id is. It uses the id's topics and lane, and so its login.
+    pub fn on_device(&self, device: &Self) -> Self {
+        Self([self.owner(), device.owner()].join("/").into())
+    }
+
+    /// The id without its device.
+    pub fn owner(&self) -> &str {
+        self.0.split_once('/').map_or(&self.0, |(owner, _)| owner)
+    }
+
+    /// The device, if it has one.
+    pub fn device(&self) -> Option<&str> {
+        self.0.split_once('/').map(|(_, device)| device)
+    }
+
+    /// Reads a stored id, which may have a device.
+    pub fn deserialize_with_device<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        text.splitn(2, '/').try_for_each(check_id).map_err(serde::de::Error::custom)?;
+        Ok(Self(text.into()))
     }
 
     pub(crate) fn from_hash(hash: u64) -> Self {

@@ -8,6 +8,8 @@ pub(crate) const STATUS: &str = "LAMQTT/status";
 pub(crate) const TOPICS: &str = "LAMQTT/topics";
 pub(crate) const ERRORS: &str = "LAMQTT/errors";
 pub(crate) const RECEIPTS: &str = "LAMQTT/receipts";
+/// The level below a client's id that leads to its devices.
+const DEVICES: &str = "LAMQTT";
 const DISTRICTS: &str = "LAMQTT/districts";
 const ROLL_CALL: &str = "LAMQTT/roll-call";
 
@@ -54,7 +56,7 @@ impl Namespace {
 
     /// What the client `mc` subscribes to.
     pub fn client_filters(&self, mc: &Id) -> Vec<String> {
-        vec![self.topic(&[NOTIFY, mc.as_str(), "#"]), self.errors(mc), self.topics(), self.status()]
+        vec![self.topic(&[NOTIFY, mc.owner(), "#"]), self.errors(mc), self.topics(), self.status()]
     }
 
     /// What a source subscribes to.
@@ -84,7 +86,7 @@ impl Namespace {
 
     /// Where `sender` hears of its refused messages.
     pub fn errors(&self, sender: &Id) -> String {
-        self.topic(&[ERRORS, sender.as_str()])
+        self.topic(&[ERRORS, sender.owner()])
     }
 
     /// Where `source` hears that a message with a `ref` was accepted.
@@ -94,7 +96,23 @@ impl Namespace {
 
     /// Where the client `mc` receives notices on `topic`.
     pub fn notifications(&self, mc: &Id, topic: &Topic) -> String {
-        [&self.prefix, NOTIFY, "/", mc.as_str(), "/", topic.as_str()].concat()
+        match mc.device() {
+            None => [&self.prefix, NOTIFY, "/", mc.as_str(), "/", topic.as_str()].concat(),
+            Some(device) => self.topic(&[NOTIFY, mc.owner(), DEVICES, device, topic.as_str()]),
+        }
+    }
+
+    /// Whether a message that [`client_filters`](Self::client_filters) has brought is for another device of the id.
+    pub fn is_for_another_device(&self, mc: &Id, topic: &str) -> bool {
+        let mut levels = self.strip(topic).unwrap_or_default().split('/');
+        if levels.next() != Some(NOTIFY) {
+            return false;
+        }
+        let device = match (levels.nth(1), levels.next(), levels.next()) {
+            (Some(DEVICES), Some(device), Some(_)) => Some(device),
+            _ => None,
+        };
+        device != mc.device()
     }
 
     /// The prefix followed by these levels.

@@ -32,21 +32,26 @@ pub enum Reply {
 pub struct Online {
     /// How long a position counts.
     pub position_ttl: Option<Duration>,
-    /// In a cluster, the lanes that have just changed hands. Only their clients' positions were lost.
+    /// The lanes whose clients' positions were lost, if not all: in a cluster, those that have just changed hands.
     pub lanes: Option<Vec<u32>>,
+    /// Whether it answers a subscription's `confirm`.
+    pub confirms: bool,
+    /// Clients that announce themselves again should each pick a random moment within this time.
+    pub spread: Option<Duration>,
 }
 
 impl Online {
     /// A backend that has just started.
     pub fn new(position_ttl: Duration) -> Self {
-        Self { position_ttl: Some(position_ttl), lanes: None }
+        Self { position_ttl: Some(position_ttl), lanes: None, confirms: true, spread: None }
     }
 
     /// The status payload.
     pub fn payload(&self) -> Vec<u8> {
         let object = Object::new().with("online", true).with("version", env!("CARGO_PKG_VERSION"));
         let object = object.maybe("position_ttl", self.position_ttl.map(|ttl| ttl.as_secs_f64()));
-        object.maybe("lanes", self.lanes.as_ref()).finish()
+        let object = object.maybe("lanes", self.lanes.as_ref()).flag("confirms", self.confirms);
+        object.maybe("spread", self.spread.map(|spread| spread.as_secs_f64())).finish()
     }
 }
 
@@ -99,6 +104,8 @@ impl Namespace {
             STATUS if fields.flag("online")? => Reply::Online(Online {
                 position_ttl: fields.seconds("position_ttl")?,
                 lanes: fields.get("lanes", "a list of lanes")?,
+                confirms: fields.flag("confirms")?,
+                spread: fields.seconds("spread")?,
             }),
             STATUS => Reply::Offline,
             TOPICS => Reply::Topics(required(fields.get("topics", "a list of topics")?, "topics")?),
@@ -141,12 +148,23 @@ impl Reply {
 }
 
 impl Notification {
+    /// Whether it adds to [`Synced::count`]. A transient notice may go at QoS 0, and so out of turn.
+    pub fn is_counted(&self) -> bool {
+        match self {
+            Self::Notice(version) => !version.notice.is_transient(),
+            Self::Withdrawn(_) | Self::Outdated(_) => true,
+            Self::Synced(_) => false,
+        }
+    }
+
     /// The payload for a client with a `local` subscription.
     pub fn payload(&self) -> Vec<u8> {
         let (name, outdated) = match self {
             Self::Notice(version) => return version.full_payload(),
             Self::Synced(synced) => {
-                return Object::new().with("synced", &synced.reference).with("sent", synced.sent.seconds()).finish();
+                let object = Object::new().with("synced", &synced.reference).with("sent", synced.sent.seconds());
+                let object = object.maybe("count", synced.count).flag("unplaced", synced.is_unplaced);
+                return object.maybe("after", synced.after.as_ref()).finish();
             }
             Self::Withdrawn(name) => (name, false),
             Self::Outdated(name) => (name, true),
@@ -195,7 +213,13 @@ impl Version {
 
 fn notification(fields: &Fields) -> Result<Notification, Error> {
     if let Some(reference) = fields.parsed("synced")? {
-        return Ok(Notification::Synced(Synced { reference, sent: required(time(fields, "sent")?, "sent")? }));
+        return Ok(Notification::Synced(Synced {
+            reference,
+            sent: required(time(fields, "sent")?, "sent")?,
+            count: fields.get("count", "a whole number")?,
+            is_unplaced: fields.flag("unplaced")?,
+            after: crate::sync::read_after(fields)?,
+        }));
     }
     Ok(match (fields.flag("withdrawn")?, fields.flag("outdated")?) {
         (false, _) => Notification::Notice(Arc::new(version(fields)?)),

@@ -103,12 +103,14 @@ pub struct Subscription {
     pub interest: Option<Arc<Interest>>,
     /// Where the client is, if it says so in the same message.
     pub position: Option<Point>,
+    /// Asks for a [`Synced`](crate::Synced) with this reference, ahead of the notices that the subscription brings.
+    pub confirm: Option<Id>,
 }
 
 impl Subscription {
     /// A subscription beside the client's others.
     pub fn new(mc: Id, filter: Filter, mode: Mode) -> Self {
-        Self { mc, filter, mode, fresh: false, interest: None, position: None }
+        Self { mc, filter, mode, fresh: false, interest: None, position: None, confirm: None }
     }
 }
 

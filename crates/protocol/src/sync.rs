@@ -6,6 +6,8 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::fields::{Fields, required};
 use crate::{Code, Error, Id, Name, Time, Topic, Version};
 
+const DISPLACED: &str = "displaced";
+
 /// Versions that a `local` client holds. The backend sends news of those that have changed, and then [`Synced`].
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -16,6 +18,10 @@ pub struct SyncRequest {
     pub reference: Id,
     /// At most [`Self::MOST_HELD`] versions.
     pub held: Vec<HeldVersion>,
+    /// Whether to send again what the client has been sent, up to [`Self::MOST_RESENT`] notices in order of name.
+    pub resend: bool,
+    /// Where that begins: past this name, which is the [`Synced::after`] of the answer before.
+    pub after: Option<Name>,
 }
 
 /// Tells one version of a notice from any other.
@@ -29,7 +35,7 @@ pub struct HeldVersion {
     hash: Option<String>,
 }
 
-/// The backend's word that it has dealt with a [`SyncRequest`], and with all that the client sent before it.
+/// The backend's word that it has dealt with a [`SyncRequest`], or has a subscription that asked for it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Synced {
@@ -37,15 +43,41 @@ pub struct Synced {
     pub reference: Id,
     /// The backend's clock.
     pub sent: Time,
+    /// A running count of the messages for this client, without answers and transient notices. If it has risen by more
+    /// than has come since the answer before, the broker has dropped some.
+    pub count: Option<u32>,
+    /// Whether the backend has no position for the client.
+    pub is_unplaced: bool,
+    /// Set if there is more to send again.
+    pub after: Option<Name>,
+}
+
+impl Synced {
+    /// The answer of a backend whose clock says `sent`.
+    pub fn new(reference: Id, sent: Time) -> Self {
+        Self { reference, sent, count: None, is_unplaced: false, after: None }
+    }
+
+    /// What a client gets unasked when another has ended its subscriptions.
+    pub fn displaced(sent: Time) -> Self {
+        Self::new(DISPLACED.parse().expect("letters are an id"), sent)
+    }
+
+    /// Whether it is [`displaced`](Self::displaced).
+    pub fn is_displaced(&self) -> bool {
+        self.reference.as_str() == DISPLACED
+    }
 }
 
 impl SyncRequest {
     /// The most versions in one request.
     pub const MOST_HELD: usize = 100;
+    /// The most notices that one request brings again. It is well within any broker's queue.
+    pub const MOST_RESENT: usize = 100;
 
     /// A question about these versions.
     pub fn new(mc: Id, reference: Id, held: Vec<HeldVersion>) -> Self {
-        Self { mc, reference, held }
+        Self { mc, reference, held, resend: false, after: None }
     }
 
     /// The topic, under the client's own, on which the answers come.
@@ -55,7 +87,7 @@ impl SyncRequest {
 
     /// The answer of a backend whose clock says `now`.
     pub fn answer(&self, now: Time) -> Synced {
-        Synced { reference: self.reference.clone(), sent: now }
+        Synced::new(self.reference.clone(), now)
     }
 
     pub(crate) fn read(mc: Id, fields: &Fields) -> Result<Self, Error> {
@@ -66,8 +98,12 @@ impl SyncRequest {
             return Err(Error::new(Code::LimitExceeded, why));
         }
         let reference = required(fields.parsed("ref")?, "ref")?;
-        Ok(Self { mc, reference, held })
+        Ok(Self { mc, reference, held, resend: fields.flag("resend")?, after: read_after(fields)? })
     }
+}
+
+pub(crate) fn read_after(fields: &Fields) -> Result<Option<Name>, Error> {
+    fields.get("after", "an object with `source` and `id`")
 }
 
 impl HeldVersion {

@@ -13,6 +13,7 @@ mod mosquitto;
 mod postgres;
 mod process;
 mod proxy;
+mod strict;
 mod tile_server;
 mod window;
 

@@ -22,6 +22,19 @@ impl Mosquitto {
         Self::with_config("allow_anonymous true")
     }
 
+    /// A broker open to anyone, which writes each change to its [`database`](Self::database).
+    pub fn with_persistence() -> Self {
+        let folder = TempDir::new().unwrap();
+        let location = format!("persistence_location {}/", folder.path().display());
+        let saving = "persistence true\nautosave_interval 1\nautosave_on_changes true";
+        Self::launch(folder, &format!("allow_anonymous true\n{saving}\n{location}"))
+    }
+
+    /// What it has on disk, as far as that is text.
+    pub fn database(&self) -> String {
+        String::from_utf8_lossy(&std::fs::read(self.folder.path().join("mosquitto.db")).unwrap_or_default()).into()
+    }
+
     /// A broker with one login.
     pub fn with_login(username: &str, password: &str) -> Self {
         Self::with_logins(&[username], password, None)
@@ -103,8 +116,18 @@ impl Tools {
 
     /// Subscribes, and returns once the subscription is in force.
     pub fn watch(self, filters: &[&str]) -> Watcher {
+        self.watch_as(filters, &[])
+    }
+
+    /// The same, for one `mosquitto_sub` that stands for many clients and so needs more than one's share of the queue.
+    pub fn watch_crowd(self, filters: &[&str]) -> Watcher {
+        self.watch_as(filters, &["-V", "5", "-D", "connect", "receive-maximum", "65535"])
+    }
+
+    fn watch_as(self, filters: &[&str], flags: &[&str]) -> Watcher {
         let probe = format!("probe/{}", free_port());
         let mut command = self.command("mosquitto_sub");
+        command.args(flags);
         command.args(["-F", "%t\t%p"]).args(filters.iter().chain([&probe.as_str()]).flat_map(|filter| ["-t", filter]));
         let process = Process::start(&mut command);
         wait_for("the subscription", || {

@@ -3,6 +3,8 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use crate::strict::Strict;
+
 /// A TCP relay in front of a broker, to stand for a network or an older broker.
 pub struct Proxy {
     port: u16,
@@ -15,6 +17,7 @@ struct Network {
     stalled: bool,
     silent: bool,
     slow: bool,
+    strict: bool,
     clients: Vec<Arc<TcpStream>>,
     /// Both ends of each connection that lost something to the silence.
     broken: Vec<Arc<TcpStream>>,
@@ -41,6 +44,13 @@ impl Proxy {
     /// Answers MQTT 5 as a 3.1.1 broker does, and relays the rest.
     pub fn refusing_mqtt5(port: u16) -> Self {
         Self::start(port, Mqtt5::Refused)
+    }
+
+    /// The same, and it hangs up on a packet that is past the limits of AWS IoT Core on filters and slashes.
+    pub fn with_aws_limits(port: u16) -> Self {
+        let proxy = Self::refusing_mqtt5(port);
+        proxy.network.lock().unwrap().strict = true;
+        proxy
     }
 
     /// The loopback port to connect to.
@@ -156,6 +166,8 @@ fn copy(from: &Arc<TcpStream>, to: &Arc<TcpStream>, direction: Direction, networ
     const TICK: Duration = Duration::from_millis(10);
     const SLOW_BYTES_PER_TICK: usize = 100;
     let mut buffer = vec![0; 1 << 16];
+    let is_strict = direction == Direction::ToBroker && network.lock().unwrap().strict;
+    let mut strict = is_strict.then(Strict::default);
     to.set_nodelay(true)?;
     loop {
         let is_slow = direction == Direction::ToClient && network.lock().unwrap().slow;
@@ -174,7 +186,10 @@ fn copy(from: &Arc<TcpStream>, to: &Arc<TcpStream>, direction: Direction, networ
         if is_lost {
             continue;
         }
-        if length == 0 || to.as_ref().write_all(&buffer[..length]).is_err() {
+        let checked = strict.as_mut().map(|strict| strict.pass(&buffer[..length]));
+        let (bytes, is_refused) =
+            checked.as_ref().map_or((&buffer[..length], false), |(bytes, is_refused)| (bytes, *is_refused));
+        if length == 0 || to.as_ref().write_all(bytes).is_err() || is_refused {
             return to.shutdown(Shutdown::Both);
         }
     }

@@ -188,8 +188,12 @@ impl Core {
             self.emit(Effect::Send(outgoing));
         }
         while let Some(event) = self.session.as_mut().and_then(|session| session.client.poll_event()) {
-            if let ClientEvent::Refused(reason) = event {
-                self.tell(format!("The server refused a message: {reason}"));
+            match event {
+                ClientEvent::Refused(reason) => self.tell(format!("The server refused a message: {reason}")),
+                ClientEvent::SharedId => {
+                    self.tell("Another device has taken this id, so notices no longer come here.".into())
+                }
+                _ => {}
             }
         }
     }

@@ -1,22 +1,31 @@
 //! What the backend does about news from its connections.
 
 use lamqtt_link::{Event, Failure, Message};
-use lamqtt_protocol::{Notification, Online, Time};
+use lamqtt_protocol::{Inbound, Notification, Request, Time};
 use tokio::time::Instant;
 
 use super::{Phase, Running, store_hash};
 use crate::Error;
+use crate::hang_ups::Suspicion;
 use crate::intake::{Arrival, Job};
-use crate::lanes::{LEAD, Lanes};
-use crate::links::Which;
+use crate::links::{STATUS, UNNUMBERED, Which};
 use crate::probe::{Call, Probe};
-
-/// Two backends with one client id throw each other off the broker in turn. One gives up after this many times.
-const TAKEOVERS: u32 = 3;
 
 impl Running {
     pub(super) fn take_event(&mut self, which: Which, event: Event<u64>, now: Time) -> Result<(), Error> {
+        match which {
+            Which::Main | Which::Session => return self.take_traffic(which, event, now),
+            Which::Sentry => return self.take_sentry_event(event),
+            Which::Trackers => self.take_trackers_event(event, now),
+        }
+        Ok(())
+    }
+
+    fn take_traffic(&mut self, which: Which, event: Event<u64>, now: Time) -> Result<(), Error> {
         match event {
+            Event::Accepted(STATUS) => self.handle_status_accepted(),
+            Event::Dropped(STATUS, reason) => return self.handle_status_refused(&reason),
+            Event::Accepted(UNNUMBERED) | Event::Dropped(UNNUMBERED, _) => {}
             Event::Received(..) if self.phase == Phase::Finishing => {}
             Event::Received(message, ticket) => {
                 let is_shared = self.config.storage.is_shared();
@@ -53,11 +62,17 @@ impl Running {
             }
             Event::Up if which == Which::Session => {
                 self.is_session_up = true;
+                self.hang_ups.handle_up();
+                self.begin_catching_up();
                 self.announce();
             }
             Event::Up => {
                 (self.down_since, self.failure, self.listed) = (None, None, None);
                 (self.unannounced, self.is_hurried) = (self.intake.owned, true);
+                if !self.config.storage.is_shared() {
+                    self.hang_ups.handle_up();
+                    self.begin_catching_up();
+                }
                 self.announce();
             }
             Event::Subscribed => self.announce(),
@@ -68,11 +83,18 @@ impl Running {
     }
 
     pub(super) fn receive(&mut self, message: Message, arrival: Arrival, now: Time) {
-        let inbound = self.intake.routes.decode(&message);
+        let mut inbound = self.intake.routes.decode(&message);
         if inbound.is_none() && message.topic == self.config.namespace.roll_call() {
             self.answer_call(&message);
         }
-        let job = Job { message, inbound, arrival };
+        if !matches!(arrival, Arrival::Inbox(_)) {
+            self.catch_up.handle_message(&message, inbound.as_ref());
+            inbound.take_if(|inbound| self.is_old_subscription(&message, inbound));
+        }
+        self.take_job(Job { message, inbound, arrival }, now);
+    }
+
+    pub(super) fn take_job(&mut self, job: Job, now: Time) {
         if self.backlog.len() == 0 && self.has_room() {
             self.intake.work(job, now);
         } else {
@@ -80,22 +102,12 @@ impl Running {
         }
     }
 
-    /// Says "online" if everything is connected. Clients take it as their cue to report again.
-    fn announce(&mut self) {
-        let leads = self.intake.owned.has(LEAD);
-        if self.down_since.is_some() || (leads && !self.is_session_up) || self.intake.owned.is_empty() {
-            return;
-        }
-        if leads {
-            self.list_topics();
-        }
-        let (mut online, lanes) = (Online::new(self.config.position_ttl), std::mem::take(&mut self.unannounced));
-        online.lanes = (self.config.storage.is_shared() && lanes != Lanes::ALL)
-            .then(|| lanes.of_clients().map(u32::from).collect());
-        self.intake.outbox.push(Message::new(self.config.namespace.status(), online.payload()).retained(), None);
-        if !std::mem::replace(&mut self.is_ready, true) {
-            tracing::info!("ready on {}", self.config.broker);
-        }
+    /// A session that the broker has kept got the message when it was new. Its replay would undo what came after.
+    fn is_old_subscription(&self, message: &Message, inbound: &Inbound) -> bool {
+        message.retain
+            && matches!(inbound.request, Ok(Request::Subscribe(_) | Request::Unsubscribe(..)))
+            && self.links.has_kept_session()
+            && self.intake.routes.was_subscribed(&message.topic)
     }
 
     fn answer_call(&mut self, message: &Message) {
@@ -103,9 +115,10 @@ impl Running {
             Ok(Call::Who(name)) if !message.retain => {
                 let answer =
                     Call::Here(store_hash(&self.keeper)).on(Probe::answer_topic(&self.config.namespace, &name));
-                self.links.main.publish(answer, u64::MAX);
+                self.links.main.publish(answer, UNNUMBERED);
             }
             Ok(Call::Drained(run)) if run == self.run => self.phase = Phase::Finishing,
+            Ok(Call::CaughtUp(marker)) => self.handle_requests_marker(marker),
             _ => {}
         }
     }
@@ -113,18 +126,39 @@ impl Running {
     fn lose(&mut self, which: Which, failure: Failure) -> Result<(), Error> {
         self.intake.counts.disconnections += 1;
         self.is_ready = false;
-        match which {
-            Which::Main => drop(self.down_since.get_or_insert_with(Instant::now)),
-            Which::Session => self.is_session_up = false,
+        if which == Which::Main {
+            self.down_since.get_or_insert_with(Instant::now);
+        } else {
+            self.is_session_up = false;
         }
-        self.takeovers = if failure == Failure::TakenOver && which == Which::Main { self.takeovers + 1 } else { 0 };
-        if self.takeovers >= TAKEOVERS {
-            return Err(Error::Duplicate(self.config.broker.to_string()));
+        if which == Which::Session || !self.config.storage.is_shared() {
+            self.lose_session(which, &failure)?;
         }
         if self.failure.as_ref() != Some(&failure) {
             tracing::warn!("{}: {failure}; trying again", self.config.broker);
             self.failure = Some(failure);
         }
         Ok(())
+    }
+
+    fn lose_session(&mut self, which: Which, failure: &Failure) -> Result<(), Error> {
+        self.fall_behind();
+        let was_up = self.hang_ups.is_up();
+        if was_up {
+            let filters = self.intake.routes.session_filters(which == Which::Main, self.has_roll_call);
+            self.intake.routes.set_former_filters(&filters);
+        }
+        match self.hang_ups.handle_down(failure) {
+            // In a cluster the session passes from one lead to the next.
+            Some(Suspicion::Certain) if which == Which::Main => Err(Error::Duplicate(self.config.broker.to_string())),
+            Some(_) => {
+                tracing::warn!(
+                    "the broker keeps closing the connection, as it does when another program has the same client id; \
+                     give each backend its own --client-id and data"
+                );
+                Ok(())
+            }
+            None => Ok(()),
+        }
     }
 }

@@ -177,11 +177,13 @@ pub(super) fn queue(
     has_roll_call: bool,
 ) -> Queue {
     let filters = intake.routes.session_filters(!config.storage.is_shared(), has_roll_call);
+    intake.routes.set_former_filters(former);
     intake.batch.rows.put(Kind::Filters, String::new(), LEAD, &filters);
     // Another prefix gets another session, so that nothing queued for one is read as the other's.
     let session = xxhash_rust::xxh3::xxh3_64_with_seed(config.namespace.prefix().as_bytes(), keeper.instance);
     Queue {
         client_id: config.client_id.clone().unwrap_or_else(|| format!("lamqtt{session:016x}")),
+        unqueued_filters: intake.routes.position_filters(),
         former_filters: former.iter().filter(|filter| !filters.contains(filter)).cloned().collect(),
         filters,
     }

@@ -1,25 +1,33 @@
 //! The backend's start, loop and stop. What it does about each event is in the submodules.
 
+mod catch_up;
 mod from_broker;
 mod from_store;
 mod reopening;
+mod sentry;
+mod status;
+mod survey;
 
 use std::pin::Pin;
 use std::time::Duration;
 
 use lamqtt_engine::{Districts, Engine};
 use lamqtt_link::{Failure, Message};
-use lamqtt_protocol::{Dialect, Reply, Topic};
+use lamqtt_protocol::{Dialect, Reply, Time, Topic};
 use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, timeout};
 
+use self::catch_up::CatchUp;
+use self::status::Status;
+use self::survey::Findings;
 use crate::backlog::Backlog;
 use crate::census::Census;
+use crate::hang_ups::HangUps;
 use crate::intake::Intake;
 use crate::lanes::{LEAD, Lanes};
 use crate::links::Links;
 use crate::metrics::{self, Readings};
-use crate::probe::{Call, Probe};
+use crate::probe::{Call, Claim};
 use crate::store::{Forwarded, Keeper, Tidings};
 use crate::{Config, Error, now};
 
@@ -42,6 +50,7 @@ pub struct Backend {
     keeper: Keeper,
     first: Tidings,
     engine: Engine,
+    opened_at: Time,
 }
 
 struct Running {
@@ -61,7 +70,10 @@ struct Running {
     is_session_up: bool,
     is_ready: bool,
     failure: Option<Failure>,
-    takeovers: u32,
+    hang_ups: HangUps,
+    claim: Claim,
+    status: Status,
+    catch_up: CatchUp,
     /// Lanes whose clients have yet to be told to report again.
     unannounced: Lanes,
     /// How many other backends are active.
@@ -113,7 +125,7 @@ impl Backend {
         tracing::info!("data in {}: {notices} notices", config.storage);
         let engine = Engine::new(config.position_ttl).with_districts(districts);
         let engine = engine.with_phone_topics(config.owntracks_topics.clone());
-        Ok(Self { config, keeper, first, engine })
+        Ok(Self { config, keeper, first, engine, opened_at: now() })
     }
 
     /// Serves until `stop` completes. An unreachable broker is waited for, and so is a cluster's lost database.
@@ -137,11 +149,11 @@ impl Backend {
         readings: watch::Sender<Readings>,
         mut stop: Pin<&mut impl Future<Output = ()>>,
     ) -> Result<Ending, Error> {
-        let unusable = tokio::select! {
+        let findings = tokio::select! {
             surveyed = self.survey() => surveyed?,
             () = &mut stop => return Ok(Ending::Stopped),
         };
-        let mut running = Running::start(self, unusable, readings)?;
+        let mut running = Running::start(self, findings, readings)?;
         let ended = tokio::select! {
             ended = running.turn_until(|_| false) => ended,
             () = stop => Ok(()),
@@ -155,62 +167,29 @@ impl Backend {
             Err(error) => Err(error),
         }
     }
-
-    /// Makes sure that no other backend is serving. Returns the characters that the broker cannot carry, unless its
-    /// access rules keep us from finding out.
-    async fn survey(&self) -> Result<Option<Vec<char>>, Error> {
-        let (broker, mut last) = (&self.config.broker, None);
-        let probe = loop {
-            match Probe::connect(broker.clone(), self.config.namespace.clone()).await {
-                Ok(probe) => break Some(probe),
-                Err(Failure::Refused(what)) if what.contains("subscription") => break None,
-                Err(failure @ (Failure::Login | Failure::Tls(_))) => return Err(Error::Broker(failure)),
-                Err(failure) if last.as_ref() != Some(&failure) => {
-                    tracing::warn!("{broker}: {}; trying again", last.insert(failure))
-                }
-                Err(_) => tokio::time::sleep(Duration::from_millis(500)).await,
-            }
-        };
-        let mut unusable = None;
-        if let Some(mut probe) = probe {
-            if probe.is_permitted().await {
-                let colleague = self.config.storage.is_shared().then(|| store_hash(&self.keeper));
-                if probe.running_backend().await.is_some_and(|store| Some(store) != colleague) {
-                    return Err(Error::Duplicate(broker.to_string()));
-                }
-                unusable = Some(probe.unusable_characters().await);
-            }
-            probe.close().await;
-        }
-        match &unusable {
-            None => tracing::warn!(
-                "this login may not use {}/#, so a second backend would go unnoticed",
-                self.config.namespace.roll_call()
-            ),
-            Some(unusable) if unusable.is_empty() => {}
-            Some(unusable) => {
-                tracing::warn!("{broker} cannot carry {unusable:?} in topics; ids and topics with them are refused")
-            }
-        }
-        Ok(unusable)
-    }
 }
 
 impl Running {
-    fn start(backend: Backend, unusable: Option<Vec<char>>, readings: watch::Sender<Readings>) -> Result<Self, Error> {
-        let (Backend { config, keeper, first, engine }, run) = (backend, rand::random());
-        let (mut intake, has_roll_call) = (Intake::new(engine, &config, run), unusable.is_some());
-        intake.unusable = unusable.unwrap_or_default();
+    fn start(backend: Backend, findings: Findings, readings: watch::Sender<Readings>) -> Result<Self, Error> {
+        let (Backend { config, keeper, first, engine, opened_at }, run) = (backend, rand::random());
+        let (mut intake, has_roll_call) = (Intake::new(engine, &config, run), findings.has_roll_call);
+        intake.limits = findings.limits;
+        let claim = Claim { started: opened_at, run, cluster: config.storage.is_shared().then(|| store_hash(&keeper)) };
+        let mut catch_up = CatchUp::default();
         let offline = Message::new(config.namespace.status(), Reply::offline_payload()).retained();
         let links = if config.storage.is_shared() {
             Links::in_cluster(config.broker.clone(), offline, intake.routes.lane_filters(Lanes::default()))
         } else {
             let former = first.loaded.as_ref().map_or(&[][..], |loaded| &loaded.filters);
-            Links::alone(
-                config.broker.clone(),
-                offline,
-                from_store::queue(&config, &keeper, &mut intake, former, has_roll_call),
-            )
+            let queue = from_store::queue(&config, &keeper, &mut intake, former, has_roll_call);
+            if queue.unqueued_filters.is_empty() {
+                tracing::warn!(
+                    "a relay filter takes in positions too, so they can crowd notices out of the broker's queue"
+                );
+            } else if config.queues_positions && has_roll_call {
+                catch_up = CatchUp::with_trackers(&queue.client_id, findings.read_until);
+            }
+            Links::alone(config.broker.clone(), offline, queue)
         };
         let mut running = Self {
             census: Census::new(config.census_threshold, config.census_interval),
@@ -227,7 +206,10 @@ impl Running {
             down_since: Instant::now().checked_sub(from_store::GRACE).or(Some(Instant::now())),
             is_ready: false,
             failure: None,
-            takeovers: 0,
+            hang_ups: HangUps::default(),
+            claim,
+            status: Status::default(),
+            catch_up,
             unannounced: Lanes::default(),
             others: 0,
             is_hurried: false,
@@ -239,6 +221,7 @@ impl Running {
             listed: None,
         };
         running.take_tidings(first)?;
+        running.start_sentry();
         Ok(running)
     }
 
@@ -275,8 +258,10 @@ impl Running {
         // The embedded broker keeps nothing, and no broker keeps what came at QoS 0.
         if self.has_roll_call && self.is_ready && !self.config.storage.is_shared() {
             self.phase = Phase::Draining;
+            self.leave_the_time(now());
             self.intake.outbox.push(Call::Drained(self.run).on(self.config.namespace.roll_call()), None);
-            timeout(STOP_WAIT, self.turn_until(|running| running.phase == Phase::Finishing)).await.unwrap_or(Ok(()))?;
+            let is_drained = |running: &Self| running.phase == Phase::Finishing && running.catch_up.is_drained();
+            timeout(STOP_WAIT, self.turn_until(is_drained)).await.unwrap_or(Ok(()))?;
         }
         self.phase = Phase::Finishing;
         let is_sent = |running: &Self| running.down_since.is_some() || running.intake.outbox.is_idle();
@@ -332,6 +317,12 @@ impl Running {
         if leads {
             self.list_topics();
         }
+        self.keep_catching_up(now);
+        self.mend_status();
+        self.take_readings();
+    }
+
+    fn take_readings(&self) {
         let Intake { engine, counts, owned, outbox, batch, .. } = &self.intake;
         self.readings.send_replace(Readings {
             counts: *counts,

@@ -65,7 +65,8 @@ pub fn metric(port: u16, name: &str) -> f64 {
 /// Every notification's client and notice id so far, with the versions that came.
 pub fn arrivals(watcher: &Watcher) -> BTreeMap<(String, String), BTreeSet<u64>> {
     let mut all = BTreeMap::<_, BTreeSet<_>>::new();
-    for (topic, payload) in watcher.transcript().into_iter().filter(|(topic, _)| topic.starts_with("MC_NOTIFY/")) {
+    let is_notification = |topic: &str| topic.starts_with("MC_NOTIFY/") && !topic.ends_with("/LAMQTT");
+    for (topic, payload) in watcher.transcript().into_iter().filter(|(topic, _)| is_notification(topic)) {
         let message: Value = serde_json::from_str(&payload).unwrap();
         let key = (topic.split('/').nth(1).unwrap().to_owned(), message["id"].as_str().unwrap().to_owned());
         all.entry(key).or_default().insert(message["seq"].as_u64().unwrap());
@@ -164,4 +165,25 @@ impl Server {
         self.tools.publish("GEOFENCE_DATA/marker", marker);
         assert_eq!(watcher.message().1["content"], "marker");
     }
+}
+
+/// Publishes each of `payloads`, and returns once the broker has them all.
+pub fn send_all(tools: Tools, topic: &str, payloads: impl IntoIterator<Item = Value>) {
+    assert!(tools.stream(topic, payloads, &[]).wait().unwrap().success());
+}
+
+pub fn position(mc: &str, lat: f64) -> Value {
+    json!({"mc": mc, "position": {"lat": lat, "lon": 11.34}})
+}
+
+/// A library client that stands in [`notice`]'s region. It has connected.
+pub fn library(broker: &str, flags: &str) -> Process {
+    let process = Process::start(&mut lamqtt(&format!("watch --broker {broker} --at 44.49,11.34 {flags}")));
+    process.wait_for_log("connected");
+    process
+}
+
+#[track_caller]
+pub fn wait_for_line(process: &Process, line: &str) {
+    lamqtt_testkit::wait_for(line, || process.lines().iter().any(|printed| printed == line).then_some(()));
 }

@@ -2,10 +2,13 @@
 
 #![forbid(clippy::disallowed_methods)]
 
+mod answers;
+mod company;
 mod newest;
 mod replies;
 mod requests;
 mod sync;
+mod tally;
 mod trail;
 
 use std::collections::VecDeque;
@@ -17,8 +20,10 @@ use lamqtt_protocol::{Filter, Id, Interest, Place, Request, Time, Topic};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
+use self::company::Company;
 use self::newest::Newest;
 use self::sync::Questions;
+use self::tally::Tally;
 use self::trail::Trail;
 use crate::inbox::Situation;
 use crate::{Config, Connection, Event, Inbox, Memory, Outgoing, Status};
@@ -37,6 +42,8 @@ const LAUNCH_WAIT: Duration = Duration::from_secs(3);
 /// gives such a time.
 pub struct Core {
     mc: Id,
+    /// What it goes by: the id, or one device of it.
+    alias: Id,
     topics: Vec<Filter>,
     interest: Option<Arc<Interest>>,
     veil: Veil,
@@ -47,8 +54,16 @@ pub struct Core {
     connection: Connection,
     /// When the subscriptions were last announced, while the broker is connected.
     announced_at: Option<Time>,
+    /// When it is this client's turn to announce itself to a backend that has started.
+    announce_at: Option<Time>,
+    /// Taken to be so until its status says otherwise.
+    is_backend_confirming: bool,
     sync: Questions,
     newest: Newest,
+    tally: Tally,
+    company: Company,
+    /// For what the server sees, which must not come from the veil's own stream.
+    rng: StdRng,
     reports: VecDeque<Place>,
     server_topics: Vec<Topic>,
     requests: VecDeque<Request>,
@@ -82,9 +97,9 @@ impl Core {
     pub fn with_inbox(config: Config, privacy: lamqtt_privacy::Memory, mut inbox: Inbox, seed: [u8; 32]) -> Self {
         inbox.relaunch();
         inbox.keep_topics(|topic| config.topics.iter().any(|filter| filter.matches(topic)));
-        // The server sees the references, so they must not come from the veil's own stream.
-        let first_reference = StdRng::from_seed(seed.map(|byte| !byte)).next_u32();
+        let mut rng = StdRng::from_seed(seed.map(|byte| !byte));
         Self {
+            alias: config.mc.clone(),
             mc: config.mc,
             topics: config.topics,
             interest: config.interest.map(Arc::new),
@@ -95,7 +110,12 @@ impl Core {
             alerting: Alerting::ThroughInbox,
             connection: Connection::Connecting,
             announced_at: None,
-            sync: Questions::new(first_reference),
+            announce_at: None,
+            is_backend_confirming: true,
+            sync: Questions::new(rng.next_u32()),
+            tally: Tally::default(),
+            company: Company::Unknown,
+            rng,
             newest: Newest::default(),
             reports: VecDeque::new(),
             server_topics: Vec::new(),
@@ -129,7 +149,7 @@ impl Core {
         self.inbox.keep_topics(|topic| self.topics.iter().any(|filter| filter.matches(topic)));
         if self.announced_at.is_some() {
             let ended = old.into_iter().filter(|filter| !self.topics.contains(filter));
-            self.requests.extend(ended.map(|filter| Request::Unsubscribe(self.mc.clone(), filter)));
+            self.requests.extend(ended.map(|filter| Request::Unsubscribe(self.alias.clone(), filter)));
             self.announce(now);
         }
     }
@@ -173,7 +193,9 @@ impl Core {
         let deadlines = [
             status.map(|announced_at| announced_at + STATUS_WAIT),
             self.next_announcement(),
+            self.next_retry(),
             self.sync.sweep_at(),
+            self.tally.check_at(),
             self.veil.deadline().filter(|_| self.is_reporting()),
             self.inbox.deadline(),
             self.alert_deadline(),

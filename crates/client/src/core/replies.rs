@@ -1,13 +1,17 @@
 //! What the client does with news from the network.
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use lamqtt_protocol::{Notification, Online, Refusal, Reply, Synced, Time, Version};
+use lamqtt_protocol::{Notification, Online, Reply, Time, Version};
+use rand::RngExt;
 
-use super::sync::{Answer, Questions};
-use super::{Core, Launch, ROUND_TRIP};
+use super::{Core, ROUND_TRIP};
 use crate::inbox::Situation;
 use crate::{Connection, Event, Input};
+
+/// However long a backend asks for.
+const LONGEST_SPREAD: Duration = Duration::from_secs(300);
 
 impl Core {
     /// Takes in news from the network.
@@ -15,12 +19,13 @@ impl Core {
         match input {
             Input::Connected => {
                 self.newest.forget();
+                self.is_backend_confirming = true;
                 self.set_connection(Connection::Connecting);
                 self.announce(now);
             }
             Input::Disconnected(failure) => {
                 self.announced_at = None;
-                self.sync.reset();
+                self.start_over();
                 self.set_connection(Connection::Down(failure));
             }
             Input::Dropped(reason) => self.events.push_back(Event::Refused(reason)),
@@ -31,30 +36,41 @@ impl Core {
     }
 
     fn handle_backend_start(&mut self, online: &Online, now: Time) {
-        let is_ours = online.lanes.as_ref().is_none_or(|lanes| lanes.contains(&self.mc.lane()));
+        let is_ours = online.lanes.as_ref().is_none_or(|lanes| lanes.contains(&self.alias.lane()));
         let has_lost_our_position = is_ours || self.connection == Connection::BackendOffline;
         if online.lanes.is_none() || self.connection == Connection::BackendOffline {
             self.newest.forget();
         }
         self.handle_online(online);
-        if has_lost_our_position {
-            self.announce(now);
+        if !has_lost_our_position {
+            return;
         }
+        let Some(spread) = online.spread else { return self.announce(now) };
+        // All at once, a crowd would overrun the broker's queue for the backend.
+        self.start_over();
+        self.announce_at = Some(now + spread.min(LONGEST_SPREAD).mul_f64(self.rng.random()));
     }
 
     fn handle_online(&mut self, online: &Online) {
         if let Some(ttl) = online.position_ttl {
             self.veil.set_position_ttl(ttl);
         }
+        self.is_backend_confirming = online.confirms;
+        if !online.confirms {
+            self.sync.expect_no_confirmations();
+        }
         self.set_connection(Connection::Online);
     }
 
     fn handle_reply(&mut self, reply: Reply, now: Time) {
+        if matches!(&reply, Reply::Notification(notification) if notification.is_counted()) {
+            self.tally.handle_message(now);
+        }
         match reply {
             Reply::Online(online) => self.handle_online(&online),
             Reply::Offline => self.set_connection(Connection::BackendOffline),
             Reply::Topics(topics) => self.server_topics = topics,
-            Reply::Refusal(refusal) => self.handle_refusal(refusal),
+            Reply::Refusal(refusal) => self.handle_refusal(refusal, now),
             Reply::Notification(Notification::Notice(version)) => self.handle_notice(version, now),
             Reply::Notification(Notification::Withdrawn(name)) => {
                 self.newest.withdraw(&name, now);
@@ -80,34 +96,5 @@ impl Core {
         let situation = Situation { fix: self.veil.fix(), ways: &ways, interest: self.interest.as_deref(), now };
         let is_relevant = self.inbox.receive(version, situation);
         self.veil.handle_notice(is_relevant);
-    }
-
-    fn handle_synced(&mut self, synced: &Synced, now: Time) {
-        let Some(answer) = self.sync.handle_answer(&synced.reference) else { return };
-        self.inbox.set_backend_time(synced.sent, now);
-        match answer {
-            Answer::Listed(names) => self.inbox.confirm(&names),
-            Answer::Swept => self.inbox.drop_unconfirmed(),
-        }
-        if self.sync.is_answered() {
-            tracing::debug!("the backend has sent all news of the held notices");
-            self.launch = Launch::Over;
-        }
-    }
-
-    fn handle_refusal(&mut self, refusal: Refusal) {
-        let Some(reference) = refusal.reference.as_ref().filter(|reference| Questions::is_ours(reference)) else {
-            return self.events.push_back(Event::Refused(refusal.message));
-        };
-        // An older backend takes the question for a subscription with no topic. Any other refusal is asked again.
-        if refusal.code != "missing_field" {
-            tracing::debug!(code = refusal.code, "the backend refused a list of held notices");
-            return;
-        }
-        match self.sync.handle_answer(reference) {
-            Some(Answer::Listed(_)) => self.sync.need_sweep(),
-            Some(Answer::Swept) => self.inbox.drop_unconfirmed(),
-            None => {}
-        }
     }
 }

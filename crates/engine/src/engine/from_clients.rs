@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_protocol::{Code, Error, Event, Filter, Id, Place, Report, Subscription, Time, limits};
+use lamqtt_protocol::{Code, Error, Event, Filter, Id, Place, Report, Subscription, Synced, Time, limits};
 
 use super::Engine;
 use crate::{Change, Slot, Subscribed};
@@ -14,7 +14,7 @@ pub(super) const RECORD_INTERVAL: Duration = Duration::from_secs(24 * 3600);
 
 impl Engine {
     pub(super) fn subscribe(&mut self, subscription: Subscription, now: Time) -> Result<(), Error> {
-        let Subscription { mc, filter, mode, fresh, interest, position, .. } = subscription;
+        let Subscription { mc, filter, mode, fresh, interest, position, confirm, .. } = subscription;
         let others = |slot| self.clients[slot].filters().filter(|known| **known != filter).count();
         if !fresh && self.clients.find(&mc).map_or(0, others) >= limits::SUBSCRIPTIONS {
             let why =
@@ -22,6 +22,10 @@ impl Engine {
             return Err(Error::new(Code::LimitExceeded, why));
         }
         let slot = self.heard_from(&mc, now);
+        // With `confirm`, the other client learns of it from the answer.
+        if fresh && confirm.is_none() {
+            self.tell_displaced(slot, now);
+        }
         if fresh {
             self.clients.unsubscribe(slot, |_| true);
             self.clear_marks(slot);
@@ -38,6 +42,11 @@ impl Engine {
         self.gather_all(slot);
         self.clients.wake_by(slot, now + IDLE_LIMIT);
         self.changes.push_back(Change::PutClient(self.clients[slot].record()));
+        // First, since a full queue at the broker loses what comes last.
+        if let Some(reference) = confirm {
+            self.clients[slot].wants_confirmations = true;
+            self.answer(slot, Synced::new(reference, now));
+        }
         self.offer_candidates(slot, now);
         Ok(())
     }
@@ -75,7 +84,10 @@ impl Engine {
     }
 
     pub(super) fn heard_from(&mut self, mc: &Id, now: Time) -> Slot {
-        let slot = self.clients.find(mc).unwrap_or_else(|| self.clients.insert(mc.clone(), now));
+        let slot = self.clients.find(mc).unwrap_or_else(|| {
+            self.make_room_for(mc, now);
+            self.clients.insert(mc.clone(), now)
+        });
         let client = &mut self.clients[slot];
         client.seen = now;
         if client.recorded.is_some_and(|recorded| now.since(recorded) >= RECORD_INTERVAL) {

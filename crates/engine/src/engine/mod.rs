@@ -1,6 +1,7 @@
 //! The engine's state and entry points. The rules are in the submodules, by who sent the request.
 
 mod crossings;
+mod devices;
 mod from_clients;
 mod from_sources;
 mod phones;
@@ -77,7 +78,7 @@ impl Engine {
             Request::Subscribe(subscription) => self.subscribe(subscription, now)?,
             Request::Unsubscribe(mc, filter) => self.unsubscribe(&mc, &filter, now),
             Request::Sync(request) => self.sync(&request, now)?,
-            Request::Forget(mc) => self.clients.find(&mc).into_iter().for_each(|client| self.erase(client)),
+            Request::Forget(mc) => self.forget(&mc, now),
             _ => return Err(Error::new(Code::Unsupported, "this backend does not know that request")),
         }
         Ok(None)
@@ -179,6 +180,7 @@ impl Engine {
     }
 
     fn send(&mut self, client: Slot, topic: Topic, mode: Mode, notification: Notification) {
+        self.clients[client].count_sent(&notification);
         let client = &self.clients[client];
         self.deliveries.push_back(Delivery { mc: client.mc.clone(), phone: client.phone, topic, mode, notification });
     }

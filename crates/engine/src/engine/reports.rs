@@ -12,20 +12,37 @@ use crate::{Change, Delivery, Slot};
 const NEAR_ZERO: f64 = 200_000.0;
 
 impl Engine {
+    /// Applies a report that has waited in a broker's queue, since `earliest` at the most. It counts only for as long
+    /// as it surely may, and if that time is over, it only ends visits.
+    pub fn handle_queued(&mut self, report: Report, earliest: Time, now: Time) -> Result<(), Error> {
+        self.handle_timeout(now);
+        let date = report.affirmed.or(report.time).filter(|date| (earliest..=now).contains(date));
+        self.report_sent_at(report, date.unwrap_or(earliest.min(now)), now)
+    }
+
     pub(super) fn report(&mut self, report: Report, now: Time) -> Result<(), Error> {
+        self.report_sent_at(report, now, now)
+    }
+
+    fn report_sent_at(&mut self, report: Report, sent: Time, now: Time) -> Result<(), Error> {
         if is_zero(&report.place) && self.is_far_from_zero(&report.mc) {
             let why =
                 "latitude and longitude are both zero, as from a receiver that has no fix; send none until it has";
             return Err(Error::new(Code::InvalidPosition, why));
         }
         let slot = self.heard_from(&report.mc, now);
-        self.clients.wake_by(slot, now + self.position_ttl);
+        let until = sent + self.position_ttl;
+        self.clients.wake_by(slot, until.max(now));
         if let Some(phone) = report.phone {
             self.register_phone(slot, phone);
         }
         let previous_date = self.clients[slot].timeline.as_ref().and_then(|timeline| timeline.last());
         match self.judge_date(slot, &report, now) {
-            Standing::Current => self.take_current(slot, report, previous_date, now),
+            Standing::Current if sent < now && until <= now => self.take_stale(slot, report, now),
+            Standing::Current => {
+                self.take_current(slot, report, previous_date, now);
+                self.clients[slot].place_until = until;
+            }
             Standing::Stale => self.take_stale(slot, report, now),
             Standing::Superseded => {}
         }

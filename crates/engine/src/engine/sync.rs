@@ -1,8 +1,8 @@
-//! Tells a client that has been away which of its notices have changed.
+//! Tells a client that has been away which of its notices have changed, and sends again what it has lost.
 
 use std::collections::BTreeSet;
 
-use lamqtt_protocol::{Code, Error, HeldVersion, Mode, Name, Notification, SyncRequest, Time};
+use lamqtt_protocol::{Code, Error, HeldVersion, Mode, Name, Notification, SyncRequest, Synced, Time};
 
 use super::Engine;
 use crate::{Change, Mark, Slot};
@@ -20,8 +20,39 @@ impl Engine {
                 self.sync_version(client, held);
             }
         }
-        self.send(client, SyncRequest::answer_topic(), Mode::Lean, Notification::Synced(request.answer(now)));
+        let mut answer = request.answer(now);
+        if request.resend {
+            answer.after = self.resend(client, request.after.as_ref());
+        }
+        self.answer(client, answer);
         Ok(())
+    }
+
+    pub(super) fn answer(&mut self, client: Slot, mut answer: Synced) {
+        answer.count = Some(self.clients[client].sent);
+        answer.is_unplaced = self.clients[client].place.is_none();
+        self.send(client, SyncRequest::answer_topic(), Mode::Lean, Notification::Synced(answer));
+    }
+
+    /// Sends one page of what the client was sent before. Returns its last name if there is more.
+    fn resend(&mut self, client: Slot, after: Option<&Name>) -> Option<Name> {
+        let marked = self.clients[client].marks.iter().map(|notice| &self.notices[*notice].version);
+        let mut page: Vec<_> = marked.filter(|version| after.is_none_or(|after| version.name > *after)).collect();
+        let has_more = page.len() > SyncRequest::MOST_RESENT;
+        if has_more {
+            page.select_nth_unstable_by_key(SyncRequest::MOST_RESENT, |version| &version.name);
+            page.truncate(SyncRequest::MOST_RESENT);
+        }
+        let mut page: Vec<_> = page.into_iter().cloned().collect();
+        page.sort_unstable_by(|one, other| one.name.cmp(&other.name));
+        let last = page.last().filter(|_| has_more).map(|version| version.name.clone());
+        for version in page {
+            let topic = version.notice.topic.clone();
+            if let Some(mode) = self.clients[client].mode(&topic).filter(|mode| mode.is_local()) {
+                self.send(client, topic, mode, Notification::Notice(version));
+            }
+        }
+        last
     }
 
     fn sync_version(&mut self, client: Slot, held: &HeldVersion) {
