@@ -94,3 +94,17 @@ fn a_holder_hears_of_a_change_that_a_crash_cut_short() {
         assert_eq!(restarted(&store, day(0)).poll_delivery(), None);
     }
 }
+
+#[test]
+fn a_watched_area_gets_what_was_published_while_no_backend_had_its_client() {
+    let mut subscription = Subscription::new(id("a"), "t".parse().unwrap(), Mode::Plain);
+    let area = Area::new(Region::circle(here(), 100.0).unwrap());
+    subscription.interest = Some(Interest::new(vec![area]).unwrap().into());
+    let mut store = Store::default();
+    store.settle(&mut engine_after([Request::Subscribe(subscription)]));
+    store.settle(&mut engine_after([publish("t")]));
+    for owed in [1, 0] {
+        let mut engine = restarted(&store, day(0));
+        assert_eq!(store.settle(&mut engine).len(), owed);
+    }
+}

@@ -45,6 +45,7 @@ impl Engine {
                 self.notices.insert(version);
             }
         }
+        let mut watchers = Vec::new();
         for record in snapshot.clients {
             let slot = self.clients.insert(record.mc, record.seen + RECORD_INTERVAL);
             self.clients[slot].recorded = Some(record.seen);
@@ -52,6 +53,9 @@ impl Engine {
             self.clients[slot].timeline = record.dates.map(|dates| Box::new(Timeline::restored(dates)));
             self.clients.wake_by(slot, now);
             record.subscriptions.into_iter().for_each(|subscribed| self.clients.subscribe(slot, subscribed));
+            if self.clients[slot].has_areas {
+                watchers.push(self.clients[slot].mc.clone());
+            }
         }
         self.handle_timeout(now);
         for VisitRecord { mc, name, visit } in snapshot.visits {
@@ -72,6 +76,12 @@ impl Engine {
             }
         }
         snapshot.owed.iter().for_each(|debt| self.repay(debt));
+        // They may never report, and in a cluster a notice can come while their lane is nobody's.
+        for mc in watchers {
+            let Some(slot) = self.clients.find(&mc) else { continue };
+            self.gather_all(slot);
+            self.offer_candidates(slot, now);
+        }
         outdated.into_iter().for_each(|(client, mark)| self.update_holder(client, &mark.name, &mark.topic));
         self.fire_dwells(now);
     }
