@@ -5,18 +5,18 @@ use yew::prelude::*;
 
 use crate::icons::Icon;
 use crate::shell::{Sender, Shared, use_sender};
-
-pub const TITLE: &str = "Will I be alerted?";
+use crate::text::{fill, say};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub view: Shared<View>,
     pub on_settings: Callback<()>,
+    pub on_server: Callback<()>,
 }
 
 #[component]
-pub fn Checks(Props { view, on_settings }: &Props) -> Html {
-    let sender = use_sender();
+pub fn Checks(props: &Props) -> Html {
+    let (Props { view, on_settings, .. }, sender) = (props, use_sender());
     let mut checks: Vec<&Check> = view.checks.iter().collect();
     // In the order of the first look, so that a row does not move away when it is mended.
     let order =
@@ -28,13 +28,13 @@ pub fn Checks(Props { view, on_settings }: &Props) -> Html {
     let (health, verdict) = verdict(&view.checks);
     html! {
         <div class="page">
-            <button class="link back" onclick={on_settings.reform(|_| ())}>{"‹ Settings"}</button>
-            <h1>{TITLE}</h1>
+            <button class="link back" onclick={on_settings.reform(|_| ())}>{say("back-to-settings")}</button>
+            <h1>{say("checks")}</h1>
             <div class={classes!("panel", "row", "verdict", class(health))} role="status">{icon(health)}<span><b>{verdict}</b></span></div>
-            <ul class="panel checks">{for checks.into_iter().map(|check| row(check, &sender, on_settings))}</ul>
+            <ul class="panel checks">{for checks.into_iter().map(|check| row(check, &sender, props))}</ul>
             <div class="panel row test">
-                <span><b>{"Test notice"}</b><small role="status">{test_outcome(view)}</small></span>
-                <button class="button" disabled={matches!(view.test, Some(TestNotice::In(_)))} onclick={sender.always(Command::SendTestNotice)}>{"Send a test notice"}</button>
+                <span><b>{say("test")}</b><small role="status">{test_outcome(view)}</small></span>
+                <button class="button" disabled={matches!(view.test, Some(TestNotice::In(_)))} onclick={sender.always(Command::SendTestNotice)}>{say("test-send")}</button>
             </div>
         </div>
     }
@@ -44,25 +44,26 @@ pub fn Checks(Props { view, on_settings }: &Props) -> Html {
 pub fn entrance(checks: &[Check], onopen: &Callback<()>) -> Html {
     let (health, verdict) = verdict(checks);
     html! {
-        <button class={classes!("panel", "row", "verdict", class(health))} aria-label={TITLE} onclick={onopen.reform(|_| ())}>
-            {icon(health)}<span><b>{TITLE}</b><small>{verdict}</small></span>{Icon::Onward.svg()}
+        <button class={classes!("panel", "row", "verdict", class(health))} aria-label={say("checks")} onclick={onopen.reform(|_| ())}>
+            {icon(health)}<span><b>{say("checks")}</b><small>{verdict}</small></span>{Icon::Onward.svg()}
         </button>
     }
 }
 
 fn verdict(checks: &[Check]) -> (Health, &'static str) {
     match checks.iter().map(|check| check.health).max().unwrap_or_default() {
-        Health::Good => (Health::Good, "Yes. Everything is in order."),
-        Health::Waiting => (Health::Waiting, "Mostly. Some alerts may be late or missed."),
-        Health::Bad => (Health::Bad, "Not always. Something needs your attention."),
+        Health::Good => (Health::Good, say("verdict-good")),
+        Health::Waiting => (Health::Waiting, say("verdict-doubtful")),
+        Health::Bad => (Health::Bad, say("verdict-bad")),
     }
 }
 
-fn row(check: &Check, sender: &Sender, on_settings: &Callback<()>) -> Html {
+fn row(check: &Check, sender: &Sender, props: &Props) -> Html {
     let button = check.remedy.as_ref().map(|(label, remedy)| {
         let onclick = match remedy {
             Remedy::Send(command) => sender.always((**command).clone()),
-            Remedy::OpenSettings => on_settings.reform(|_| ()),
+            Remedy::OpenSettings => props.on_settings.reform(|_| ()),
+            Remedy::OpenServer => props.on_server.reform(|_| ()),
         };
         html! { <button class="button" {onclick}>{label}</button> }
     });
@@ -76,22 +77,20 @@ fn row(check: &Check, sender: &Sender, on_settings: &Callback<()>) -> Html {
 
 fn test_outcome(view: &View) -> String {
     match view.test {
-        None if view.is_phone => "It comes after 10 seconds, so that you can lock the screen.".into(),
-        None => "It comes from this device, and not from the server.".into(),
-        Some(TestNotice::In(0)) => "Sending…".into(),
-        Some(TestNotice::In(seconds)) => format!("It comes in {seconds} s. Lock the screen now."),
-        Some(TestNotice::Shown) => {
-            "The system took it. If you noticed nothing, check the volume and Do Not Disturb.".into()
-        }
-        Some(TestNotice::NotShown) => "The system did not show it. Check that notifications are allowed.".into(),
+        None if view.is_phone => say("test-delayed").into(),
+        None => say("test-local").into(),
+        Some(TestNotice::In(0)) => say("test-sending").into(),
+        Some(TestNotice::In(seconds)) => fill("test-in", "seconds", seconds),
+        Some(TestNotice::Shown) => say("test-shown").into(),
+        Some(TestNotice::NotShown) => say("test-not-shown").into(),
     }
 }
 
 fn icon(health: Health) -> Html {
     let (icon, label) = match health {
-        Health::Good => (Icon::Tick, "Fine"),
-        Health::Waiting => (Icon::Caution, "Caution"),
-        Health::Bad => (Icon::Cross, "Problem"),
+        Health::Good => (Icon::Tick, say("health-good")),
+        Health::Waiting => (Icon::Caution, say("health-doubtful")),
+        Health::Bad => (Icon::Cross, say("health-bad")),
     };
     html! { <i role="img" aria-label={label}>{icon.svg()}</i> }
 }

@@ -4,6 +4,7 @@ use nearcast_view::{Command, Login, Server};
 use yew::prelude::*;
 
 use crate::shell::use_form;
+use crate::text::{fill, say};
 use crate::widgets::{Field, file_button, problem, submit};
 
 /// No certificate file comes near this size.
@@ -17,8 +18,8 @@ pub fn InvitationForm() -> Html {
     html! {
         <form onsubmit={submit(sender.always(Command::OpenInvitation(text.clone())))}>
             <div class="inline">
-                <Field label="Invitation link" placeholder="nearcast://join?…" value={text} oninput={move |text| setter.set(text)} />
-                <button class="button" disabled={link.trim().is_empty()}>{"Open"}</button>
+                <Field label={say("invitation-link")} placeholder="nearcast://join?…" value={text} oninput={move |text| setter.set(text)} />
+                <button class="button" disabled={link.trim().is_empty()}>{say("open")}</button>
             </div>
             {problem(&error)}
         </form>
@@ -56,7 +57,7 @@ pub fn ServerForm(Props { server, has_password, has_identity }: &Props) -> Html 
             let change = change.clone();
             sender.run(async move {
                 if file.size() > LARGEST_PEM {
-                    return Err(format!("{} is too large to be a certificate.", file.name()));
+                    return Err(fill("pem-too-large", "name", file.name()));
                 }
                 gloo::file::futures::read_as_text(&file)
                     .await
@@ -66,8 +67,8 @@ pub fn ServerForm(Props { server, has_password, has_identity }: &Props) -> Html 
         });
         html! {
             <div class="row">
-                <span><b>{name}</b><small>{if present { "Set" } else { "None. Takes a PEM file." }}</small></span>
-                if present { <button type="button" class="button" onclick={remove}>{"Remove"}</button> } else { {file_button(action, onpick)} }
+                <span><b>{name}</b><small>{if present { say("pem-set") } else { say("pem-unset") }}</small></span>
+                if present { <button type="button" class="button" onclick={remove}>{say("remove")}</button> } else { {file_button(action, onpick)} }
             </div>
         }
     };
@@ -75,25 +76,25 @@ pub fn ServerForm(Props { server, has_password, has_identity }: &Props) -> Html 
     let identity = login.identity.as_ref().map_or(*has_identity, |pem| !pem.is_empty());
     html! {
         <form onsubmit={submit(sender.always(Command::Connect(login.clone())))}>
-            <Field label="Broker" placeholder="mqtts://broker.example" value={broker.clone()} oninput={edit(|l, text| l.server.broker = text)} />
-            <Field label="User name" placeholder="Optional" value={username} oninput={edit(|l, text| l.server.username = text)} />
+            <Field label={say("broker")} placeholder="mqtts://broker.example" value={broker.clone()} oninput={edit(|l, text| l.server.broker = text)} />
+            <Field label={say("user-name")} placeholder={say("optional")} value={username} oninput={edit(|l, text| l.server.username = text)} />
             <Field
-                label="Password" kind="password" placeholder={if *has_password && broker == server.broker { "Stored" } else { "Optional" }}
+                label={say("password")} kind="password" placeholder={if *has_password && broker == server.broker { say("password-stored") } else { say("optional") }}
                 value={login.password.clone().unwrap_or_default()} oninput={edit(|l, text| l.password = Some(text))}
             />
             <details>
-                <summary>{"Advanced"}</summary>
-                <Field label="Topic prefix" placeholder="None" value={prefix} oninput={edit(|l, text| l.server.prefix = text)} />
-                <Field label="Client id" placeholder="Automatic" value={client_id} oninput={edit(|l, text| l.server.client_id = text)} />
-                {certificate("Private CA", "Choose CA", !ca.is_empty(), edit(|l, pem| l.server.ca = pem))}
-                {certificate("Client certificate with key", "Choose certificate", identity, edit(|l, pem| l.identity = Some(pem)))}
+                <summary>{say("more-fields")}</summary>
+                <Field label={say("prefix")} placeholder={say("none")} value={prefix} oninput={edit(|l, text| l.server.prefix = text)} />
+                <Field label={say("client-id")} placeholder={say("automatic")} value={client_id} oninput={edit(|l, text| l.server.client_id = text)} />
+                {certificate(say("private-ca"), say("choose-ca"), !ca.is_empty(), edit(|l, pem| l.server.ca = pem))}
+                {certificate(say("certificate"), say("choose-certificate"), identity, edit(|l, pem| l.identity = Some(pem)))}
             </details>
             {problem(&error)}
             <div class="actions">
-                if error.as_deref() == Some(Login::CLEARTEXT) {
-                    <button type="button" class="button danger" onclick={sender.always(Command::Connect(Login { allow_cleartext: true, ..login }))}>{"Send it anyway"}</button>
+                if error.as_deref() == Some(say("cleartext")) {
+                    <button type="button" class="button danger" onclick={sender.always(Command::Connect(Login { allow_cleartext: true, ..login }))}>{say("send-anyway")}</button>
                 }
-                <button class="button primary" disabled={broker.trim().is_empty()}>{"Connect"}</button>
+                <button class="button primary" disabled={broker.trim().is_empty()}>{say("connect")}</button>
             </div>
         </form>
     }

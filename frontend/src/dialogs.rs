@@ -1,9 +1,10 @@
 //! The questions that the shell raises: an invitation, or the reason for a permission.
 
-use nearcast_view::{Command, Invitation, Login, Permission};
+use nearcast_view::{Command, Invitation, Permission};
 use yew::prelude::*;
 
 use crate::shell::use_form;
+use crate::text::{fill, say};
 use crate::widgets::{Dialog, problem};
 
 #[derive(Properties, PartialEq)]
@@ -20,43 +21,28 @@ pub fn Dialogs(Props { invitation, asking }: &Props) -> Html {
             html! {
                 <div>
                     <dt>{name}</dt>
-                    <dd>{if new.is_empty() { "none" } else { new }} if !old.is_empty() { <small>{"was "}{old}</small> }</dd>
+                    <dd>{if new.is_empty() { "–" } else { new }} if !old.is_empty() { <small>{fill("join-was", "value", old.as_str())}</small> }</dd>
                 </div>
             }
         };
         return html! {
-            <Dialog key="invitation" title="Join this server?" answers={["Cancel", "Join"]} onanswer={sender.on(Command::AnswerInvitation)}>
-                <p>{if changes.is_empty() { "This link changes nothing: you already have these settings." } else { "This link changes the settings below. Your privacy choices stay as they are." }}</p>
+            <Dialog key="invitation" title={say("join-title")} answers={[say("cancel"), say("join")]} onanswer={sender.on(Command::AnswerInvitation)}>
+                <p>{if changes.is_empty() { say("join-nothing") } else { say("join-changes") }}</p>
                 <dl class="changes">{for changes.iter().map(change)}</dl>
-                {problem(&error.or(cleartext.then(|| Login::CLEARTEXT.into())))}
+                {problem(&error.or(cleartext.then(|| say("cleartext").into())))}
             </Dialog>
         };
     }
     let Some(permission) = *asking else { return Html::default() };
     let (title, reason) = match permission {
-        Permission::Location => (
-            "Use your location?",
-            "Nearcast needs it to tell which notices apply where you are. That check happens on this phone, and the server sees only what your privacy settings allow.",
-        ),
-        Permission::Notifications => (
-            "Show notifications?",
-            "Nearcast can tell you when a notice applies while you are in another app. Updates to the same notice stay quiet.",
-        ),
-        Permission::BackgroundLocation => (
-            "Alert you after a restart?",
-            "When the phone restarts, Nearcast can go on by itself only if it may use your location all the time. Otherwise it waits until you open it.",
-        ),
-        Permission::Battery => (
-            "Alert you without delay?",
-            "While the phone lies still, the system cuts apps off to save power, and a warning could come hours late. You can exempt Nearcast from that.",
-        ),
-        Permission::LocalNetwork => (
-            "Use your local network?",
-            "Your server is on the local network, and Nearcast needs permission to reach it. It contacts no other device there.",
-        ),
+        Permission::Location => (say("ask-location"), say("ask-location-why")),
+        Permission::Notifications => (say("ask-notifications"), say("ask-notifications-why")),
+        Permission::BackgroundLocation => (say("ask-restart"), say("ask-restart-why")),
+        Permission::Battery => (say("ask-battery"), say("ask-battery-why")),
+        Permission::LocalNetwork => (say("ask-network"), say("ask-network-why")),
     };
     html! {
-        <Dialog key={title} {title} answers={["Not now", "Continue"]} onanswer={sender.on(move |agreed| Command::Permit(permission, agreed))}>
+        <Dialog key={title} {title} answers={[say("not-now"), say("continue")]} onanswer={sender.on(move |agreed| Command::Permit(permission, agreed))}>
             <p>{reason}</p>
         </Dialog>
     }

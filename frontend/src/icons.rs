@@ -20,6 +20,12 @@ pub enum Icon {
     Caution,
     Cross,
     Onward,
+    Search,
+    Parking,
+    Drop,
+    Thermometer,
+    Road,
+    Calendar,
 }
 
 impl Icon {
@@ -45,6 +51,12 @@ impl Icon {
             Self::Caution => "M12 4l9.5 16h-19zM12 10v4.5M12 17.2v.1",
             Self::Cross => "M3 12a9 9 0 1 0 18 0 9 9 0 0 0-18 0M9 9l6 6M15 9l-6 6",
             Self::Onward => "M10 6l6 6-6 6",
+            Self::Search => "M4.5 10.5a6 6 0 1 0 12 0 6 6 0 0 0-12 0M15 15l5 5",
+            Self::Parking => "M8.5 19V5H13a4.2 4.2 0 0 1 0 8.4H8.5",
+            Self::Drop => "M12 3.5q6 7 6 11a6 6 0 0 1-12 0q0-4 6-11",
+            Self::Thermometer => "M10 13.5V5.5a2 2 0 0 1 4 0v8a3.8 3.8 0 1 1-4 0M12 10v6.5",
+            Self::Road => "M8 4L4.5 20M16 4l3.5 16M12 5v2.5M12 11v2.5M12 17v2.5",
+            Self::Calendar => "M4.5 6.5h15v13h-15zM4.5 11h15M8.5 4v4M15.5 4v4",
         };
         html! { <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d={path} /></svg> }
     }

@@ -12,6 +12,7 @@ mod settings;
 mod shell;
 mod statistics;
 mod status;
+mod text;
 mod welcome;
 mod widgets;
 

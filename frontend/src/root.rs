@@ -15,10 +15,11 @@ use crate::dialogs::Dialogs;
 use crate::icons::Icon;
 use crate::map::Map;
 use crate::notices::Notices;
-use crate::settings::Settings;
+use crate::settings::{Advanced, Settings};
 use crate::shell::{self, Sender, Shared};
 use crate::statistics::Statistics;
 use crate::status::{Status, toast};
+use crate::text::{self, say};
 use crate::welcome::Welcome;
 
 /// The pause before asking the shell again.
@@ -32,6 +33,8 @@ pub enum Tab {
     Settings,
     /// Reached from the settings.
     Checks,
+    /// So is this.
+    Advanced,
 }
 
 pub enum Message {
@@ -125,7 +128,10 @@ impl Component for Root {
                     <Welcome />
                     {note}
                 } else {
-                    <Status view={view.clone()} on_settings={link.callback(|()| Message::Open(Tab::Settings))} />
+                    <Status
+                        view={view.clone()} history={self.history.clone()}
+                        on_server={link.callback(|()| Message::Open(Tab::Advanced))} on_show={link.callback(Message::Show)}
+                    />
                     <main>{self.screens(view, context)}</main>
                     {note}
                     {self.bar(context)}
@@ -157,6 +163,7 @@ async fn follow_updates(root: Scope<Root>) {
 impl Root {
     fn take_update(&mut self, update: Update) {
         self.stalled = None;
+        text::set_words(update.view.words);
         if self.view.as_ref().is_some_and(|view| view.mode != update.view.mode) {
             self.tab = Tab::Map;
             self.selected = None;
@@ -192,12 +199,17 @@ impl Root {
                 <Notices view={view.clone()} notices={self.notices.clone()} history={self.history.clone()} on_show={link.callback(Message::Show)} />
             },
             Tab::Statistics => html! { <Statistics stats={view.stats.clone()} privacy={view.profile.privacy} /> },
-            Tab::Settings => html! { <Settings view={view.clone()} on_checks={open(Tab::Checks)} /> },
-            Tab::Checks => html! { <Checks view={view.clone()} on_settings={open(Tab::Settings)} /> },
+            Tab::Settings => {
+                html! { <Settings view={view.clone()} on_checks={open(Tab::Checks)} on_advanced={open(Tab::Advanced)} /> }
+            }
+            Tab::Advanced => html! { <Advanced view={view.clone()} on_settings={open(Tab::Settings)} /> },
+            Tab::Checks => {
+                html! { <Checks view={view.clone()} on_settings={open(Tab::Settings)} on_server={open(Tab::Advanced)} /> }
+            }
         };
         let onback = match self.tab {
             Tab::Map => self.selected.is_some().then(|| link.callback(|()| Message::Select(None))),
-            Tab::Checks => Some(open(Tab::Settings)),
+            Tab::Checks | Tab::Advanced => Some(open(Tab::Settings)),
             _ => Some(open(Tab::Map)),
         };
         html! {
@@ -208,6 +220,7 @@ impl Root {
                     selected={self.selected.clone()}
                     visits={self.visits}
                     hidden={self.tab != Tab::Map}
+                    is_dark={self.is_dark()}
                     sender={self.sender.clone()}
                     on_select={link.callback(Message::Select)}
                     on_settings={open(Tab::Settings)}
@@ -220,12 +233,12 @@ impl Root {
 
     fn bar(&self, context: &Context<Self>) -> Html {
         let tabs = [
-            (Tab::Map, Icon::Map, "Map"),
-            (Tab::Notices, Icon::Bell, "Notices"),
-            (Tab::Statistics, Icon::Chart, "Statistics"),
-            (Tab::Settings, Icon::Sliders, "Settings"),
+            (Tab::Map, Icon::Map, say("map")),
+            (Tab::Notices, Icon::Bell, say("notices")),
+            (Tab::Statistics, Icon::Chart, say("statistics")),
+            (Tab::Settings, Icon::Sliders, say("settings")),
         ];
-        let current = if self.tab == Tab::Checks { Tab::Settings } else { self.tab };
+        let current = if matches!(self.tab, Tab::Checks | Tab::Advanced) { Tab::Settings } else { self.tab };
         let button = |(tab, icon, name): (Tab, Icon, &'static str)| {
             html! {
                 <button aria-label={name} aria-current={(tab == current).then_some("page")} onclick={context.link().callback(move |_| Message::Open(tab))}>
@@ -233,14 +246,17 @@ impl Root {
                 </button>
             }
         };
-        html! { <nav aria-label="Screens">{for tabs.map(button)}</nav> }
+        html! { <nav aria-label={say("screens")}>{for tabs.map(button)}</nav> }
     }
 
     fn apply_theme(&self) {
-        let dark = match self.view.as_ref().map_or(Theme::System, |view| view.display.theme) {
+        let _ = document_element().toggle_attribute_with_force("data-dark", self.is_dark());
+    }
+
+    fn is_dark(&self) -> bool {
+        match self.view.as_ref().map_or(Theme::System, |view| view.display.theme) {
             Theme::System => self.prefers_dark.as_ref().is_some_and(web_sys::MediaQueryList::matches),
             chosen => chosen == Theme::Dark,
-        };
-        let _ = document_element().toggle_attribute_with_force("data-dark", dark);
+        }
     }
 }

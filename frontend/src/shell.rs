@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use nearcast_view::map::Shape;
+use nearcast_view::map::{Name, Shape};
 use nearcast_view::{Command, FileKind, Update};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -37,7 +37,11 @@ pub async fn shapes(keys: &[String]) -> Result<Vec<Vec<Shape>>, String> {
     call("shapes", &keys).await
 }
 
-pub async fn upload(kind: FileKind, file: gloo::file::File) -> Result<(), String> {
+pub async fn names(tile_url: &str) -> Result<Vec<Name>, String> {
+    call("names", &tile_url).await
+}
+
+async fn upload(kind: FileKind, file: gloo::file::File) -> Result<(), String> {
     for offset in (0..file.size().max(1)).step_by(UPLOAD_PIECE as usize) {
         let end = (offset + UPLOAD_PIECE).min(file.size());
         let url =
@@ -67,6 +71,12 @@ impl Sender {
     pub fn on<T>(&self, command: impl Fn(T) -> Command + 'static) -> Callback<T> {
         let sender = self.clone();
         Callback::from(move |input| sender.send(command(input)))
+    }
+
+    /// A callback that copies a file to the app.
+    pub fn uploading(&self, kind: FileKind) -> Callback<gloo::file::File> {
+        let sender = self.clone();
+        Callback::from(move |file| sender.run(upload(kind, file)))
     }
 
     /// A callback that always sends `command`.

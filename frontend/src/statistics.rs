@@ -1,7 +1,10 @@
 //! The counts, and the paper's two measures over time.
 
-use nearcast_view::{Method, Privacy, Sample, Stats, words};
+use nearcast_view::words::percent;
+use nearcast_view::{Method, Privacy, Sample, Stats};
 use yew::prelude::*;
+
+use crate::text::{fill, say, words};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -17,45 +20,43 @@ pub fn Statistics(Props { stats, privacy }: &Props) -> Html {
         }
     };
     let sent = match privacy.method {
-        _ if !privacy.enabled => "Your exact position",
-        Method::Area => "Areas, never a point",
-        Method::Decoys => "Yours and the decoys'",
+        _ if !privacy.enabled => say("sent-exact"),
+        Method::Area => say("sent-areas"),
+        Method::Decoys => say("sent-decoys"),
     };
-    let precision =
-        stats.overall.sp.map_or("No notice has arrived yet", |_| "Share of notices that applied on arrival");
-    let distance = stats.pp_metres.map_or("Nothing has been sent yet".into(), |metres| {
-        format!("Reports are {} from you on average", whole(words::distance(metres)))
-    });
+    let precision = stats.overall.sp.map_or(say("sp-none"), |_| say("sp-hint"));
+    let distance = stats
+        .pp_metres
+        .map_or(say("nothing-sent").into(), |metres| fill("pp-hint", "distance", whole(words().distance(metres))));
     html! {
         <div class="page">
-            <h1>{"Statistics"}</h1>
+            <h1>{say("statistics")}</h1>
             <dl class="figures">
-                {figure("sent", "Positions sent", stats.sent.to_string(), sent.into())}
-                {figure("received", "Notices received", stats.received.to_string(), format!("{} applied on arrival", stats.relevant))}
-                {figure("sp", "Spatial precision (SP)", words::percent(stats.overall.sp), precision.into())}
-                {figure("pp", "Privacy preservation (PP)", words::percent(stats.overall.pp), distance)}
+                {figure("sent", say("sent"), stats.sent.to_string(), sent.into())}
+                {figure("received", say("received"), stats.received.to_string(), fill("received-hint", "count", stats.relevant))}
+                {figure("sp", say("sp"), percent(stats.overall.sp), precision.into())}
+                {figure("pp", say("pp"), percent(stats.overall.pp), distance)}
             </dl>
             if let Some(tuning) = stats.tuning {
                 <section>
-                    <h2>{"Self-tuning"}</h2>
+                    <h2>{say("self-tuning")}</h2>
                     <div class="panel tuning">
                         <div class="row">
                             <span>
                                 <b>{format!("b = {}, d = {}", tuning.dummies, tuning.digits)}</b>
                                 <small>{match tuning.dummies {
-                                    0 => "No decoys: your position is visible".into(),
-                                    1 => format!("1 decoy, perturbed by up to {}", whole(words::spread(tuning.digits))),
-                                    many => format!("{many} decoys, perturbed by up to {}", whole(words::spread(tuning.digits))),
+                                    0 => say("tuning-none").into(),
+                                    count => words().fill("tuning-decoys", [("count", count.into()), ("distance", whole(words().spread(tuning.digits)).into())]),
                                 }}</small>
                             </span>
-                            <mark>{if tuning.exploring { "Exploring" } else { "Settled" }}</mark>
+                            <mark>{if tuning.exploring { say("exploring") } else { say("settled") }}</mark>
                         </div>
-                        <p class="hint">{if tuning.exploring { "It tries another setting every 3 minutes while you move, and settles within about an hour." } else { "It mostly uses what has worked best, and keeps learning." }}</p>
+                        <p class="hint">{if tuning.exploring { say("exploring-hint") } else { say("settled-hint") }}</p>
                     </div>
                 </section>
             }
             <section>
-                <h2>{"Over time"}</h2>
+                <h2>{say("over-time")}</h2>
                 <div class="panel">{chart(&stats.history)}</div>
             </section>
         </div>
@@ -87,21 +88,18 @@ fn chart(history: &[Sample]) -> Html {
         path
     };
     let latest = history.last().copied().unwrap_or_default();
-    let label = format!(
-        "SP and PP over the last {minutes} minutes. Now SP is {} and PP is {}.",
-        words::percent(latest.sp),
-        words::percent(latest.pp)
-    );
+    let blanks = [("minutes", minutes.into()), ("sp", percent(latest.sp).into()), ("pp", percent(latest.pp).into())];
+    let label = words().fill("chart", blanks);
     html! {
         <div class="chart">
-            <p class="legend"><span class="sp">{"Precision"}</span><span class="pp">{"Privacy"}</span></p>
+            <p class="legend"><span class="sp">{say("precision")}</span><span class="pp">{say("privacy")}</span></p>
             <div class="axis" aria-hidden="true"><small>{"100%"}</small><small>{"50%"}</small><small>{"0%"}</small></div>
             <svg viewBox="0 0 300 100" preserveAspectRatio="none" role="img" aria-label={label}>
                 <path class="rules" d="M0 0H300M0 50H300M0 100H300" />
                 <path class="sp" d={line(|sample| sample.sp)} />
                 <path class="pp" d={line(|sample| sample.pp)} />
             </svg>
-            <p class="times"><small>{format!("{minutes} min ago")}</small><small>{"now"}</small></p>
+            <p class="times"><small>{words().age(0, minutes * 60)}</small><small>{say("age-now")}</small></p>
         </div>
     }
 }

@@ -7,6 +7,7 @@ use crate::back::{Layer, OnBack};
 use crate::connect::{InvitationForm, ServerForm};
 use crate::icons::Icon;
 use crate::shell::use_sender;
+use crate::text::say;
 
 #[component]
 pub fn Welcome() -> Html {
@@ -20,17 +21,17 @@ pub fn Welcome() -> Html {
             <main class="first">
                 <div class="page">
                     <OnBack layer={Layer::Screen} onback={show(false)} />
-                    <button class="link back" onclick={show(false).reform(|_| ())}>{"‹ Back"}</button>
-                    <h1>{"Connect"}</h1>
+                    <button class="link back" onclick={show(false).reform(|_| ())}>{say("back")}</button>
+                    <h1>{say("connect")}</h1>
                     <section>
-                        <h2>{"With an invitation"}</h2>
+                        <h2>{say("with-invitation")}</h2>
                         <div class="panel">
-                            <p class="hint">{"Scan its QR code with your camera, or paste its link here."}</p>
+                            <p class="hint">{say("invitation-hint")}</p>
                             <InvitationForm />
                         </div>
                     </section>
                     <section>
-                        <h2>{"Or by address"}</h2>
+                        <h2>{say("by-address")}</h2>
                         <div class="panel"><ServerForm server={Server::default()} has_password=false has_identity=false /></div>
                     </section>
                 </div>
@@ -43,14 +44,14 @@ pub fn Welcome() -> Html {
             <div class="page welcome">
                 <img src="icon.svg" alt="" />
                 <h1>{"Nearcast"}</h1>
-                <p class="lead">{"Notices for the place you are in, from a server that does not learn where you stand."}</p>
+                <p class="lead">{say("welcome-lead")}</p>
                 <ul>
-                    {point(Icon::Pin, "Free parking, roadworks or the temperature, as you come within range")}
-                    {point(Icon::Shield, "Your exact position stays on this device unless you choose otherwise")}
-                    {point(Icon::Bell, "One calm notification for each piece of news")}
+                    {point(Icon::Pin, say("welcome-range"))}
+                    {point(Icon::Shield, say("welcome-private"))}
+                    {point(Icon::Bell, say("welcome-calm"))}
                 </ul>
-                <button class="button primary" onclick={sender.always(Command::StartDemo)}>{"Try the demo"}</button>
-                <button class="button" onclick={show(true).reform(|_| ())}>{"Connect"}</button>
+                <button class="button primary" onclick={sender.always(Command::StartDemo)}>{say("try-demo")}</button>
+                <button class="button" onclick={show(true).reform(|_| ())}>{say("connect")}</button>
             </div>
         </main>
     }

@@ -1,6 +1,6 @@
 //! The controls that the screens share. Each has a label that a screen reader finds.
 
-use web_sys::{HtmlDialogElement, HtmlInputElement};
+use web_sys::{HtmlDialogElement, HtmlInputElement, HtmlSelectElement};
 use yew::prelude::*;
 
 use crate::back::{Layer, OnBack};
@@ -26,6 +26,24 @@ pub fn choice<T: Copy + PartialEq + 'static>(
         }
     };
     html! { <div class="choice" role="group" aria-label={label}>{for options.iter().map(option)}</div> }
+}
+
+/// The system's own list to pick from.
+pub fn menu<T: Copy + PartialEq + 'static>(
+    label: String,
+    options: &[(T, String)],
+    chosen: T,
+    onchange: Callback<T>,
+) -> Html {
+    let values: Vec<T> = options.iter().map(|(value, _)| *value).collect();
+    let onchange = move |event: Event| {
+        let index = event.target_unchecked_into::<HtmlSelectElement>().selected_index();
+        if let Some(value) = values.get(index as usize) {
+            onchange.emit(*value);
+        }
+    };
+    let option = |(value, name): &(T, String)| html! { <option selected={*value == chosen}>{name}</option> };
+    html! { <select aria-label={label} {onchange}>{for options.iter().map(option)}</select> }
 }
 
 pub fn file_button(label: &'static str, onpick: Callback<gloo::file::File>) -> Html {

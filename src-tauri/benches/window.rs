@@ -92,8 +92,8 @@ fn day() {
             println!(
                 "memory after {} hours of notices: shell {} MB, page {} MB",
                 hours + 1,
-                resident(&stage, "nearcast"),
-                resident(&stage, "WebKitWebProces")
+                stage.resident("nearcast"),
+                stage.resident("WebKitWebProces")
             );
         }
     }
@@ -111,17 +111,4 @@ fn publish(stage: &Stage, window: &Window, before: usize, regions: &[Value]) {
     window.click("Statistics");
     window.wait_until(&format!("document.querySelector('.received b').innerText >= {}", before + regions.len()));
     window.click("Map");
-}
-
-/// The resident memory of the process with this name in the stage's session.
-fn resident(stage: &Stage, name: &str) -> u64 {
-    let read = |process: &std::fs::DirEntry, file: &str| {
-        String::from_utf8_lossy(&std::fs::read(process.path().join(file)).unwrap_or_default()).into_owned()
-    };
-    let is_ours = |process: &std::fs::DirEntry| {
-        read(process, "comm").trim() == name
-            && read(process, "environ").contains(stage.desktop.home().to_str().unwrap())
-    };
-    let status = read(&std::fs::read_dir("/proc").unwrap().flatten().find(is_ours).unwrap(), "status");
-    status.split_once("VmRSS:").unwrap().1.split_whitespace().next().unwrap().parse::<u64>().unwrap() / 1000
 }

@@ -26,7 +26,7 @@ struct Arguments {
     /// Make the mock GPS this many times faster
     #[arg(long, value_name = "FACTOR", default_value_t = 1, env = "NEARCAST_SPEED", value_parser = clap::value_parser!(u16).range(1..))]
     speed: u16,
-    /// Map tiles until the settings name others: a URL with {z}, {x} and {y}, a PMTiles file, or "none"
+    /// Map tiles until the settings name others: a PMTiles file or address, a TileJSON, a {z}/{x}/{y} address, or "none"
     #[arg(long, value_name = "SOURCE", env = "NEARCAST_TILES")]
     tiles: Option<String>,
     /// Start in the demo, with its sensors on this broker, as `lamqtt demo --app` does
@@ -99,6 +99,12 @@ impl Platform for Desktop {
 
     fn is_phone(&self) -> bool {
         false
+    }
+
+    fn browse(&self, address: &str) {
+        if let Err(error) = open::that_detached(address) {
+            tracing::warn!("no browser could be started: {error}");
+        }
     }
 
     fn notify(&self, alert: Alert) {

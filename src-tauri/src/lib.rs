@@ -1,6 +1,6 @@
 //! Nearcast's shell: it joins the app's behaviour to a window and to the operating system.
 //!
-//! The window may call the three commands below and load tiles, and has no Tauri capability at all.
+//! The window may call the four commands below and load tiles, and has no Tauri capability at all.
 
 #![cfg_attr(target_os = "ios", allow(missing_docs, reason = "Tauri's entry point macro adds a public function"))]
 
@@ -25,7 +25,7 @@ pub fn run() {
     #[cfg(desktop)]
     let (launch, link) = desktop::arguments();
     let builder = tauri::Builder::default()
-        .invoke_handler(tauri::generate_handler![dispatch, update, shapes])
+        .invoke_handler(tauri::generate_handler![dispatch, update, shapes, names])
         .register_asynchronous_uri_scheme_protocol("tiles", |context, request, responder| {
             let handle = context.app_handle().clone();
             tauri::async_runtime::spawn(async move { responder.respond(tile(&handle, request.uri().path()).await) });
@@ -46,19 +46,25 @@ pub fn run() {
 
 #[tauri::command]
 async fn dispatch(app: State<'_, App>, json: String) -> Result<String, String> {
-    app.dispatch(serde_json::from_str(&json).map_err(text)?).await.map_err(text)?;
+    app.dispatch(serde_json::from_str(&json).map_err(text)?).await.map_err(|error| error.explain(app.words()))?;
     Ok("null".into())
 }
 
 #[tauri::command]
 async fn update(app: State<'_, App>, json: String) -> Result<String, String> {
     let update = app.update(json.parse().map_err(text)?).await;
-    serde_json::to_string(&update.ok_or("Nearcast has stopped. Please start it again.")?).map_err(text)
+    serde_json::to_string(&update.ok_or(app.words().say("stopped"))?).map_err(text)
 }
 
 #[tauri::command]
 async fn shapes(app: State<'_, App>, json: String) -> Result<String, String> {
     serde_json::to_string(&app.shapes(&serde_json::from_str::<Vec<String>>(&json).map_err(text)?)).map_err(text)
+}
+
+#[tauri::command]
+async fn names(app: State<'_, App>, json: String) -> Result<String, String> {
+    let path: String = serde_json::from_str(&json).map_err(text)?;
+    serde_json::to_string(&app.names(&path).await).map_err(text)
 }
 
 async fn tile(handle: &AppHandle, path: &str) -> Response<Vec<u8>> {

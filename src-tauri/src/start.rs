@@ -42,6 +42,7 @@ fn complete(handle: &AppHandle, mut launch: Launch) -> tauri::Result<Launch> {
     if launch.cache.as_os_str().is_empty() {
         launch.cache = handle.path().app_cache_dir()?.join("tiles");
     }
+    launch.locale = nearcast_driver::system_locale();
     launch.tile_url = TILE_URL.into();
     Ok(launch)
 }

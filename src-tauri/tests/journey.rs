@@ -138,7 +138,7 @@ impl Journey {
 
     /// Has the app go from the stop before to this one, where it stays.
     fn replay(&self, stop: usize) {
-        self.window().click("Settings");
+        common::open_advanced(self.window());
         self.window().press("Choose track", self.stretch(stop - 1, stop).to_str().unwrap());
         self.window().click("Map");
     }

@@ -1,20 +1,29 @@
 //! Every screen at phone and desktop widths, light and dark, and with text at twice its size.
 //!
-//! With `NEARCAST_SHOTS` set to a folder, this also saves a picture of each.
+//! With `NEARCAST_SHOTS` set to a folder, this also saves a picture of each. `NEARCAST_MAP` names a PMTiles file
+//! to use in place of the made-up town.
 
 mod common;
 
-use common::Stage;
-use lamqtt_testkit::{Mosquitto, TileServer, Window};
+use std::path::{Path, PathBuf};
+
+use common::{HOME, Stage, open_advanced, press};
+use lamqtt_testkit::{Schema, Window};
 use serde_json::json;
 
-/// Lists the controls that are too small or have no name, and whatever sticks out sideways.
+/// Lists the controls that are too small or have no name, whatever sticks out sideways, and whatever is stretched:
+/// a button that is far taller than its text, or a dialog that is taller than its parts.
 const FAULTS: &str = "
-    const scope = document.querySelector('dialog[open]') ?? document.body, faults = [];
+    const dialog = document.querySelector('dialog[open]'), scope = dialog ?? document.body, faults = [];
     const shown = e => e.getClientRects().length && getComputedStyle(e).visibility == 'visible' && !e.closest('details:not([open]) > :not(summary)');
-    for (const e of [...scope.querySelectorAll('button, input, summary')].filter(shown)) {
+    const contentHeight = e => { const range = new Range(); range.selectNodeContents(e); return range.getBoundingClientRect().height };
+    for (const e of [...scope.querySelectorAll('button, input, select, summary')].filter(shown)) {
         const box = e.getBoundingClientRect(), name = e.ariaLabel ?? e.textContent.trim();
         if (!name || box.width < 43.5 || box.height < 43.5) faults.push(`${name || e.outerHTML} is ${box.width} by ${box.height}`);
+    }
+    for (const e of [...scope.querySelectorAll('button, dialog > *'), ...dialog ? [dialog] : []].filter(shown)) {
+        const height = e.getBoundingClientRect().height;
+        if (height > contentHeight(e) + 48) faults.push(`${e.outerHTML.slice(0, 80)} is stretched to ${height}`);
     }
     for (const e of [...scope.querySelectorAll(':not(svg *)')].filter(shown)) {
         const box = e.getBoundingClientRect();
@@ -22,93 +31,158 @@ const FAULTS: &str = "
     }
     return faults;";
 
-fn inspect(window: &Window, screen: &str) {
-    let sizes = [(320, 568, 100), (390, 844, 100), (320, 568, 200), (1100, 720, 100)];
-    for (width, height, text) in sizes {
-        window.resize(width, height);
-        window.run(&format!(
-            "document.documentElement.style.fontSize = '{text}%'; document.querySelector('.page')?.scrollTo(0, 0)"
-        ));
-        assert_eq!(window.run(FAULTS), json!([]), "{screen} at {width} px with {text}% text");
-        if let Some(folder) = std::env::var_os("NEARCAST_SHOTS") {
-            if screen.starts_with("settings") && text == 100 && width < 400 {
-                window.resize(width, 2600);
+struct Tour {
+    window: Window,
+    stage: Stage,
+    theme: &'static str,
+}
+
+impl Tour {
+    fn start(theme: &'static str) -> Self {
+        let stage = Stage::new();
+        let map = std::env::var_os("NEARCAST_MAP").map(PathBuf::from).unwrap_or_else(|| {
+            let file = stage.desktop.home().join("town.pmtiles");
+            std::fs::write(&file, Schema::OpenMapTiles.archive()).unwrap();
+            file
+        });
+        let window = stage.open(&["--tiles", map.to_str().unwrap(), "--speed", "4"]);
+        window.click("Try the demo");
+        window.click("Settings");
+        window.click(theme);
+        window.wait_until(&format!("document.documentElement.hasAttribute('data-dark') == {}", theme == "Dark"));
+        Self { stage, window, theme }
+    }
+
+    fn inspect(&self, screen: &str) {
+        let window = &self.window;
+        for (width, height, text) in [(320, 568, 200), (320, 568, 100), (1280, 800, 100), (390, 844, 100)] {
+            window.resize(width, height);
+            window.run(&format!(
+                "document.documentElement.style.fontSize = '{text}%'; document.querySelector('.page')?.scrollTo(0, 0)"
+            ));
+            assert_eq!(window.run(FAULTS), json!([]), "{screen} at {width} px with {text}% text");
+            let Some(folder) = std::env::var_os("NEARCAST_SHOTS") else { continue };
+            if ["settings", "advanced"].contains(&screen) && text == 100 && width < 400 {
+                window.resize(width, 2000);
             }
-            std::thread::sleep(std::time::Duration::from_millis(300));
-            window.screenshot(&std::path::Path::new(&folder).join(format!("{screen}-{width}-{text}.png")));
+            std::thread::sleep(std::time::Duration::from_millis(700));
+            let name = format!("{screen}-{}-{width}-{text}.png", self.theme.to_lowercase());
+            window.screenshot(&Path::new(&folder).join(name));
         }
+    }
+
+    fn see_the_demo(&self) {
+        let window = &self.window;
+        window.click("Notices");
+        window.wait_until(
+            "[...document.querySelectorAll(':is(.list-now, .list-past) b')].some(b => b.innerText == 'North car park')",
+        );
+        open_advanced(window);
+        window.click("Stand");
+        window.click("Settings");
+        window.click("Quiet hours");
+        window.wait_until("document.querySelector('[aria-label=Until]')");
+        self.inspect("settings");
+        window.click("Quiet hours");
+        window.wait_until("!document.querySelector('[aria-label=Until]')");
+        open_advanced(window);
+        window.click("More fields");
+        self.inspect("advanced");
+        window.click("Settings");
+        window.click("Will I be alerted?");
+        self.inspect("checks");
+        for screen in ["Map", "Statistics", "Notices"] {
+            window.click(screen);
+            self.inspect(&screen.to_lowercase());
+        }
+        press(window, ".page .card.blue");
+        window.wait_for_text(".details", "Free spaces");
+        self.inspect("details");
+        window.click("Close details");
+        window.click("What the server sees");
+        self.inspect("reports");
+        window.click("Centre on me");
+        window.click("Watch a place");
+        window.run(
+            "document.querySelector('.surface').dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter', bubbles: true}))",
+        );
+        self.inspect("drawing");
+        window.click("Watch");
+        window.click("Settings");
+        window.click("Leave");
+    }
+
+    fn join(&self) {
+        let window = &self.window;
+        window.wait_for_text("main", "Try the demo");
+        self.inspect("welcome");
+        window.click("Connect");
+        self.inspect("connect");
+        window.fill(
+            "Invitation link",
+            "nearcast://join?broker=broker.example&user=anna&password=p&topic=parking&topic=city/%23",
+        );
+        window.click("Open");
+        window.wait_for_text("dialog", "anyone on the network could read your password");
+        self.inspect("invitation");
+        window.run("Object.assign(document.querySelector('dialog').style, { display: 'grid', height: '100%' })");
+        assert!(window.run(FAULTS).to_string().contains("is stretched"));
+        window.click("Cancel");
+        window.fill("Invitation link", &self.stage.link());
+        window.click("Open");
+        window.click("Join");
+        window.click("Notices");
+        self.inspect("empty");
+    }
+
+    fn be_warned(&self) {
+        let window = &self.window;
+        window.click("Map");
+        let mut reports = self.stage.broker.tools().watch(&["GPS_DATA/#"]);
+        open_advanced(window);
+        window.click("Hide my position");
+        let position = std::iter::repeat_with(|| reports.message().1).find(|report| report["position"].is_object());
+        let here = position.map_or(HOME, |report| {
+            (report["position"]["lat"].as_f64().unwrap(), report["position"]["lon"].as_f64().unwrap())
+        });
+        window.click("Map");
+        self.stage.publish("Market car park", json!({"free_spaces": 12}), (here.0 + 0.0007, here.1 - 0.0005));
+        self.stage.warn(here);
+        window.wait_for_text(".alarm", "Tornado");
+        self.inspect("urgent");
+        window.click("Got it");
+        press(window, ".sheet .card.urgent");
+        window.wait_for_text(".details", "Go to a cellar");
+        self.inspect("warning");
+        window.click("Read more");
+        self.inspect("link");
+        window.click("Cancel");
+    }
+
+    fn lose_the_server(&mut self) {
+        self.stage.broker.stop();
+        self.window.wait_for_text("header", "Reconnecting");
+        self.inspect("offline");
+        press(&self.window, "nav [aria-label=Settings]");
+        self.window.click("Will I be alerted?");
+        self.inspect("trouble");
     }
 }
 
-fn tour(theme: &str, tiles: &str) {
-    let stage = Stage::with(Mosquitto::start());
-    let window = stage.open(&["--tiles", tiles, "--speed", "4"]);
-    window.click("Try the demo");
-    window.click("Settings");
-    window.click(theme);
-    window.wait_until(&format!("document.documentElement.hasAttribute('data-dark') == {}", theme == "Dark"));
-    let inspect = |screen: &str| {
-        inspect(
-            &window,
-            &format!("{screen}-{}-{}", theme.to_lowercase(), if tiles == "none" { "grid" } else { "tiles" }),
-        )
-    };
-    window.click("Advanced");
-    inspect("settings");
-    window.click("Will I be alerted?");
-    inspect("checks");
-    window.click("Map");
-    window.wait_for_text(".sheet", "North car park");
-    window.click("Settings");
-    window.click("Stand");
-    for screen in ["Map", "Statistics", "Notices"] {
-        window.click(screen);
-        inspect(&screen.to_lowercase());
-    }
-    window.click("North car park");
-    window.wait_for_text(".details", "Free spaces");
-    inspect("details");
-    window.click("Close details");
-    window.click("What the server sees");
-    inspect("reports");
-    window.click("Centre on me");
-    window.click("Watch a place");
-    window.run(
-        "document.querySelector('.surface').dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter', bubbles: true}))",
-    );
-    inspect("drawing");
-    window.click("Watch");
-    window.click("Settings");
-    window.click("Leave");
-    window.wait_for_text("main", "Try the demo");
-    inspect("welcome");
-    window.click("Connect");
-    inspect("connect");
-    window.fill(
-        "Invitation link",
-        "nearcast://join?broker=broker.example&user=anna&password=p&topic=parking&topic=city/%23",
-    );
-    window.click("Open");
-    window.wait_for_text("dialog", "anyone on the network could read your password");
-    inspect("invitation");
-    window.click("Cancel");
-    window.fill("Broker", &stage.broker.url());
-    window.click("Connect");
-    window.wait_for_text("header", "Backend offline");
-    inspect("offline");
-    window.click("Settings");
-    window.click("Will I be alerted?");
-    inspect("trouble");
-    window.click("Notices");
-    inspect("empty");
+fn tour(theme: &'static str) {
+    let mut tour = Tour::start(theme);
+    tour.see_the_demo();
+    tour.join();
+    tour.be_warned();
+    tour.lose_the_server();
 }
 
 #[test]
-fn every_screen_fits_in_light_with_tiles_and_in_dark_without() {
-    let tiles = TileServer::start();
-    let mut tours = vec![("Light", tiles.template()), ("Dark", "none".into())];
-    if std::env::var_os("NEARCAST_SHOTS").is_some() {
-        tours.extend([("Dark", tiles.template()), ("Light", "none".into())]);
-    }
-    std::thread::scope(|scope| tours.iter().for_each(|(theme, tiles)| drop(scope.spawn(|| tour(theme, tiles)))));
+fn every_screen_fits_in_light() {
+    tour("Light");
+}
+
+#[test]
+fn every_screen_fits_in_dark() {
+    tour("Dark");
 }

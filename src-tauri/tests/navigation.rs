@@ -40,11 +40,11 @@ fn the_checks_name_what_is_wrong_and_send_a_test_notice() {
     let mut stage = Stage::new();
     let (dunst, window) = (stage.desktop.notifications(), stage.joined(&[]));
     window.click("Settings");
-    window.click("Mute parking");
+    window.click("Mute Parking");
     window.click("Will I be alerted?");
     window.wait_for_text(".checks .bad", "All of your topics are muted");
     window.click("Choose topics");
-    window.click("Unmute parking");
+    window.click("Unmute Parking");
     window.click("Will I be alerted?");
     window.wait_for_text(".verdict", "Everything is in order");
 

@@ -4,7 +4,7 @@ mod common;
 
 use std::collections::BTreeSet;
 
-use common::{HOME, Stage};
+use common::{HOME, Stage, open_advanced};
 use lamqtt_testkit::{Mosquitto, Process, TileServer, Watcher, Window, free_port, wait_for};
 use serde_json::{Value, json};
 
@@ -78,7 +78,7 @@ fn a_link_is_shown_before_it_applies_and_settings_persist() {
         window.fill("Invitation link", &stage.link());
         window.click("Open");
         window.wait_for_text("dialog", &stage.broker.url());
-        assert!(window.text("dialog").contains("parking") && !stage.data().join("settings.json").exists());
+        assert!(window.text("dialog").contains("Parking") && !stage.data().join("settings.json").exists());
         window.click(answer);
     }
     window.wait_for_text("header", "Connected");
@@ -88,13 +88,14 @@ fn a_link_is_shown_before_it_applies_and_settings_persist() {
         json!({"topic": "air", "content": 1, "region": {"type": "Point", "coordinates": [0, 0], "radius": 1}}),
     );
     window.click("Settings");
-    window.click("Follow air");
-    window.wait_for_text(".topics", "air");
-    window.fill("Add a topic", "a/#/b");
+    window.click("Follow Air");
+    window.wait_for_text(".topics", "Air");
+    window.click("Mute Parking");
+    window.wait_for_text(".topics", "Muted");
+    window.click("Advanced");
+    window.fill("MQTT filter", "a/#/b");
     window.click("Add");
     window.wait_for_text(".problem", "wildcard");
-    window.click("Mute parking");
-    window.wait_for_text(".topics", "Muted");
     window.press("Report interval", END_KEY);
     wait_for("the setting", || {
         std::fs::read_to_string(stage.data().join("settings.json"))
@@ -106,8 +107,9 @@ fn a_link_is_shown_before_it_applies_and_settings_persist() {
     let window = stage.open(&[]);
     window.wait_for_text("header", "Connected");
     window.click("Settings");
+    window.wait_until("[...document.querySelectorAll('.topic :is(b, small)')].map(e => e.innerText) == 'Parking,Muted,Air,All notices'");
+    window.click("Advanced");
     window.wait_for_text(".page", "2 min");
-    assert_eq!(window.text(".topics").split_whitespace().collect::<Vec<_>>(), ["parking", "Muted", "air"]);
 }
 
 #[test]
@@ -133,7 +135,7 @@ fn an_unreachable_broker_a_wrong_password_and_an_offline_backend_each_show_as_th
     window.click("Connect");
     window.wait_for_text("header", "unreachable");
     for (password, state) in [("wrong", "Wrong login"), ("right-horse", "Backend offline")] {
-        window.click("Settings");
+        open_advanced(&window);
         window.fill("Broker", &stage.broker.url());
         window.fill("User name", "anna");
         window.fill("Password", password);
@@ -211,7 +213,7 @@ fn switching_self_tuning_and_gamma_changes_the_reports() {
     let (mut spy, window) = (stage.broker.tools().watch(&["GPS_DATA/#"]), stage.joined(&[]));
     assert_eq!(spy.message().1["area"]["type"], "Polygon");
 
-    window.click("Settings");
+    open_advanced(&window);
     window.press("Report interval", HOME_KEY);
     window.click("Decoys");
     let disabled =
@@ -228,7 +230,7 @@ fn switching_self_tuning_and_gamma_changes_the_reports() {
     window.click("What the server sees");
     window.wait_until("document.querySelector('.reports path')?.getAttribute('d').split('M').length == 1 + 8");
 
-    window.click("Settings");
+    open_advanced(&window);
     window.click("Self-tuning");
     wait_for_routes(&spy, 4);
     assert_eq!(disabled(), json!(["Gamma", "Fewest decoys"]));
@@ -293,7 +295,7 @@ fn a_picked_gpx_file_is_replayed_and_a_bad_one_is_explained() {
     let (good, bad) = (stage.desktop.home().join("trip.gpx"), stage.desktop.home().join("bad.gpx"));
     std::fs::write(&good, r#"<gpx><rte><rtept lat="45" lon="13"/><rtept lat="45.005" lon="13"/></rte></gpx>"#).unwrap();
     std::fs::write(&bad, r#"<gpx><wpt lat="95" lon="13"/></gpx>"#).unwrap();
-    window.click("Settings");
+    open_advanced(&window);
     window.press("Choose track", bad.to_str().unwrap());
     window.wait_for_text(".problem", "bad.gpx: line 1: the latitude");
     window.press("Choose track", good.to_str().unwrap());

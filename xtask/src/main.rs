@@ -83,5 +83,5 @@ fn demo() -> Result {
 fn bench() -> Result {
     system::install(system::TEST_PARTS)?;
     prepare_app()?;
-    run(cargo("bench --bench matching --bench window").args(NATIVE))
+    run(cargo("bench --bench matching --bench window --bench map").args(NATIVE))
 }

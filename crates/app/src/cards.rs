@@ -2,8 +2,8 @@
 
 use lamqtt_protocol::{Content, Event, Id, Outline, Place, Point, Region, Time, Version};
 use nearcast_view::map::{LatLon, Shape};
-use nearcast_view::words::cut;
-use nearcast_view::{Body, Card};
+use nearcast_view::words::{capitalised, cut};
+use nearcast_view::{Body, Card, Words};
 use serde::Deserializer;
 use serde::de::{MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -19,11 +19,14 @@ pub(crate) fn card(version: &Version, time: Time, ends: Option<Time>) -> Card {
     let notice = &version.notice;
     Card {
         key: version.name.to_string(),
+        name: version.name.to_string(),
+        link: notice.url.as_ref().map(ToString::to_string),
+        is_acknowledged: false,
         title: notice
             .title
             .clone()
             .filter(|title| !title.trim().is_empty())
-            .unwrap_or_else(|| notice.topic.to_string()),
+            .unwrap_or_else(|| Words::default().topic(notice.topic.as_str())),
         topic: notice.topic.to_string(),
         source: (version.name.source != Id::anonymous()).then(|| version.name.source.to_string()),
         body: body(&notice.content),
@@ -96,9 +99,7 @@ fn flatten(name: &str, json: &str, depth: u8, fields: &mut Vec<(String, String)>
             }
         }
         _ => {
-            let mut letters = name.chars();
-            let name: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
-            fields.push((cut(&name, LONGEST_VALUE), cut(&readable(json), LONGEST_VALUE)));
+            fields.push((cut(&capitalised(name), LONGEST_VALUE), cut(&readable(json), LONGEST_VALUE)));
         }
     }
 }

@@ -19,6 +19,12 @@ pub enum Effect {
     Commit(Vec<Step>),
     /// Serve the tiles that this setting names, or none if it is empty.
     OpenTiles(String),
+    /// Open this https address in the browser.
+    Browse(String),
+    /// Offer this text to other apps.
+    Share(String),
+    /// Download the map at this address, going on with what is stored. With `None`, stop.
+    Download(Option<String>),
     /// Ask the backend to erase this client, and disconnect.
     Forget,
     /// Connect, in place of any connection before, and keep trying.
@@ -78,12 +84,26 @@ pub enum Store {
     Map,
     /// A file that is being copied in.
     Upload,
+    /// The town map, as far as it has come.
+    Download,
+    /// Which map that is.
+    DownloadOrigin,
 }
 
 impl Store {
     /// Those that are files in the app's folder.
-    pub const FILES: [Self; 8] =
-        [Self::Settings, Self::Secrets, Self::Inbox, Self::Client, Self::Clock, Self::History, Self::Map, Self::Upload];
+    pub const FILES: [Self; 10] = [
+        Self::Settings,
+        Self::Secrets,
+        Self::Inbox,
+        Self::Client,
+        Self::Clock,
+        Self::History,
+        Self::Map,
+        Self::Upload,
+        Self::Download,
+        Self::DownloadOrigin,
+    ];
 
     /// The file's name, or what to call the keychain.
     pub fn name(self) -> &'static str {
@@ -97,6 +117,8 @@ impl Store {
             Self::History => "history.json",
             Self::Map => "map.pmtiles",
             Self::Upload => "upload.part",
+            Self::Download => "download.part",
+            Self::DownloadOrigin => "download.origin",
         }
     }
 }
@@ -118,8 +140,8 @@ pub enum Step {
     Upload { name: String, offset: u64, base64: String },
     /// Read the upload, which the user knows by this name, as the mock GPS's track.
     UseAsTrack(String),
-    /// Make the upload the offline map.
-    UseAsMap,
+    /// Make this file the offline map.
+    UseAsMap(Store),
 }
 
 /// Where notices come from.

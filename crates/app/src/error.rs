@@ -3,44 +3,56 @@
 use lamqtt_client::privacy::OutOfRange;
 use lamqtt_client::{ConfigError, InviteError};
 use lamqtt_protocol::limits;
-use nearcast_view::Login;
+use nearcast_view::Words;
+use nearcast_view::words::capitalised;
 
 /// Why a command was refused. Unless it was `Erase`, nothing has changed.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "the messages say it")]
+#[error("{}", self.explain(Words::default()))]
+#[allow(missing_docs, reason = "the names say it")]
 pub enum CommandError {
-    #[error("{}", sentence(.0))]
     Protocol(#[from] lamqtt_protocol::Error),
-    #[error("{}", sentence(.0))]
     Broker(#[from] ConfigError),
-    #[error("{}", sentence(.0))]
     Invitation(#[from] InviteError),
-    #[error("{}", sentence(.0))]
     Privacy(#[from] OutOfRange),
-    #[error("There can be at most {} topics. A wildcard such as city/# covers many.", limits::SUBSCRIPTIONS)]
     TooManyTopics,
-    #[error("You can watch at most {} places.", limits::AREAS)]
     TooManyPlaces,
-    #[error("The outline crosses itself. Tap the corners in order.")]
     OutlineCrossesItself,
-    #[error("The report interval must be from 1 to 600 seconds.")]
     Interval,
-    #[error("A password needs a user name.")]
     PasswordWithoutUser,
-    #[error("{}", Login::CLEARTEXT)]
     Cleartext,
-    #[error("This device has no GPS.")]
+    NotHttps,
     NoGps,
-    #[error("Choose a track file first.")]
     NoTrack,
-    #[error("Your settings cannot be read right now, so nothing can be changed. Nearcast keeps trying.")]
     NotLoaded,
-    #[error(transparent)]
     Step(#[from] StepError),
-    #[error("Your data is erased, except for the password. {0} Nearcast tries again each time it starts.")]
     PasswordRemains(StepError),
-    #[error("Nearcast has stopped. Please start it again.")]
     Stopped,
+}
+
+impl CommandError {
+    /// A sentence for the screen. What a library or the system says stays in English.
+    pub fn explain(&self, words: Words) -> String {
+        match self {
+            Self::Protocol(error) => sentence(error),
+            Self::Broker(error) => sentence(error),
+            Self::Invitation(error) => sentence(error),
+            Self::Privacy(error) => sentence(error),
+            Self::TooManyTopics => words.fill("too-many-topics", [("count", limits::SUBSCRIPTIONS.into())]),
+            Self::TooManyPlaces => words.fill("too-many-places", [("count", limits::AREAS.into())]),
+            Self::OutlineCrossesItself => words.say("outline-crosses").into(),
+            Self::Interval => words.say("bad-interval").into(),
+            Self::PasswordWithoutUser => words.say("password-without-user").into(),
+            Self::Cleartext => words.say("cleartext").into(),
+            Self::NotHttps => words.say("not-https").into(),
+            Self::NoGps => words.say("no-gps").into(),
+            Self::NoTrack => words.say("no-track").into(),
+            Self::NotLoaded => words.say("not-loaded").into(),
+            Self::Step(error) => error.problem.clone(),
+            Self::PasswordRemains(error) => words.fill("password-remains", [("cause", error.problem.as_str().into())]),
+            Self::Stopped => words.say("stopped").into(),
+        }
+    }
 }
 
 /// Why a [`Commit`](crate::Effect::Commit) stopped.
@@ -55,7 +67,5 @@ pub struct StepError {
 
 /// A library's message as a sentence for the screen.
 pub(crate) fn sentence(error: impl ToString) -> String {
-    let text = error.to_string();
-    let mut characters = text.trim_end_matches('.').chars();
-    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).chain(['.']).collect()
+    capitalised(error.to_string().trim_end_matches('.')) + "."
 }

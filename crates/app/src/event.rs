@@ -26,11 +26,30 @@ pub enum Event {
     Committed(Result<(), StepError>),
     /// The answer to [`Effect::OpenTiles`](crate::Effect::OpenTiles), with the problem as a sentence.
     TilesOpened(Result<Option<Tiles>, String>),
+    /// The tile server has said more about its map.
+    TilesChanged(Tiles),
+    /// News of an [`Effect::Download`](crate::Effect::Download).
+    Download(DownloadNews),
+    /// The device's time zone is this many seconds ahead of UTC.
+    UtcOffset(i32),
     /// The answer to [`Effect::Forget`](crate::Effect::Forget).
     Forgotten {
         /// Whether the broker got the request.
         is_delivered: bool,
     },
+}
+
+/// How a download is going.
+#[derive(Debug, Clone, PartialEq)]
+pub enum DownloadNews {
+    /// This share of it is stored.
+    Progress(f32),
+    /// It will be tried again.
+    Paused,
+    /// All of it is in [`Store::Download`].
+    Done,
+    /// It will not, for the cause in this sentence.
+    Failed(String),
 }
 
 /// The bytes in each store that is not empty, or the system's reason why it cannot be read.

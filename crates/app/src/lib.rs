@@ -8,6 +8,7 @@
 
 mod cards;
 mod core;
+mod distances;
 mod effect;
 mod error;
 mod event;
@@ -24,5 +25,5 @@ pub use nearcast_view::{Access, Permission};
 pub use self::core::{Core, Demo, Setup};
 pub use self::effect::{Alert, Background, Effect, Endpoint, Sampling, Step, Store};
 pub use self::error::{CommandError, StepError};
-pub use self::event::{Contents, Event, Signal};
+pub use self::event::{Contents, DownloadNews, Event, Signal};
 pub use self::screen::Screen;

@@ -6,9 +6,8 @@ use std::time::Duration;
 use lamqtt_client::Inbox;
 use lamqtt_protocol::{Time, Version};
 use nearcast_view::words::cut;
-use nearcast_view::{Access, Profile};
 
-use crate::{Alert, cards, profile};
+use crate::{Alert, cards};
 
 /// A platform that has not answered by then has failed.
 const ANSWER_WAIT: Duration = Duration::from_secs(30);
@@ -32,12 +31,7 @@ struct Attempt {
 
 impl Notifier {
     /// Suppresses the alerts that cannot be shown, and raises again those that now can.
-    pub fn sort_out(&mut self, inbox: &mut Inbox, profile: &Profile, access: Access, now: Time) {
-        if access == Access::Unknown {
-            return;
-        }
-        let may_show =
-            |version: &Version| access == Access::Granted && !profile::is_muted(profile, &version.notice.topic);
+    pub fn sort_out(&mut self, inbox: &mut Inbox, may_show: impl Fn(&Version) -> bool, now: Time) {
         let is_blocked = |alert: &&lamqtt_client::Alert| {
             let is_stale = now.since(alert.raised_at) >= STALE_AFTER;
             !self.is_unanswered(alert.serial, now)

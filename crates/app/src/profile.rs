@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lamqtt_client::privacy::{Method, Settings};
 use lamqtt_client::{Broker, Config};
-use lamqtt_protocol::{Area, Filter, Id, Interest, Namespace, Point, Region, limits};
+use lamqtt_protocol::{Area, Filter, Id, Interest, Namespace, Notice, Point, Region, limits};
 use nearcast_view::{Method as Choice, Profile, Server, Topic, Watched};
 
 use crate::stored::Secrets;
@@ -12,7 +12,7 @@ use crate::{CommandError, Demo};
 
 /// The demo starts with self-tuning on, and reports as often as its sensors speak.
 pub(crate) fn for_demo(demo: &Demo) -> Profile {
-    let topics = demo.topics.iter().map(|filter| Topic { filter: filter.to_string(), muted: false }).collect();
+    let topics = demo.topics.iter().map(|filter| Topic::new(filter.to_string())).collect();
     let mut profile = Profile { topics, interval: demo.round.as_secs() as u32, ..Profile::default() };
     profile.privacy.method = Choice::Decoys;
     profile
@@ -33,10 +33,10 @@ pub(crate) fn filters(profile: &Profile) -> Result<Vec<Filter>, CommandError> {
     Ok(profile.topics.iter().map(|topic| topic.filter.parse()).collect::<Result<_, _>>()?)
 }
 
-/// Whether every subscription that covers `topic` is muted.
-pub(crate) fn is_muted(profile: &Profile, topic: &lamqtt_protocol::Topic) -> bool {
-    let covers = |known: &&Topic| known.filter.parse().is_ok_and(|filter: Filter| filter.matches(topic));
-    profile.topics.iter().filter(covers).all(|known| known.muted)
+/// Whether no subscription that covers the notice lets it alert.
+pub(crate) fn is_muted(profile: &Profile, notice: &Notice) -> bool {
+    let covers = |known: &&Topic| known.filter.parse().is_ok_and(|filter: Filter| filter.matches(&notice.topic));
+    profile.topics.iter().filter(covers).all(|known| known.muted || notice.priority.get() < known.least_priority)
 }
 
 /// Whether the server is told only a grid cell.

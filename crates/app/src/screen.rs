@@ -6,9 +6,9 @@ use std::sync::Arc;
 use lamqtt_client::{Inbox, RegionKept};
 use lamqtt_protocol::{Name, Region, Time, Version};
 use nearcast_view::map::Shape;
-use nearcast_view::{Card, Update, View};
+use nearcast_view::{Card, Location, Update, View, Words};
 
-use crate::cards;
+use crate::{cards, distances};
 
 /// The state for the UI. It is cheap to clone.
 #[derive(Clone, Default)]
@@ -43,6 +43,11 @@ impl Screen {
         self.revision
     }
 
+    /// The language and units in use.
+    pub fn words(&self) -> Words {
+        self.view.words
+    }
+
     /// What a UI needs that has the revision `after`, or with 0 nothing.
     pub fn update(&self, after: u32) -> Update {
         let if_newer = |list: &List| (after == 0 || list.revision > after).then(|| list.cards.clone());
@@ -66,15 +71,18 @@ impl Painter {
         self.listed = None;
     }
 
-    pub fn paint(&mut self, view: View, inbox: &Inbox) -> Screen {
+    pub fn paint(&mut self, mut view: View, inbox: &Inbox) -> Screen {
         self.screen.revision += 1;
-        self.screen.view = Arc::new(view);
         let applying = inbox.held().filter(|held| held.applies).map(|held| held.version.name.clone());
         let listed = (inbox.revision(), applying.collect::<Vec<_>>());
         if self.listed.as_ref() != Some(&listed) {
             self.make_lists(inbox, listed.1.clone());
             self.listed = Some(listed);
         }
+        if let Location::At(here, _) = view.location {
+            view.distances = distances::around(here, &self.screen.notices.cards, &self.screen.regions);
+        }
+        self.screen.view = Arc::new(view);
         self.screen.clone()
     }
 
@@ -102,7 +110,7 @@ impl Painter {
             // Only the latest entry of a notice is marked.
             let applies = applying.extract_if(.., |name| *name == alert.version.name).count() > 0;
             let card = card(&alert.version, alert.raised_at, history_end(alert), alert.region);
-            history.push(Card { key: history_key(alert), applies, ..card });
+            history.push(Card { applies, ..in_history(card, alert) });
         }
         let revision = self.screen.revision;
         self.screen.notices.replace(notices, revision);
@@ -121,11 +129,12 @@ impl List {
 
 /// The card of an entry in the history.
 pub(crate) fn history_card(alert: &lamqtt_client::Alert) -> Card {
-    Card { key: history_key(alert), ..cards::card(&alert.version, alert.raised_at, history_end(alert)) }
+    in_history(cards::card(&alert.version, alert.raised_at, history_end(alert)), alert)
 }
 
-fn history_key(alert: &lamqtt_client::Alert) -> String {
-    format!("{}@{}", alert.key, alert.first_serial)
+fn in_history(card: Card, alert: &lamqtt_client::Alert) -> Card {
+    let key = format!("{}@{}", alert.key, alert.first_serial);
+    Card { key, name: alert.key.clone(), is_acknowledged: alert.is_acknowledged, ..card }
 }
 
 /// Any time in the past reads as "Ended".

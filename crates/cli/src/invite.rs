@@ -12,6 +12,9 @@ pub struct Invite {
     /// Topics that the phone starts with
     #[arg(long, value_name = "T", num_args = 1..)]
     topic: Vec<Filter>,
+    /// The address of a PMTiles map that the phone downloads, such as that of `serve --map`
+    #[arg(long, value_name = "URL")]
+    map: Option<String>,
     #[command(flatten)]
     connection: Connection,
 }
@@ -25,7 +28,11 @@ impl Invite {
         if broker.login().is_some_and(|(_, password)| !password.is_empty()) {
             tracing::warn!("the link holds the password; give it only to the person it is for");
         }
-        let link = lamqtt_client::Invite::new(broker, self.connection.prefix, self.topic).link();
+        let mut invite = lamqtt_client::Invite::new(broker, self.connection.prefix, self.topic);
+        if let Some(address) = &self.map {
+            invite = invite.with_map(address)?;
+        }
+        let link = invite.link();
         let code = qrcode::QrCode::new(&link).context("the link is too long for a QR code; give fewer topics")?;
         // Scanners want dark on light, whatever the terminal's own colours are.
         let picture = code.render::<Dense1x2>().build();

@@ -20,6 +20,7 @@ mod sim;
 mod users;
 mod values;
 mod watch;
+mod web;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;

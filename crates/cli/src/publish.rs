@@ -61,6 +61,9 @@ pub struct Publish {
     /// A heading for people
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
+    /// An https address where people can read more
+    #[arg(long, value_name = "URL", value_parser = trimmed::<lamqtt_protocol::Link>)]
+    url: Option<lamqtt_protocol::Link>,
     /// Urgency from 1 to 5
     #[arg(long, value_name = "N", default_value = "3", value_parser = trimmed::<Priority>)]
     priority: Priority,
@@ -68,7 +71,7 @@ pub struct Publish {
     #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = values::origin, allow_hyphen_values = true)]
     position: Option<Origin>,
     /// Send an ordinary message on the topic, with the region as GLP properties, for `serve --relay`
-    #[arg(long, conflicts_with_all = ["district", "id", "event", "dwell", "crossing", "ttl", "title", "priority"])]
+    #[arg(long, conflicts_with_all = ["district", "id", "event", "dwell", "crossing", "ttl", "title", "url", "priority"])]
     glp: bool,
     #[command(flatten)]
     sender: Sender,
@@ -116,6 +119,7 @@ impl Publish {
         notice.crossing = self.crossing;
         notice.ttl = self.ttl;
         notice.title = self.title;
+        notice.url = self.url;
         notice.priority = self.priority;
         notice.origin = self.position;
         if self.glp {

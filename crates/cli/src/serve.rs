@@ -45,6 +45,8 @@ pub struct Serve {
     #[command(flatten)]
     districts: Districts,
     #[command(flatten)]
+    web: crate::web::Web,
+    #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
     embedded: Embedded,
@@ -106,6 +108,7 @@ impl Serve {
         let hangups = Hangups::catch()?;
         let (stop, storage, districts) = (crate::interrupted()?, self.data.storage()?, self.districts.read()?);
         let identity = read_identity(&self.embedded.tls_cert, &self.embedded.tls_key)?;
+        self.web.start().await?;
         let (embedded, has_logins) = match self.connection.broker {
             Some(_) => (None, false),
             None if !matches!(storage, Storage::Folder(_)) => {

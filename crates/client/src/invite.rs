@@ -14,6 +14,8 @@ pub struct Invite {
     pub namespace: Namespace,
     /// The topics to start with.
     pub topics: Vec<Filter>,
+    /// The address of a PMTiles map of the town.
+    pub map: Option<String>,
 }
 
 /// Why a link cannot be used. The text never repeats the link, which may hold a password.
@@ -24,7 +26,14 @@ pub struct InviteError(String);
 impl Invite {
     /// An invitation to these topics.
     pub fn new(broker: Broker, namespace: Namespace, topics: Vec<Filter>) -> Self {
-        Self { broker, namespace, topics }
+        Self { broker, namespace, topics, map: None }
+    }
+
+    /// The same, with a map at this http or https address.
+    pub fn with_map(self, address: &str) -> Result<Self, InviteError> {
+        let url = Url::parse(address.trim()).ok().filter(|url| ["http", "https"].contains(&url.scheme()));
+        let url = url.ok_or_else(|| InviteError("the address of a map starts with https:// or http://".into()))?;
+        Ok(Self { map: Some(url.into()), ..self })
     }
 
     /// The link. It holds the password, if there is one.
@@ -35,6 +44,7 @@ impl Invite {
         let fields = [("broker", broker.as_str()), ("user", user), ("password", password), ("prefix", prefix)];
         query.extend_pairs(fields.into_iter().filter(|(_, value)| !value.is_empty()));
         query.extend_pairs(self.topics.iter().map(|topic| ("topic", topic.as_str())));
+        query.extend_pairs(self.map.iter().map(|address| ("map", address)));
         format!("nearcast://join?{}", query.finish())
     }
 }
@@ -58,7 +68,11 @@ impl FromStr for Invite {
             broker = broker.with_login(user, all("password").next().unwrap_or_default());
         }
         let topics = all("topic").map(|topic| parse(&topic)).collect::<Result<_, _>>()?;
-        Ok(Self { broker, namespace: parse(&all("prefix").next().unwrap_or_default())?, topics })
+        let invite = Self::new(broker, parse(&all("prefix").next().unwrap_or_default())?, topics);
+        match all("map").next() {
+            Some(address) => invite.with_map(&address),
+            None => Ok(invite),
+        }
     }
 }
 
@@ -86,6 +100,7 @@ mod tests {
             ("nearcast://join?password=x", "no broker"),
             ("nearcast://join?broker=ftp://h", "scheme"),
             ("nearcast://join?broker=h&topic=a%23b", "wildcard"),
+            ("nearcast://join?broker=h&map=file:///etc/passwd", "address of a map"),
         ] {
             assert!(link.parse::<Invite>().unwrap_err().to_string().contains(cause));
         }

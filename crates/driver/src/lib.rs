@@ -14,8 +14,8 @@ use std::sync::Arc;
 
 use nearcast_app::Screen;
 pub use nearcast_app::{Access, Alert, Background, CommandError, Permission, Sampling, Signal};
-use nearcast_view::map::Shape;
-use nearcast_view::{Command, Update};
+use nearcast_view::map::{Name, Shape};
+use nearcast_view::{Command, Update, Words};
 use tokio::sync::{mpsc, oneshot, watch};
 
 pub use self::platform::{Platform, PlatformError, Signals};
@@ -30,8 +30,10 @@ pub struct Launch {
     pub cache: PathBuf,
     /// The address under which the shell serves [`App::tile`].
     pub tile_url: String,
-    /// The tiles setting to begin with, in place of OpenStreetMap.
+    /// The tiles setting to begin with, in place of OpenFreeMap.
     pub tiles: Option<String>,
+    /// The language and country, as [`system_locale`] gives them.
+    pub locale: String,
     /// Start in the demo, with its sensors on this broker.
     pub demo_broker: Option<String>,
     /// Replay this track file.
@@ -79,6 +81,11 @@ impl App {
         Some(published.screen.update(after))
     }
 
+    /// The language and units in use.
+    pub fn words(&self) -> Words {
+        self.published.borrow().screen.words()
+    }
+
     /// The shapes of each of these regions. One that is no longer kept has none.
     pub fn shapes(&self, keys: &[String]) -> Vec<Vec<Shape>> {
         let screen = self.published.borrow().screen.clone();
@@ -90,4 +97,15 @@ impl App {
         let source = self.published.borrow().tiles.clone()?;
         source.tile(path).await
     }
+
+    /// The names on that tile, if it is drawn from vectors.
+    pub async fn names(&self, path: &str) -> Vec<Name> {
+        let Some(source) = self.published.borrow().tiles.clone() else { return Vec::new() };
+        source.names(path).await.unwrap_or_default()
+    }
+}
+
+/// The device's language and country, such as `it-IT`.
+pub fn system_locale() -> String {
+    sys_locale::get_locale().unwrap_or_default()
 }

@@ -25,6 +25,12 @@ pub trait Platform: Send + Sync {
     /// Opens the system's settings for this permission, or with `None` those for the device's location switch.
     fn open_settings(&self, _permission: Option<Permission>) {}
 
+    /// Opens an https address in the browser.
+    fn browse(&self, _address: &str) {}
+
+    /// Offers a text to other apps, where the window cannot.
+    fn share(&self, _text: &str) {}
+
     /// Starts, changes or stops the fixes.
     fn locate(&self, _sampling: Option<Sampling>) {}
 

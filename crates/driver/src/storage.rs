@@ -82,8 +82,8 @@ impl Storage {
         append().map_err(failed(name, "copied"))
     }
 
-    pub fn use_upload_as_map(&self) -> Result<(), StorageError> {
-        std::fs::rename(self.path(Store::Upload), self.path(Store::Map)).map_err(failed("The map", "stored"))
+    pub fn use_as_map(&self, store: Store) -> Result<(), StorageError> {
+        std::fs::rename(self.path(store), self.path(Store::Map)).map_err(failed("The map", "stored"))
     }
 
     fn file(&self, store: Store) -> PrivateFile {

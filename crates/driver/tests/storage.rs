@@ -4,11 +4,8 @@ mod common;
 
 use std::fs;
 
-use base64::Engine;
 use common::Phone;
-use lamqtt_testkit::TileServer;
-use nearcast_view::{Command, Display, FileKind, Login, Method, Mode, Server, Theme};
-use pmtiles::{PmTilesWriter, TileCoord, TileType};
+use nearcast_view::{Command, Display, Login, Method, Mode, Server, Theme};
 
 fn login(broker: &str, password: Option<&str>) -> Command {
     let server = Server { broker: broker.into(), username: "anna".into(), ..Server::default() };
@@ -43,7 +40,7 @@ fn a_refused_command_changes_nothing() {
     profile.privacy.gamma = 1.5;
     let tiles = |tiles: &str| Command::SetDisplay(Display { tiles: tiles.into(), ..Display::default() });
     for (command, cause) in [
-        (login("broker.invalid", Some("p")), Login::CLEARTEXT),
+        (login("broker.invalid", Some("p")), nearcast_view::Words::default().say("cleartext")),
         (login("ftp://h", None), "mqtt, mqtts, ws or wss"),
         (Command::SetProfile(profile), "from 0 to 1"),
         (tiles("https://tiles.invalid/map.png"), "{z}, {x} and {y}"),
@@ -120,53 +117,4 @@ fn files_of_format_1_open_whole() {
         (history[0].body.summary(), phone.app().shapes(&[history[0].region.clone()])[0].len()),
         ("Free spaces: 12".into(), 1)
     );
-}
-
-#[test]
-fn tiles_are_fetched_once_under_the_apps_name_and_outlast_their_server() {
-    let (phone, server) = (Phone::joined(), TileServer::start());
-    let tile = |path: &str| phone.runtime.block_on(phone.app().tile(path)).map(|tile| tile.bytes);
-    phone.send(Command::SetDisplay(Display { tiles: server.template(), ..Display::default() }));
-    assert_eq!([tile("/key/3/4/5"), tile("/key/3/4/5")], [Some(TileServer::tile()), Some(TileServer::tile())]);
-    assert_eq!([tile("/key/3/9/5"), tile("/3/../5")], [None, None]);
-    let [request] = &server.requests()[..] else { panic!("{:?}", server.requests()) };
-    assert!(request.starts_with("GET /3/4/5.png") && request.contains("user-agent: Nearcast/"), "{request}");
-
-    drop(server);
-    let cached = phone.file("cache").read_dir().unwrap().flatten().next().unwrap().path().join("3-4-5");
-    fs::File::options().write(true).open(cached).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
-    assert_eq!([tile("/key/3/4/5"), tile("/key/3/4/6")], [Some(TileServer::tile()), None]);
-}
-
-#[test]
-fn a_raster_pmtiles_file_is_an_offline_map_and_a_vector_one_does_not_replace_it() {
-    let mut phone = Phone::joined();
-    let upload = |phone: &Phone, kind: TileType| {
-        let mut bytes = std::io::Cursor::new(Vec::new());
-        let mut writer = PmTilesWriter::new(kind)
-            .max_zoom(3)
-            .metadata(r#"{"attribution":"<a href='x'>&copy; Town</a>"}"#)
-            .create(&mut bytes)
-            .unwrap();
-        writer.add_tile(TileCoord::new(3, 4, 5).unwrap(), &TileServer::tile()).unwrap();
-        writer.finalize().unwrap();
-        let bytes = bytes.into_inner();
-        [(0, &bytes[..100]), (100, &bytes[100..])].into_iter().try_for_each(|(offset, piece)| {
-            let base64 = base64::prelude::BASE64_STANDARD.encode(piece);
-            phone.attempt(Command::Upload {
-                kind: FileKind::Map,
-                name: "town.pmtiles".into(),
-                offset,
-                base64,
-                last: offset > 0,
-            })
-        })
-    };
-    upload(&phone, TileType::Png).unwrap();
-    assert!(upload(&phone, TileType::Mvt).unwrap_err().contains("vector"));
-    phone.launch();
-    let tiles = phone.view().tiles.unwrap();
-    assert_eq!((tiles.max_level, tiles.attribution.as_str()), (3, "© Town"));
-    let mime = |path: &str| phone.runtime.block_on(phone.app().tile(path)).map(|tile| tile.mime);
-    assert_eq!([mime("/key/3/4/5"), mime("/key/3/4/4")], [Some("image/png"), None]);
 }

@@ -40,6 +40,14 @@ impl Platform for Host {
         self.send(Request::OpenSettings { permission });
     }
 
+    fn browse(&self, address: &str) {
+        self.send(Request::Browse { address: address.into() });
+    }
+
+    fn share(&self, text: &str) {
+        self.send(Request::Share { text: text.into() });
+    }
+
     /// Whether fixes go on with the screen off depends only on the service.
     fn locate(&self, sampling: Option<Sampling>) {
         self.send(match sampling {

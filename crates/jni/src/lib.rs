@@ -48,7 +48,9 @@ pub fn kill() {
 
 fn start(vm: JavaVM, host: GlobalRef, data: String, cache: String) -> std::io::Result<()> {
     let runtime = Builder::new_multi_thread().worker_threads(2).thread_name("nearcast").enable_all().build()?;
-    let launch = Launch { data: data.into(), cache: cache.into(), tile_url: TILE_URL.into(), ..Launch::default() };
+    let locale = nearcast_driver::system_locale();
+    let launch =
+        Launch { data: data.into(), cache: cache.into(), locale, tile_url: TILE_URL.into(), ..Launch::default() };
     let (signals, started) = watch::channel(None);
     let (events, queue) = mpsc::unbounded_channel();
 

@@ -13,6 +13,12 @@ pub(crate) enum Request {
     OpenSettings {
         permission: Option<Permission>,
     },
+    Browse {
+        address: String,
+    },
+    Share {
+        text: String,
+    },
     Locate {
         interval_ms: u128,
         precise: bool,

@@ -200,6 +200,8 @@ pub(crate) fn notice(fields: &Fields) -> Result<Notice, Error> {
         origin: origin.map(|origin| Origin { alt: origin.alt.or(alt), ..origin }),
         ttl: fields.seconds("ttl")?,
         title: text("title", limits::TITLE_BYTES)?,
+        // Sources that are older than this field may use its name for anything, and were never refused for it.
+        url: fields.parsed("url").ok().flatten(),
         priority: fields.json("priority").map(str::parse).transpose()?.unwrap_or_default(),
         region: region.ok_or_else(|| Error::new(Code::MissingField, "`region` or `district` is required"))?,
         scope: district.map_or(Scope::Region, |path| Scope::District(path.into())),

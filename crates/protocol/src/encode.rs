@@ -89,6 +89,7 @@ impl Object {
     pub fn details(self, notice: &Notice) -> Self {
         let object = self.maybe("title", notice.title.as_ref()).with("priority", notice.priority);
         object
+            .maybe("url", notice.url.as_ref())
             .maybe("ttl", notice.ttl.map(|ttl| ttl.as_secs_f64()))
             .maybe("dwell", notice.dwell.map(|dwell| dwell.as_secs_f64()))
             .flag("crossing", notice.crossing)

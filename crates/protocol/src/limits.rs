@@ -6,6 +6,8 @@ pub const MESSAGE_BYTES: usize = 8 << 20;
 pub const REGION_VERTICES: usize = lamqtt_geometry::MAX_VERTICES;
 /// Bytes in a notice's content, as JSON.
 pub const CONTENT_BYTES: usize = 64 << 10;
+/// Bytes in a notice's link.
+pub const URL_BYTES: usize = 2_000;
 /// Bytes in a notice's title.
 pub const TITLE_BYTES: usize = 1024;
 /// Subscriptions of one client.

@@ -34,6 +34,8 @@ pub struct Notice {
     pub ttl: Option<Duration>,
     /// A heading for people.
     pub title: Option<String>,
+    /// Where people can read more.
+    pub url: Option<crate::Link>,
     /// How urgent it is.
     pub priority: Priority,
 }
@@ -53,6 +55,7 @@ impl Notice {
             origin: None,
             ttl: None,
             title: None,
+            url: None,
             priority: Priority::default(),
         }
     }

@@ -15,6 +15,7 @@ mod process;
 mod proxy;
 mod strict;
 mod tile_server;
+mod town;
 mod window;
 
 use std::net::TcpListener;
@@ -30,7 +31,8 @@ pub use mosquitto::{Mosquitto, Tools, Watcher};
 pub use postgres::Postgres;
 pub use process::Process;
 pub use proxy::Proxy;
-pub use tile_server::TileServer;
+pub use tile_server::{Answer, TileServer};
+pub use town::Schema;
 pub use window::Window;
 
 /// How long a test waits before it gives up. Generous, since only a failing test waits this long.

@@ -1,38 +1,64 @@
+use std::hash::{DefaultHasher, Hasher};
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
 use std::sync::{Arc, Mutex};
 
-/// A tile server whose every tile is the same made-up block of streets.
+/// A web server for maps. It answers until it is dropped.
 pub struct TileServer {
     port: u16,
     requests: Arc<Mutex<Vec<String>>>,
 }
 
+/// What a [`TileServer`] has for a path.
+pub enum Answer {
+    /// These bytes, with an ETag, and in ranges if asked.
+    File(Vec<u8>),
+    /// Only this status.
+    Status(u16),
+}
+
 impl TileServer {
-    /// Starts it. It answers until it is dropped.
+    /// One whose every tile is the same picture of a block of streets.
     pub fn start() -> Self {
+        let tile = Self::tile();
+        Self::serving(move |_| Answer::File(tile.clone()))
+    }
+
+    /// One that asks `answer` about each path.
+    pub fn serving(answer: impl Fn(&str) -> Answer + Send + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let server = Self { port: listener.local_addr().unwrap().port(), requests: Arc::default() };
-        let (requests, tile) = (Arc::downgrade(&server.requests), Self::tile());
+        let requests = Arc::downgrade(&server.requests);
         std::thread::spawn(move || {
             while let (Ok((mut stream, _)), Some(requests)) = (listener.accept(), requests.upgrade()) {
                 let head = BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty());
-                requests.lock().unwrap().push(head.collect::<Vec<_>>().join("\n"));
-                let head = format!("HTTP/1.1 200 OK\r\nContent-Length: {}\r\nConnection: close\r\n\r\n", tile.len());
-                let _ = stream.write_all(&[head.as_bytes(), &tile].concat());
+                let head = head.collect::<Vec<_>>().join("\n");
+                let response = respond(&head, answer(path_in(&head)));
+                requests.lock().unwrap().push(head);
+                let _ = stream.write_all(&response);
             }
         });
         server
     }
 
-    /// The address, with `{z}`, `{x}` and `{y}`.
+    /// The address of a path.
+    pub fn url(&self, path: &str) -> String {
+        format!("http://127.0.0.1:{}{path}", self.port)
+    }
+
+    /// The address of raster tiles, with `{z}`, `{x}` and `{y}`.
     pub fn template(&self) -> String {
-        format!("http://127.0.0.1:{}/{{z}}/{{x}}/{{y}}.png", self.port)
+        self.url("/{z}/{x}/{y}.png")
     }
 
     /// The head of each request so far.
     pub fn requests(&self) -> Vec<String> {
         self.requests.lock().unwrap().clone()
+    }
+
+    /// The path of each request so far.
+    pub fn paths(&self) -> Vec<String> {
+        self.requests().iter().map(|head| path_in(head).into()).collect()
     }
 
     /// The PNG that it serves.
@@ -54,4 +80,31 @@ impl TileServer {
             .unwrap();
         png
     }
+}
+
+fn path_in(head: &str) -> &str {
+    head.split(' ').nth(1).unwrap_or_default()
+}
+
+fn respond(head: &str, answer: Answer) -> Vec<u8> {
+    let message = |status: u16, headers: &str, body: &[u8]| {
+        let length = body.len();
+        let head = format!("HTTP/1.1 {status} -\r\n{headers}Content-Length: {length}\r\nConnection: close\r\n\r\n");
+        [head.as_bytes(), body].concat()
+    };
+    let file = match answer {
+        Answer::File(file) => file,
+        Answer::Status(status) => return message(status, "", &[]),
+    };
+    let mut hasher = DefaultHasher::new();
+    hasher.write(&file);
+    let etag = format!("\"{}\"", hasher.finish());
+    if head.contains(&format!("if-none-match: {etag}")) {
+        return message(304, "", &[]);
+    }
+    let headers = format!("ETag: {etag}\r\n");
+    let range = head.lines().find_map(|line| line.strip_prefix("range: bytes=")?.split_once('-'));
+    let Some((first, last)) = range else { return message(200, &headers, &file) };
+    let (first, last) = (first.parse().unwrap(), last.parse::<usize>().unwrap().min(file.len() - 1));
+    message(206, &format!("{headers}Content-Range: bytes {first}-{last}/{}\r\n", file.len()), &file[first..=last])
 }

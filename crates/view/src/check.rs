@@ -24,4 +24,6 @@ pub enum Remedy {
     Send(Box<Command>),
     /// It opens the app's settings.
     OpenSettings,
+    /// It opens the form for the server.
+    OpenServer,
 }

@@ -20,7 +20,7 @@ pub enum Command {
     AnswerInvitation(bool),
     /// Change topics, watched places, interval or privacy.
     SetProfile(Profile),
-    /// Change tiles, theme or background alerts.
+    /// Change the choices about this device.
     SetDisplay(Display),
     /// Choose where positions come from.
     SetGps(Gps),
@@ -49,6 +49,14 @@ pub enum Command {
     ShowOpened,
     /// Show a test notification, after time enough to lock the screen.
     SendTestNotice,
+    /// Open this https address in the browser.
+    Browse(String),
+    /// Pass this text to the system's sheet for sharing.
+    Share(String),
+    /// The user has seen the urgent notice with this name.
+    Acknowledge(String),
+    /// Give up the town map.
+    CancelDownload,
     /// Check the connection now.
     Reconnect,
     /// Empty the history.
@@ -70,16 +78,11 @@ pub struct Login {
     pub allow_cleartext: bool,
 }
 
-impl Login {
-    /// The error that asks for [`allow_cleartext`](Self::allow_cleartext).
-    pub const CLEARTEXT: &str = "This address is not encrypted, so anyone on the network could read your password. Use mqtts:// or wss:// if you can.";
-}
-
 /// What a picked file is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FileKind {
     /// A track for the mock GPS.
     Track,
-    /// A raster PMTiles map.
+    /// A PMTiles map.
     Map,
 }

@@ -3,17 +3,21 @@
 //! The UI renders a [`View`] and sends [`Command`]s. It holds no protocol logic, so the app's behaviour is tested
 //! without a window.
 
+mod card;
 mod check;
 mod command;
+pub mod lists;
 pub mod map;
 mod model;
 mod settings;
 pub mod words;
 
+pub use card::{Body, Card};
 pub use check::{Check, Remedy};
 pub use command::{Command, FileKind, Login};
 pub use model::{
-    Access, Body, Card, Gps, Health, Invitation, Link, Location, Permission, Sample, Stats, TestNotice, Tiles, Tuning,
-    Update, View,
+    Access, Credit, Download, Gps, Health, Invitation, Link, Location, Permission, Sample, Stats, TestNotice, Tiles,
+    Tuning, Update, View,
 };
-pub use settings::{Display, Method, Mode, Privacy, Profile, Server, Theme, Topic, Watched};
+pub use settings::{Display, Method, Mode, Privacy, Profile, QuietHours, Server, Theme, Topic, Watched};
+pub use words::{Language, Units, Words};

@@ -1,11 +1,12 @@
 //! What the UI shows.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::map::{LatLon, Shape};
-use crate::{Check, Display, Mode, Profile, Server};
+use crate::{Card, Check, Display, Mode, Profile, Server, Words};
 
 /// The state at one revision. The long lists are left out if the UI already has them.
 #[derive(Clone, Serialize, Deserialize)]
@@ -35,6 +36,8 @@ pub struct View {
     pub profile: Profile,
     /// Choices about this device.
     pub display: Display,
+    /// The language and units in use.
+    pub words: Words,
     /// How far messages get.
     pub link: Link,
     /// Where the user is.
@@ -69,8 +72,21 @@ pub struct View {
     pub stats: Stats,
     /// The background map, if there is one.
     pub tiles: Option<Tiles>,
+    /// The town map, while it is on its way.
+    pub download: Option<Download>,
+    /// Metres to the nearest regions that the user is not in, by [`Card::region`].
+    pub distances: BTreeMap<String, u32>,
     /// In seconds, on the app's steady clock, like every time in a view. Only differences mean anything.
     pub now: u64,
+}
+
+/// How far a download has got.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Download {
+    /// From 0 to 1.
+    pub share: f32,
+    /// Whether it waits for the network.
+    pub is_paused: bool,
 }
 
 /// How far a test notice has got.
@@ -171,56 +187,6 @@ pub struct Invitation {
     pub cleartext: bool,
 }
 
-/// A notice, ready to show.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Card {
-    /// Tells it from the others in its list.
-    pub key: String,
-    /// Its title, or else its topic.
-    pub title: String,
-    /// Its topic.
-    pub topic: String,
-    /// Its source's id, unless that is anonymous.
-    pub source: Option<String>,
-    /// Its content.
-    pub body: Body,
-    /// From 1 to 5.
-    pub priority: u8,
-    /// Whether it applies where the user is now.
-    pub applies: bool,
-    /// Whether it is for those outside its region.
-    pub outside: bool,
-    /// When it reached the device, or in the history the user.
-    pub time: u64,
-    /// When it ends.
-    pub expires: Option<u64>,
-    /// The middle of its region.
-    pub at: LatLon,
-    /// The key with which to ask for its region's shapes.
-    pub region: String,
-}
-
-/// Content, made readable.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Body {
-    /// Plain text.
-    Text(String),
-    /// The names and values in a JSON object.
-    Fields(Vec<(String, String)>),
-}
-
-impl Body {
-    /// The content on one line.
-    pub fn summary(&self) -> String {
-        match self {
-            Self::Text(text) => text.clone(),
-            Self::Fields(fields) => {
-                fields.iter().map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join(" · ")
-            }
-        }
-    }
-}
-
 /// The counts since the app connected. Shares are from 0 to 1.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Stats {
@@ -268,10 +234,23 @@ pub struct Tuning {
 /// Where the UI gets its tiles.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Tiles {
-    /// Followed by `/z/x/y`.
+    /// Followed by `/z/x/y`, or for the dark style of a vector map by `/dark/z/x/y`.
     pub url: String,
     /// Beyond this level, tiles are stretched.
     pub max_level: u8,
-    /// Whom to credit.
-    pub attribution: String,
+    /// Whether the app draws them itself, and gives their names apart.
+    pub is_vector: bool,
+    /// Whom to credit: the pieces of one line.
+    pub credits: Vec<Credit>,
+    /// The middle of a map that covers only a town.
+    pub town: Option<LatLon>,
+}
+
+/// A piece of a map's credit line.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Credit {
+    /// With any spaces around it.
+    pub text: String,
+    /// An https address.
+    pub link: Option<String>,
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::map::{LatLon, Shape};
+use crate::{Language, Units};
 
 /// Where notices come from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -76,6 +77,15 @@ pub struct Topic {
     pub filter: String,
     /// Whether its notices appear without a system notification.
     pub muted: bool,
+    /// Those below this priority do so in any case.
+    pub least_priority: u8,
+}
+
+impl Topic {
+    /// One for which every notice alerts.
+    pub fn new(filter: String) -> Self {
+        Self { filter, muted: false, least_priority: 1 }
+    }
 }
 
 /// The privacy controls.
@@ -112,12 +122,26 @@ pub enum Method {
 /// Choices about this device.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Display {
-    /// A URL with `{z}`, `{x}` and `{y}`, the path of a raster PMTiles file, or nothing.
+    /// The address of a TileJSON or a PMTiles file, one with `{z}`, `{x}` and `{y}`, the path of a PMTiles file, or nothing.
     pub tiles: String,
     /// The colours.
     pub theme: Theme,
     /// Whether to go on with the screen off.
     pub background: bool,
+    /// In place of the device's.
+    pub language: Option<Language>,
+    /// In place of those of the device's country.
+    pub units: Option<Units>,
+    /// When only urgent notices alert.
+    pub quiet_hours: Option<QuietHours>,
+}
+
+/// A part of each day, in minutes after the local midnight. It may span that.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "the names say it")]
+pub struct QuietHours {
+    pub from: u16,
+    pub to: u16,
 }
 
 /// The colours.
@@ -131,13 +155,20 @@ pub enum Theme {
 }
 
 impl Display {
-    /// OpenStreetMap's tiles.
-    pub const DEFAULT_TILES: &str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
+    /// OpenFreeMap's TileJSON.
+    pub const DEFAULT_TILES: &str = "https://tiles.openfreemap.org/planet";
 }
 
 impl Default for Display {
     fn default() -> Self {
-        Self { tiles: Self::DEFAULT_TILES.into(), theme: Theme::System, background: false }
+        Self {
+            tiles: Self::DEFAULT_TILES.into(),
+            theme: Theme::System,
+            background: false,
+            language: None,
+            units: None,
+            quiet_hours: None,
+        }
     }
 }
 

@@ -1,9 +1,10 @@
 //! The panel that goes with drawing a place to watch.
 
-use nearcast_view::{Command, Profile, Watched, words};
+use nearcast_view::{Command, Profile, Watched};
 use yew::prelude::*;
 
 use crate::shell::use_form;
+use crate::text::{fill, say, words};
 use crate::widgets::{Field, Slider, problem, submit};
 
 /// The radii on the slider, in metres.
@@ -25,35 +26,35 @@ pub struct Props {
 pub fn Drawing(Props { draft, profile, onchange }: &Props) -> Html {
     let (form, error) = use_form(onchange.reform(|()| None));
     let hint = match draft.points.len() {
-        0 => "Tap its middle, or each corner",
-        1 => "Set its size, or tap more corners",
-        2 => "Tap a third corner",
-        _ => "Tap more corners, or finish",
+        0 => say("draw-start"),
+        1 => say("draw-size"),
+        2 => say("draw-third"),
+        _ => say("draw-more"),
     };
     let mut watching = profile.clone();
     let name = Some(draft.name.trim())
         .filter(|name| !name.is_empty())
-        .map_or_else(|| format!("Place {}", profile.places.len() + 1), String::from);
+        .map_or_else(|| fill("place-number", "number", profile.places.len() + 1), String::from);
     watching.places.push(Watched { name, ..draft.clone() });
     let step = RADII.iter().position(|radius| *radius == draft.radius).unwrap_or_default() as u8;
     html! {
-        <form class="sheet drawing" aria-label="Watch a place" onsubmit={submit(form.always(Command::SetProfile(watching)))}>
-            <span role="status"><b>{hint}</b><small>{"The server learns this area exactly. Its notices then reach you anywhere."}</small></span>
+        <form class="sheet drawing" aria-label={say("watch-place")} onsubmit={submit(form.always(Command::SetProfile(watching)))}>
+            <span role="status"><b>{hint}</b><small>{say("draw-warning")}</small></span>
             {problem(&error)}
             if draft.points.len() == 1 {
                 <Slider
-                    label="Radius" value={step} range={0..=RADII.len() as u8 - 1}
-                    describe={|step: u8| words::distance(RADII[usize::from(step)].into())}
+                    label={say("radius")} value={step} range={0..=RADII.len() as u8 - 1}
+                    describe={|step: u8| words().distance(RADII[usize::from(step)].into())}
                     onchange={editing(draft, onchange, |draft, step: u8| draft.radius = RADII[usize::from(step)])}
                 />
             }
             if !draft.points.is_empty() {
-                <Field label="Name" placeholder="Home" value={draft.name.clone()} oninput={editing(draft, onchange, |draft, name| draft.name = name)} />
+                <Field label={say("place-name")} placeholder={say("place-example")} value={draft.name.clone()} oninput={editing(draft, onchange, |draft, name| draft.name = name)} />
             }
             <div class="actions">
-                <button type="button" class="button" onclick={onchange.reform(|_| None)}>{"Cancel"}</button>
-                <button type="button" class="button" disabled={draft.points.is_empty()} onclick={editing(draft, onchange, |draft, _| draft.points.truncate(draft.points.len().saturating_sub(1)))}>{"Undo"}</button>
-                <button class="button primary" disabled={matches!(draft.points.len(), 0 | 2)}>{"Watch"}</button>
+                <button type="button" class="button" onclick={onchange.reform(|_| None)}>{say("cancel")}</button>
+                <button type="button" class="button" disabled={draft.points.is_empty()} onclick={editing(draft, onchange, |draft, _| draft.points.truncate(draft.points.len().saturating_sub(1)))}>{say("undo")}</button>
+                <button class="button primary" disabled={matches!(draft.points.len(), 0 | 2)}>{say("watch")}</button>
             </div>
         </form>
     }

@@ -1,16 +1,11 @@
-//! What is drawn on the map, from the grid up to the markers.
+//! The plain figures on the map: the grid, outlines, watched places and the user.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use nearcast_view::Watched;
 use nearcast_view::map::{Camera, Drawn, Frame, LatLon, Shape, grid};
-use nearcast_view::{Card, Watched};
 use yew::prelude::*;
-
-use crate::shell::Shared;
-
-const MOST_LABELS: usize = 40;
-const LONGEST_LABEL: usize = 26;
 
 /// The shapes of each region, by key. `None` while they are on their way.
 pub type Shapes = HashMap<String, Option<Arc<Vec<Shape>>>>;
@@ -35,71 +30,6 @@ pub fn graticule(camera: Camera) -> Html {
             {for meridians.iter().map(|line| html! { <text x={px(line.offset + 5.0)} y="15">{&line.label}</text> })}
             {for parallels.iter().filter(|line| line.offset > 40.0).map(|line| html! { <text x="6" y={px(line.offset - 5.0)}>{&line.label}</text> })}
         </svg>
-    }
-}
-
-#[derive(Properties, PartialEq)]
-pub struct TileProps {
-    pub url: String,
-    /// Left, top, width and height.
-    pub place: [f64; 4],
-}
-
-/// Stays hidden unless it loads, so that a missing tile shows the grid and not a broken image.
-#[component]
-pub fn TileImage(TileProps { url, place }: &TileProps) -> Html {
-    let loaded = use_state(|| false);
-    let ([x, y, width, height], setter) = (place.map(px), loaded.setter());
-    html! { <image href={url.clone()} {x} {y} {width} {height} preserveAspectRatio="none" class={loaded.then_some("loaded")} onload={move |_| setter.set(true)} /> }
-}
-
-#[derive(Properties, PartialEq)]
-pub struct OverlayProps {
-    pub frame: Frame,
-    pub notices: Shared<Vec<Card>>,
-    pub shapes: Shared<Shapes>,
-    pub selected: Option<Card>,
-}
-
-/// The sources and their regions. Panning within a frame does not touch it.
-///
-/// Like things share one path, because the cost of drawing lies in the number of elements.
-#[component]
-pub fn Overlay(OverlayProps { frame, notices, shapes, selected }: &OverlayProps) -> Html {
-    let regions = |class: &'static str, cards: &mut dyn Iterator<Item = &Card>| {
-        outlines(
-            class,
-            cards.filter_map(|card| shapes.get(&card.region)?.as_ref()).flat_map(|shapes| shapes.iter()),
-            *frame,
-        )
-    };
-    let mut markers: Vec<_> =
-        selected.iter().chain(&**notices).filter_map(|card| Some((card, frame.locate(card.at)?))).collect();
-    markers.sort_by_key(|(card, _)| (Some(*card) != selected.as_ref(), !card.applies));
-    let dots: String = markers.iter().map(|(_, [x, y])| format!("M{} {}h0", px(*x), px(*y))).collect();
-    let (mut taken, mut labels) = (Vec::<([f64; 2], f64)>::new(), Vec::new());
-    for (card, at) in markers {
-        let half_width = 4.0 * card.title.chars().take(LONGEST_LABEL).count() as f64;
-        if taken.len() < MOST_LABELS
-            && taken
-                .iter()
-                .all(|(other, half)| (other[0] - at[0]).abs() > half + half_width || (other[1] - at[1]).abs() > 30.0)
-        {
-            let more = if card.title.chars().nth(LONGEST_LABEL).is_some() { "…" } else { "" };
-            let text = card.title.chars().take(LONGEST_LABEL).collect::<String>() + more;
-            labels.push(html! { <text x={px(at[0])} y={px(at[1] - 14.0)}>{text}</text> });
-            taken.push((at, half_width));
-        }
-    }
-    html! {
-        <>
-            {regions("region", &mut notices.iter().filter(|card| !card.applies && !card.outside))}
-            {regions("region outside", &mut notices.iter().filter(|card| card.outside))}
-            {regions("region applies", &mut notices.iter().filter(|card| card.applies && !card.outside))}
-            {regions("region selected", &mut selected.iter())}
-            <g class="sources"><path class="rim" d={dots.clone()} /><path class="dot" d={dots} /></g>
-            <g class="labels">{for labels}</g>
-        </>
     }
 }
 

@@ -3,13 +3,15 @@
 mod drawing;
 mod gestures;
 mod layers;
+mod overlay;
 mod picture;
 mod sheet;
+mod tiles;
 
 use std::sync::Arc;
 
 use gloo::events::{EventListener, EventListenerOptions};
-use nearcast_view::map::{Camera, LatLon, Shape, Tile};
+use nearcast_view::map::{Camera, LatLon, Name, Shape};
 use nearcast_view::{Card, Command, Gps, Location, View, Watched};
 use wasm_bindgen::JsCast;
 use web_sys::Element;
@@ -17,6 +19,7 @@ use yew::prelude::*;
 
 use self::gestures::{Movement, Pointers};
 use self::layers::Shapes;
+use self::tiles::Background;
 use crate::shell::{self, Sender, Shared};
 
 const STREET_ZOOM: f64 = 16.0;
@@ -33,6 +36,7 @@ pub struct Props {
     /// Goes up when the map should go to the selected notice.
     pub visits: u32,
     pub hidden: bool,
+    pub is_dark: bool,
     pub sender: Sender,
     pub on_select: Callback<Option<Card>>,
     pub on_settings: Callback<()>,
@@ -47,6 +51,8 @@ pub enum Message {
     Draw(Option<Watched>),
     Measure,
     Shapes(Vec<(String, Vec<Shape>)>),
+    TileLoaded(String),
+    Names(String, Vec<Name>),
 }
 
 pub struct Map {
@@ -66,8 +72,9 @@ pub struct Map {
     corner: [f64; 2],
     stale_size: bool,
     shapes: Shared<Shapes>,
-    /// The tiles in view, and those of the level before, which fill the gaps while these load.
-    tiles: [Vec<Tile>; 2],
+    background: Background,
+    /// Kept, so that the images' properties stay equal.
+    on_tile: Callback<String>,
     listeners: Vec<EventListener>,
 }
 
@@ -88,7 +95,8 @@ impl Component for Map {
             corner: [0.0; 2],
             stale_size: true,
             shapes: Shared(Arc::default()),
-            tiles: Default::default(),
+            background: Background::new(),
+            on_tile: context.link().callback(Message::TileLoaded),
             listeners: Vec::new(),
         };
         map.request_shapes(context);
@@ -141,6 +149,17 @@ impl Component for Map {
                 if self.show_reports {
                     self.fit(props.view.reports.iter());
                 }
+                None
+            }
+            Message::TileLoaded(url) => {
+                context.link().send_future(async move {
+                    let names = shell::names(&url).await.unwrap_or_default();
+                    Message::Names(url, names)
+                });
+                return false;
+            }
+            Message::Names(url, names) => {
+                self.background.add_names(url, names);
                 None
             }
             Message::Measure if !self.measure() => return false,
@@ -240,10 +259,12 @@ impl Map {
         }
         // A map that nobody sees must not tell the tile server where the user goes.
         if !props.hidden && !gloo::utils::document().hidden() && self.camera.size[0] > 0.0 {
-            let tiles = props.view.tiles.as_ref().map(|tiles| self.camera.tiles(tiles.max_level)).unwrap_or_default();
-            let earlier = std::mem::replace(&mut self.tiles[1], tiles);
-            if earlier.first().map(|tile| tile.level) != self.tiles[1].first().map(|tile| tile.level) {
-                self.tiles[0] = earlier;
+            match &props.view.tiles {
+                Some(tiles) => {
+                    let style = if tiles.is_vector && props.is_dark { "/dark" } else { "" };
+                    self.background.show(format!("{}{style}", tiles.url), self.camera.tiles(tiles.max_level));
+                }
+                None => self.background.show(String::new(), Vec::new()),
             }
         }
     }

@@ -1,27 +1,25 @@
 //! The map's markup: its layers in order, and the controls over them.
 
-use nearcast_view::Location;
-use nearcast_view::map::{Tile, scale_bar};
+use nearcast_view::map::scale_bar;
+use nearcast_view::{Command, Credit, Location};
 use yew::prelude::*;
 
 use super::drawing::{self, Drawing};
-use super::layers::{self, Overlay, TileImage, px};
+use super::layers::{self, px};
+use super::overlay::Overlay;
 use super::sheet::Sheet;
 use super::{Map, Message, Props};
 use crate::back::{Layer, OnBack};
 use crate::icons::Icon;
+use crate::shell::Sender;
+use crate::text::{fill, say};
 
 impl Map {
     pub(super) fn picture(&self, context: &Context<Self>) -> Html {
-        let (Props { view, notices, selected, hidden, on_select, on_settings, .. }, link) =
+        let (Props { view, notices, selected, hidden, sender, on_select, on_settings, .. }, link) =
             (context.props(), context.link());
         let (frame, shift) = (self.camera.frame(), layers::translate(self.camera.shift()));
-        let tile = |tile: &Tile| {
-            let url = format!("{}/{}", view.tiles.as_ref()?.url, tile.path());
-            Some(
-                html! { <TileImage key={format!("{url}@{}", tile.column)} url={url.clone()} place={frame.place(*tile)} /> },
-            )
-        };
+        let is_raster = view.tiles.as_ref().is_some_and(|tiles| !tiles.is_vector);
         let (pointer, key) =
             (link.callback(Message::Pointer), |name: &'static str| link.callback(move |_| Message::Key(name.into())));
         let toggle = |icon: Icon, label: &'static str, on: bool, message: fn(MouseEvent) -> Message| {
@@ -29,41 +27,45 @@ impl Map {
                 <button class="round" title={label} aria-label={label} aria-pressed={on.to_string()} onclick={link.callback(message)}>{icon.svg()}</button>
             }
         };
-        let (length, distance) = scale_bar(self.camera);
+        let (length, distance) = scale_bar(self.camera, view.words);
         html! {
             <div class={classes!("map", hidden.then_some("behind"))}>
                 <div
-                    ref={&self.surface} class="surface" tabindex="0" role="application" aria-label="Map. Arrow keys pan, plus and minus zoom. When drawing a place, Enter adds a point."
+                    ref={&self.surface} class="surface" tabindex="0" role="application" aria-label={say("map-help")}
                     onpointerdown={&pointer} onpointermove={&pointer} onpointerup={&pointer} onpointercancel={pointer}
                     onkeydown={link.callback(|event: KeyboardEvent| Message::Key(event.key()))}
                 >
                     {layers::graticule(self.camera)}
-                    <svg class="tiles" aria-hidden="true"><g transform={shift.clone()}>{for self.tiles.iter().flatten().filter_map(tile)}</g></svg>
+                    <svg class={classes!("tiles", is_raster.then_some("raster"))} aria-hidden="true">
+                        <g transform={shift.clone()}>{self.background.images(frame, &self.on_tile)}</g>
+                    </svg>
                     <svg class="overlay" aria-hidden="true">
                         <g transform={shift}>
                             {layers::places(&view.profile.places, self.draft.as_ref(), frame)}
-                            <Overlay {frame} notices={notices.clone()} shapes={self.shapes.clone()} selected={selected.clone()} />
+                            <Overlay {frame} notices={notices.clone()} shapes={self.shapes.clone()} selected={selected.clone()} names={self.background.shown_names.clone()} />
                             if self.show_reports { {layers::outlines("reports", view.reports.iter(), frame)} }
                             if let Location::At(here, _) = view.location { {layers::user(here, frame)} }
                         </g>
                     </svg>
                 </div>
                 <div class="tools">
-                    {toggle(Icon::Target, "Centre on me", self.following, |_| Message::Recentre)}
-                    {toggle(Icon::Eye, "What the server sees", self.show_reports, |_| Message::ToggleReports)}
-                    {toggle(Icon::Pin, "Watch a place", self.draft.is_some(), |_| Message::Draw(Some(drawing::blank())))}
-                    {Icon::Plus.button("Zoom in", key("+"))}
-                    {Icon::Minus.button("Zoom out", key("-"))}
+                    {toggle(Icon::Target, say("centre"), self.following, |_| Message::Recentre)}
+                    {toggle(Icon::Eye, say("server-view"), self.show_reports, |_| Message::ToggleReports)}
+                    {toggle(Icon::Pin, say("watch-place"), self.draft.is_some(), |_| Message::Draw(Some(drawing::blank())))}
+                    {Icon::Plus.button(say("zoom-in"), key("+"))}
+                    {Icon::Minus.button(say("zoom-out"), key("-"))}
                 </div>
                 if self.show_reports {
-                    <p class="caption" role="status">{if view.reports.is_empty() { "Nothing has been sent yet" } else { "The server sees only what is violet" }}</p>
+                    <p class="caption" role="status">{if view.reports.is_empty() { say("nothing-sent") } else { say("server-sees-violet") }}</p>
                 }
                 <div class="foot">
                     <div class="credits">
-                        <span class="scale" role="img" aria-label={format!("Scale: {distance}")}>
+                        <span class="scale" role="img" aria-label={fill("scale", "distance", distance.as_str())}>
                             {distance}<svg width={px(length + 2.0)} height="6"><path d={format!("M1 0V5h{}V0", px(length))} /></svg>
                         </span>
-                        if let Some(tiles) = &view.tiles { <span class="attribution">{&tiles.attribution}</span> }
+                        if let Some(tiles) = &view.tiles {
+                            <span class="attribution">{for tiles.credits.iter().map(|piece| credit(piece, sender))}</span>
+                        }
                     </div>
                     if let Some(draft) = self.draft.clone() {
                         if !*hidden { <OnBack layer={Layer::Sheet} onback={link.callback(|()| Message::Draw(None))} /> }
@@ -75,4 +77,17 @@ impl Map {
             </div>
         }
     }
+}
+
+/// The window itself never leaves the app, so a link has no `href` to follow.
+fn credit(Credit { text, link }: &Credit, sender: &Sender) -> Html {
+    let Some(link) = link else { return html! { {text} } };
+    let browse = sender.always(Command::Browse(link.clone()));
+    let onclick = browse.reform(|_: MouseEvent| ());
+    let onkeydown = move |event: KeyboardEvent| {
+        if event.key() == "Enter" {
+            browse.emit(());
+        }
+    };
+    html! { <a role="link" tabindex="0" title={link.clone()} {onclick} {onkeydown}>{text}</a> }
 }

@@ -16,6 +16,17 @@ pub struct Stage {
     pub desktop: Desktop,
 }
 
+/// Presses the first element that matches, wherever it has moved to by then.
+pub fn press(window: &Window, selector: &str) {
+    window.wait_until(&format!("(e => e && !e.click())(document.querySelector({}))", json!(selector)));
+}
+
+/// By the bottom bar, since a banner may have a button called "Settings" too.
+pub fn open_advanced(window: &Window) {
+    press(window, "nav [aria-label=Settings]");
+    press(window, "[aria-label=Advanced]");
+}
+
 impl Stage {
     pub fn new() -> Self {
         let mut stage = Self::with(Mosquitto::start());
@@ -58,6 +69,29 @@ impl Stage {
         window.click("Join");
         window.wait_for_text("header", "Connected");
         window
+    }
+
+    /// The resident memory of the process with this name on this desktop, in MB.
+    pub fn resident(&self, name: &str) -> u64 {
+        let read = |process: &std::fs::DirEntry, file: &str| {
+            String::from_utf8_lossy(&std::fs::read(process.path().join(file)).unwrap_or_default()).into_owned()
+        };
+        let is_ours = |process: &std::fs::DirEntry| {
+            read(process, "comm").trim() == name
+                && read(process, "environ").contains(self.desktop.home().to_str().unwrap())
+        };
+        let status = read(&std::fs::read_dir("/proc").unwrap().flatten().find(is_ours).unwrap(), "status");
+        status.split_once("VmRSS:").unwrap().1.split_whitespace().next().unwrap().parse::<u64>().unwrap() / 1000
+    }
+
+    /// An urgent warning for 30 km around.
+    pub fn warn(&self, (lat, lon): (f64, f64)) {
+        let warning = json!({
+            "topic": "parking", "id": "storm", "title": "Tornado warning", "priority": 5, "ttl": 2700,
+            "content": "Go to a cellar or an inner room, away from windows.", "url": "https://town.example/storm",
+            "region": {"type": "Point", "coordinates": [lon + 0.02, lat], "radius": 30_000},
+        });
+        self.broker.tools().publish("GEOFENCE_DATA/city", warning);
     }
 
     pub fn publish(&self, title: &str, content: Value, (lat, lon): (f64, f64)) {

@@ -131,8 +131,8 @@ impl Core {
 
     fn enter_mode(&mut self) {
         self.demo_profile = profile::for_demo(&self.setup.demo);
-        if self.settings.mode == Mode::Demo && self.device.gps == Gps::Walk {
-            self.switch_gps(Gps::Walk, self.setup.demo.centre);
+        if self.settings.mode == Mode::Demo {
+            self.walk_into_demo();
         }
         self.restart_session();
     }

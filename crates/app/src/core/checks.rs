@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use nearcast_view::{Access, Check, Command, Display, Health, Mode, Permission, Remedy, words};
+use nearcast_view::{Access, Check, Command, Display, Health, Mode, Permission, Remedy};
 
 use super::Core;
 use crate::{Background, cards, profile};
@@ -14,67 +14,81 @@ const SILENCE_IS_NEWS: Duration = Duration::from_secs(7 * 24 * 3600);
 struct Finding {
     health: Health,
     detail: String,
-    remedy: Option<(String, Remedy)>,
+    /// With the id of its label.
+    remedy: Option<(&'static str, Remedy)>,
 }
 
 impl Core {
     pub(super) fn checks(&self) -> Vec<Check> {
         let mut findings = vec![
-            ("Notifications", self.check_notifications()),
-            ("Topics", self.check_topics()),
-            ("Location", self.check_location()),
-            ("Connection", self.check_connection()),
+            ("notifications", self.check_notifications()),
+            ("topics", self.check_topics()),
+            ("check-location", self.check_location()),
+            ("check-connection", self.check_connection()),
         ];
+        if self.quiet_until().is_some() {
+            findings.push(("quiet-hours", self.finding(Health::Waiting, "quiet-now")));
+        }
         if self.setup.is_phone {
-            findings.push(("With the screen off", self.check_background()));
+            findings.push(("check-background", self.check_background()));
         }
         if self.setup.is_phone && self.settings.display.background {
-            findings.push(("Battery limits", self.check_battery()));
-            findings.push(("Last heard from", self.check_pulse()));
+            findings.push(("check-battery", self.check_battery()));
+            findings.push(("check-pulse", self.check_pulse()));
         }
-        let check =
-            |(name, Finding { health, detail, remedy }): (&str, _)| Check { name: name.into(), health, detail, remedy };
+        let words = self.words();
+        let check = |(name, Finding { health, detail, remedy })| {
+            let remedy = remedy.map(|(label, remedy)| (words.say(label).into(), remedy));
+            Check { name: words.say(name).into(), health, detail, remedy }
+        };
         findings.into_iter().map(check).collect()
     }
 
     fn check_notifications(&self) -> Finding {
         match self.device.access(Permission::Notifications) {
-            Access::Granted => good("Nearcast may show notifications."),
-            _ => bad("Nearcast may not show notifications, so notices appear only inside the app.")
-                .permit("Allow notifications", Permission::Notifications),
+            Access::Granted => self.finding(Health::Good, "notifications-good"),
+            _ => {
+                self.finding(Health::Bad, "notifications-bad").permit("allow-notifications", Permission::Notifications)
+            }
         }
     }
 
     fn check_topics(&self) -> Finding {
         let topics = &self.profile().topics;
+        let bad = |id| self.finding(Health::Bad, id).with("choose-topics", Remedy::OpenSettings);
         match topics.iter().filter(|topic| topic.muted).count() {
-            _ if topics.is_empty() => bad("You follow no topic, so no notice comes.").settings("Choose topics"),
-            0 => good("None of your topics is muted."),
-            muted if muted == topics.len() => bad("All of your topics are muted.").settings("Choose topics"),
-            muted => good(&format!("{muted} of your {} topics will not alert you.", topics.len())),
+            _ if topics.is_empty() => bad("topics-bad"),
+            0 => self.finding(Health::Good, "topics-good"),
+            muted if muted == topics.len() => bad("topics-all-muted"),
+            muted => {
+                let counts = [("muted", muted.into()), ("count", topics.len().into())];
+                Finding::new(Health::Good, self.words().fill("topics-some-muted", counts))
+            }
         }
     }
 
     fn check_location(&self) -> Finding {
-        let without = |cause: &str| match self.profile().places.is_empty() {
-            true => bad(&format!("{cause} Without it, only places that you watch can alert you.")),
-            false => doubtful(&format!("{cause} The places that you watch still alert you.")),
+        let words = self.words();
+        let without = |cause| {
+            let cause = [("cause", words.say(cause).into())];
+            match self.profile().places.is_empty() {
+                true => Finding::new(Health::Bad, words.fill("without-places", cause)),
+                false => Finding::new(Health::Waiting, words.fill("with-places", cause)),
+            }
         };
         if !self.uses_real_gps() {
-            return good("The position comes from the mock GPS.");
+            return self.finding(Health::Good, "location-mock");
         }
         if self.device.access(Permission::Location) != Access::Granted {
-            return without("Nearcast may not use your location.").permit("Allow location", Permission::Location);
+            return without("location-denied").permit("allow-location", Permission::Location);
         }
         if !self.device.is_location_enabled {
-            return without("Location is switched off on this device.").permit("Switch it on", Permission::Location);
+            return without("location-disabled").permit("switch-on", Permission::Location);
         }
         if self.device.is_approximate {
-            let detail = "Your location is only approximate, to a kilometre or more. Notices for a whole town \
-                reach you, but one for a street may be missed, or come when you are not there.";
-            return doubtful(detail).permit("Allow precise location", Permission::Location);
+            return self.finding(Health::Waiting, "location-rough").permit("allow-precise", Permission::Location);
         }
-        good("Nearcast may use your precise location.")
+        self.finding(Health::Good, "location-good")
     }
 
     fn check_connection(&self) -> Finding {
@@ -82,14 +96,15 @@ impl Core {
         let is_local = self.settings.mode == Mode::Server && profile::is_local(&self.settings.server);
         let is_barred = matches!(self.device.access(Permission::LocalNetwork), Access::Ask | Access::Denied);
         let cause = link.detail.unwrap_or_else(|| format!("{}.", link.label));
-        let detail = format!("{cause} Notices that are already on this device still alert you.");
+        let down = Finding::new(link.health, self.words().fill("connection-down", [("cause", cause.into())]));
         match link.health {
-            Health::Good if self.settings.mode == Mode::Demo => good("The demo needs no server."),
-            Health::Good => good("The server is connected."),
-            _ if is_local && is_barred => bad("The server is on your local network, which Nearcast may not use.")
-                .permit("Allow the local network", Permission::LocalNetwork),
-            Health::Waiting => doubtful(&detail).send("Try again now", Command::Reconnect),
-            Health::Bad => bad(&detail).settings("Check the server"),
+            Health::Good if self.settings.mode == Mode::Demo => self.finding(Health::Good, "connection-demo"),
+            Health::Good => self.finding(Health::Good, "connection-good"),
+            _ if is_local && is_barred => {
+                self.finding(Health::Bad, "connection-barred").permit("allow-network", Permission::LocalNetwork)
+            }
+            Health::Waiting => down.send("try-again", Command::Reconnect),
+            Health::Bad => down.with("check-server", Remedy::OpenServer),
         }
     }
 
@@ -97,62 +112,55 @@ impl Core {
         let display = self.settings.display.clone();
         if !display.background {
             let switch_on = Command::SetDisplay(Display { background: true, ..display });
-            return bad("Alerts stop when you leave Nearcast or lock the screen.").send("Keep alerting", switch_on);
+            return self.finding(Health::Bad, "background-off").send("keep-alerting", switch_on);
         }
         let wanted = self.power.wanted.unwrap_or_default();
         if self.power.running.is_some_and(|running| running < wanted) {
-            return bad("The system has stopped Nearcast from going on.")
-                .permit("Lift the limits", Permission::Battery);
+            return self.finding(Health::Bad, "background-stopped").permit("lift-limits", Permission::Battery);
         }
         if wanted == Background::WithLocation && self.device.access(Permission::BackgroundLocation) != Access::Granted {
-            let detail = "Alerts go on. But after the phone restarts, Nearcast cannot locate you until you open it.";
-            return doubtful(detail).permit("Allow location all the time", Permission::BackgroundLocation);
+            let finding = self.finding(Health::Waiting, "background-until-restart");
+            return finding.permit("allow-always", Permission::BackgroundLocation);
         }
-        good("Alerts go on while the phone is in your pocket.")
+        self.finding(Health::Good, "background-good")
     }
 
     fn check_battery(&self) -> Finding {
         match self.device.access(Permission::Battery) {
-            Access::Granted => good("The system does not hold Nearcast back."),
-            _ => doubtful("While the phone lies still, the system may cut Nearcast off, and an alert comes late.")
-                .permit("Lift the limits", Permission::Battery),
+            Access::Granted => self.finding(Health::Good, "battery-good"),
+            _ => self.finding(Health::Waiting, "battery-limited").permit("lift-limits", Permission::Battery),
         }
     }
 
     fn check_pulse(&self) -> Finding {
         let recent = self.pulse.last_silence.filter(|(_, until)| self.now.since(*until) < SILENCE_IS_NEWS);
-        let Some((from, until)) = recent else {
-            return good("Just now. Nearcast has noticed no break in the last week.");
-        };
-        let span = words::span(until.since(from).as_secs());
-        let end = words::age(cards::seconds(until), cards::seconds(self.now));
-        doubtful(&format!("Nearcast did not run for {span}, until {end}. The phone was off, or it stopped the app."))
-            .permit("Check the limits", Permission::Battery)
+        let Some((from, until)) = recent else { return self.finding(Health::Good, "pulse-good") };
+        let words = self.words();
+        let span = words.span(until.since(from).as_secs());
+        let end = words.age(cards::seconds(until), cards::seconds(self.now));
+        let detail = words.fill("pulse-break", [("span", span.into()), ("end", end.into())]);
+        Finding::new(Health::Waiting, detail).permit("check-limits", Permission::Battery)
+    }
+
+    fn finding(&self, health: Health, detail: &'static str) -> Finding {
+        Finding::new(health, self.words().say(detail).into())
     }
 }
 
 impl Finding {
-    fn permit(self, label: &str, permission: Permission) -> Self {
+    fn new(health: Health, detail: String) -> Self {
+        Self { health, detail, remedy: None }
+    }
+
+    fn permit(self, label: &'static str, permission: Permission) -> Self {
         self.send(label, Command::Permit(permission, true))
     }
 
-    fn send(self, label: &str, command: Command) -> Self {
-        Self { remedy: Some((label.into(), Remedy::Send(Box::new(command)))), ..self }
+    fn send(self, label: &'static str, command: Command) -> Self {
+        self.with(label, Remedy::Send(Box::new(command)))
     }
 
-    fn settings(self, label: &str) -> Self {
-        Self { remedy: Some((label.into(), Remedy::OpenSettings)), ..self }
+    fn with(self, label: &'static str, remedy: Remedy) -> Self {
+        Self { remedy: Some((label, remedy)), ..self }
     }
-}
-
-fn good(detail: &str) -> Finding {
-    Finding { health: Health::Good, detail: detail.into(), remedy: None }
-}
-
-fn doubtful(detail: &str) -> Finding {
-    Finding { health: Health::Waiting, ..good(detail) }
-}
-
-fn bad(detail: &str) -> Finding {
-    Finding { health: Health::Bad, ..good(detail) }
 }

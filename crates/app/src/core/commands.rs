@@ -45,7 +45,7 @@ impl Core {
             Command::StartDemo => return Ok(self.switch_to(Mode::Demo)),
             Command::LeaveDemo if self.settings.server.broker.is_empty() => return Ok(self.switch_to(Mode::Welcome)),
             Command::LeaveDemo => return Ok(self.switch_to(Mode::Server)),
-            Command::Connect(login) => return self.connect(login, self.settings.profile.clone()),
+            Command::Connect(login) => return self.connect(login, self.settings.clone()),
             Command::AnswerInvitation(true) => return self.accept_invitation(),
             Command::SetProfile(profile) => return self.set_profile(profile),
             Command::SetDisplay(display) => return Ok(self.set_display(display)),
@@ -56,6 +56,10 @@ impl Core {
                 } else {
                     self.change(vec![piece], Sequel::Nothing)
                 });
+            }
+            Command::CancelDownload => {
+                let settings = Settings { town_map: None, ..self.settings.clone() };
+                return Ok(self.change_settings(Vec::new(), settings, Sequel::Nothing));
             }
             Command::Erase => return Ok(self.erase()),
             Command::OpenInvitation(link) => self.invitation = Some(link.parse()?),
@@ -68,6 +72,9 @@ impl Core {
             Command::Dismiss => self.dismiss_message(),
             Command::ShowOpened => self.device.opened = None,
             Command::SendTestNotice => self.schedule_test_notice(),
+            Command::Browse(address) => self.browse(&address)?,
+            Command::Share(text) => self.emit(Effect::Share(text)),
+            Command::Acknowledge(name) => self.acknowledge(&name),
             Command::Reconnect => self.emit(Effect::Reconnect),
             Command::ClearHistory => self.clear_history(),
         }
@@ -109,8 +116,21 @@ impl Core {
         // Named without its folder, which iOS moves at each update.
         settings.display.tiles = Store::Map.name().into();
         // Checked before it replaces the map that works.
-        let steps = vec![last_piece, Step::CheckTiles(Store::Upload.name().into()), Step::UseAsMap];
+        let steps = vec![last_piece, Step::CheckTiles(Store::Upload.name().into()), Step::UseAsMap(Store::Upload)];
         self.change_settings(steps, settings, Sequel::OpenMap)
+    }
+
+    /// Any other scheme could start another app or open a file.
+    fn browse(&mut self, address: &str) -> Result<(), CommandError> {
+        let link: lamqtt_protocol::Link = address.parse().map_err(|_| CommandError::NotHttps)?;
+        self.emit(Effect::Browse(link.to_string()));
+        Ok(())
+    }
+
+    fn acknowledge(&mut self, name: &str) {
+        if let Some(session) = &mut self.session {
+            session.client.inbox_mut().acknowledge(name);
+        }
     }
 
     fn set_gps(&mut self, gps: Gps) -> Result<(), CommandError> {

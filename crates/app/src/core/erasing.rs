@@ -8,9 +8,6 @@ use super::{Awaited, Core, first_settings};
 use crate::stored::Secrets;
 use crate::{CommandError, Effect, Step, StepError, Store};
 
-const NOT_FORGOTTEN: &str = "This device is cleared, but the server could not be reached. \
-    It drops your last position within its time limit, normally 15 minutes, and your topics after 30 days.";
-
 /// The step that is under way. The keychain goes first: once the settings are gone, nothing would remember it.
 pub(super) enum Erasing {
     Keychain { is_forgotten: bool },
@@ -36,6 +33,7 @@ impl Core {
 
     /// Whatever the settings say: a login that was cut short may have left an entry.
     pub(super) fn erase_keychain(&mut self, is_forgotten: bool) {
+        self.set_download(None);
         self.emit(Effect::ClearNotifications);
         self.emit(Effect::OpenTiles(String::new()));
         self.commit(vec![Step::Remove(Store::Keychain)], Awaited::Erasing(Erasing::Keychain { is_forgotten }));
@@ -48,7 +46,7 @@ impl Core {
                 self.emit(Effect::OpenTiles(self.settings.display.tiles.clone()));
                 let error = result.err().map(CommandError::Step).or(keychain_error.map(CommandError::PasswordRemains));
                 if error.is_none() {
-                    self.tell(if is_forgotten { "Your data is erased." } else { NOT_FORGOTTEN }.into());
+                    self.tell(self.words().say(if is_forgotten { "erased" } else { "erased-here" }).into());
                 }
                 self.answer(error.map_or(Ok(()), Err));
             }

@@ -1,7 +1,7 @@
 //! Joining a server, by form or by link.
 
 use lamqtt_client::{Broker, Invite};
-use nearcast_view::{Invitation, Login, Mode, Profile, Server, Topic};
+use nearcast_view::{Invitation, Login, Mode, Profile, Server, Topic, Words};
 
 use super::Core;
 use super::changes::Sequel;
@@ -11,8 +11,8 @@ use crate::stored::{Secrets, Settings};
 use crate::{CommandError, Store};
 
 impl Core {
-    /// Stores a server and a profile, and connects.
-    pub(super) fn connect(&self, login: Login, profile: Profile) -> Result<Outcome, CommandError> {
+    /// Stores a server with the rest of `settings`, and connects.
+    pub(super) fn connect(&self, login: Login, settings: Settings) -> Result<Outcome, CommandError> {
         let Login { server, password, identity, allow_cleartext } = tidy(login)?;
         // Stored secrets never follow the user to another broker.
         let is_same_broker = server.broker == self.settings.server.broker;
@@ -27,9 +27,9 @@ impl Core {
         if Destination::new(&server, &secrets)?.broker.exposes_password() && !allow_cleartext && !was_agreed {
             return Err(CommandError::Cleartext);
         }
-        profile::filters(&profile)?;
+        profile::filters(&settings.profile)?;
         let is_same_user = server.username == self.settings.server.username;
-        let mut settings = Settings { mode: Mode::Server, server, profile, ..self.settings.clone() };
+        let mut settings = Settings { mode: Mode::Server, server, ..settings };
         settings.display.background |= self.is_first_join_of_a_phone();
         // Secrets that cannot be read just now would be replaced by none.
         if keeps_secrets && is_same_user && self.secrets_retry.is_some() {
@@ -40,29 +40,35 @@ impl Core {
 
     pub(super) fn accept_invitation(&self) -> Result<Outcome, CommandError> {
         let Some(invite) = &self.invitation else { return Ok(Outcome::Done) };
-        self.connect(self.login_for(invite), self.profile_for(invite))
+        let town_map = invite.map.clone().or_else(|| self.settings.town_map.clone());
+        let settings = Settings { profile: self.profile_for(invite), town_map, ..self.settings.clone() };
+        self.connect(self.login_for(invite), settings)
     }
 
     pub(super) fn preview(&self, invite: &Invite) -> Invitation {
         let login = self.login_for(invite);
-        let old = &self.settings;
-        let stored = if self.secrets.password.is_empty() { "" } else { "the stored one" };
+        let (old, words) = (&self.settings, self.words());
+        let stored = if self.secrets.password.is_empty() { "" } else { words.say("join-stored-password") };
         let password = match login.password.as_deref() {
             Some("") => "",
-            Some(new) if new != self.secrets.password => "from the link",
+            Some(new) if new != self.secrets.password => words.say("join-new-password"),
             _ => stored,
         };
-        let background = if self.is_first_join_of_a_phone() && !old.display.background { "on" } else { "" };
+        let background =
+            if self.is_first_join_of_a_phone() && !old.display.background { words.say("join-on") } else { "" };
         let rows = [
-            ("Server", old.server.broker.clone(), login.server.broker),
-            ("User name", old.server.username.clone(), login.server.username),
-            ("Password", stored.into(), password.into()),
-            ("Prefix", old.server.prefix.clone(), login.server.prefix),
-            ("Topics", topic_list(&old.profile), topic_list(&self.profile_for(invite))),
-            ("Alerts with the screen off", String::new(), background.into()),
+            ("server", old.server.broker.clone(), login.server.broker),
+            ("user-name", old.server.username.clone(), login.server.username),
+            ("password", stored.into(), password.into()),
+            ("prefix", old.server.prefix.clone(), login.server.prefix),
+            ("topics", topic_list(&old.profile, words), topic_list(&self.profile_for(invite), words)),
+            ("join-map", String::new(), invite.map.clone().unwrap_or_default()),
+            ("background", String::new(), background.into()),
         ];
-        let changes =
-            rows.into_iter().filter(|(_, old, new)| old != new).map(|(name, old, new)| (name.into(), old, new));
+        let changes = rows
+            .into_iter()
+            .filter(|(_, old, new)| old != new)
+            .map(|(name, old, new)| (words.say(name).into(), old, new));
         Invitation { changes: changes.collect(), cleartext: invite.broker.exposes_password() }
     }
 
@@ -92,7 +98,7 @@ impl Core {
         let mut profile = self.settings.profile.clone();
         for filter in invite.topics.iter().map(ToString::to_string) {
             if profile.topics.iter().all(|known| known.filter != filter) {
-                profile.topics.push(Topic { filter, muted: false });
+                profile.topics.push(Topic::new(filter));
             }
         }
         profile
@@ -116,6 +122,6 @@ fn tidy(mut login: Login) -> Result<Login, CommandError> {
     Ok(login)
 }
 
-fn topic_list(profile: &Profile) -> String {
-    profile.topics.iter().map(|topic| topic.filter.as_str()).collect::<Vec<_>>().join(", ")
+fn topic_list(profile: &Profile, words: Words) -> String {
+    profile.topics.iter().map(|topic| words.topic(&topic.filter)).collect::<Vec<_>>().join(", ")
 }

@@ -3,14 +3,17 @@
 mod changes;
 mod checks;
 mod commands;
+mod demo_town;
 mod device;
 mod erasing;
 mod joining;
 mod loading;
 mod power;
+mod quiet;
 mod render;
 mod session;
 mod test_notice;
+mod town_map;
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -18,7 +21,7 @@ use std::time::Duration;
 use lamqtt_client::{Invite, Reading};
 use lamqtt_protocol::{Filter, Time};
 use nearcast_view::map::LatLon;
-use nearcast_view::{Display, Gps, Mode, Profile, Server, Tiles};
+use nearcast_view::{Display, Download, Gps, Mode, Profile, Server, Tiles, Words};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
@@ -40,8 +43,10 @@ const MOST_MESSAGES: usize = 5;
 pub struct Setup {
     /// Whether there is a real GPS, and a screen that turns off.
     pub is_phone: bool,
-    /// The tiles setting to begin with, in place of OpenStreetMap.
+    /// The tiles setting to begin with, in place of OpenFreeMap.
     pub tiles: Option<String>,
+    /// The device's language and country, such as `it-IT`.
+    pub locale: String,
     /// The name of a track that the mock GPS has, and is to replay.
     pub track: Option<String>,
     /// The demo that the driver can run.
@@ -87,6 +92,10 @@ pub struct Core {
     invitation: Option<Invite>,
     messages: VecDeque<String>,
     tiles: Option<Tiles>,
+    /// With its address.
+    download: Option<(String, Download)>,
+    /// In seconds.
+    utc_offset: i32,
     painter: Painter,
     screen_state: ScreenState,
     effects: VecDeque<(Effect, Option<Awaited>)>,
@@ -102,6 +111,7 @@ enum Awaited {
     Records,
     Change(Box<Change>),
     KeychainEmptied,
+    TownMap,
     Erasing(Erasing),
     /// A failure is only logged.
     Tidying,
@@ -140,6 +150,8 @@ impl Core {
             invitation: None,
             messages: VecDeque::new(),
             tiles: None,
+            download: None,
+            utc_offset: 0,
             painter: Painter::default(),
             screen_state: ScreenState::Current,
             effects: VecDeque::new(),
@@ -162,7 +174,13 @@ impl Core {
             Event::Timeout => self.handle_timeout(),
             Event::Read(contents) => self.handle_read(contents),
             Event::Committed(result) => self.handle_committed(result),
-            Event::TilesOpened(result) => self.tiles = self.or_tell(result).flatten(),
+            Event::TilesOpened(result) => {
+                let tiles = self.or_tell(result).flatten();
+                self.set_tiles(tiles);
+            }
+            Event::TilesChanged(tiles) => self.set_tiles(Some(tiles)),
+            Event::Download(news) => self.handle_download(news),
+            Event::UtcOffset(seconds) => self.utc_offset = seconds,
             Event::Forgotten { is_delivered } => self.erase_keychain(is_delivered),
         }
         if self.screen_state == ScreenState::Current {
@@ -197,6 +215,7 @@ impl Core {
 
     /// Works out what the state calls for. The inbox is stored before anything depends on it.
     fn plan(&mut self) {
+        self.adjust_download();
         self.adjust_sampling();
         self.adjust_background();
         self.sort_out_alerts();
@@ -234,6 +253,7 @@ impl Core {
             Some(Awaited::Change(change)) => self.finish_change(*change, result),
             Some(Awaited::KeychainEmptied) => self.settings.vault.has_used_keychain = result.is_err(),
             Some(Awaited::Erasing(erasing)) => self.go_on_erasing(erasing, result),
+            Some(Awaited::TownMap) => self.finish_download(result),
             Some(Awaited::Tidying) => {}
             _ => tracing::error!("the driver committed what was not asked for"),
         }
@@ -249,6 +269,11 @@ impl Core {
 
     fn profile(&self) -> &Profile {
         if self.settings.mode == Mode::Demo { &self.demo_profile } else { &self.settings.profile }
+    }
+
+    fn words(&self) -> Words {
+        let (device, chosen) = (Words::for_locale(&self.setup.locale), &self.settings.display);
+        Words { language: chosen.language.unwrap_or(device.language), units: chosen.units.unwrap_or(device.units) }
     }
 
     /// Shows an error that no command is waiting for.
@@ -278,6 +303,7 @@ fn first_settings(setup: &Setup, rng: &mut StdRng) -> Settings {
         server: Server::default(),
         profile: Profile::default(),
         display,
+        town_map: None,
         random_id: format!("{:016x}", rng.next_u64()).parse().expect("hex digits are an id"),
         vault: Vault::default(),
     }

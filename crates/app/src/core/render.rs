@@ -28,23 +28,26 @@ impl Core {
     }
 
     pub(super) fn link(&self) -> Link {
+        let words = self.words();
         let (health, label, detail) = match self.session.as_ref().map(|session| session.client.connection()) {
-            None => (Health::Bad, "Not connected", None),
-            Some(Connection::Online) if self.settings.mode == Mode::Demo => (Health::Good, "Demo", None),
-            Some(Connection::Online) => (Health::Good, "Connected", None),
-            Some(Connection::BackendOffline) => (Health::Bad, "Backend offline", Some(BACKEND_OFFLINE.into())),
+            None => (Health::Bad, "link-none", None),
+            Some(Connection::Online) if self.settings.mode == Mode::Demo => (Health::Good, "link-demo", None),
+            Some(Connection::Online) => (Health::Good, "link-connected", None),
+            Some(Connection::BackendOffline) => {
+                (Health::Bad, "link-offline", Some(words.say("link-offline-detail").into()))
+            }
             Some(Connection::Down(failure)) => {
                 let (health, label) = match failure {
-                    Failure::Login => (Health::Bad, "Wrong login"),
-                    Failure::Tls(_) => (Health::Bad, "Not secure"),
-                    Failure::Refused(_) => (Health::Bad, "Refused"),
-                    _ => (Health::Waiting, "Reconnecting"),
+                    Failure::Login => (Health::Bad, "link-login"),
+                    Failure::Tls(_) => (Health::Bad, "link-insecure"),
+                    Failure::Refused(_) => (Health::Bad, "link-refused"),
+                    _ => (Health::Waiting, "link-reconnecting"),
                 };
-                (health, label, Some(sentence(failure)))
+                (health, label, Some(words.fill("link-failure", [("cause", sentence(failure).into())])))
             }
-            Some(_) => (Health::Waiting, "Connecting", None),
+            Some(_) => (Health::Waiting, "link-connecting", None),
         };
-        Link { health, label: label.into(), detail }
+        Link { health, label: words.say(label).into(), detail }
     }
 
     fn view(&self) -> View {
@@ -55,6 +58,7 @@ impl Core {
             has_identity: !self.secrets.identity.is_empty(),
             profile: self.profile().clone(),
             display: self.settings.display.clone(),
+            words: self.words(),
             link: self.link(),
             location: self.device.location(),
             is_approximate: self.device.is_approximate,
@@ -69,6 +73,7 @@ impl Core {
             invitation: self.invitation.as_ref().map(|invite| self.preview(invite)),
             message: self.messages.front().cloned(),
             tiles: self.tiles.clone(),
+            download: self.download.as_ref().map(|(_, download)| *download),
             now: cards::seconds(self.now),
             ..View::default()
         };
@@ -83,6 +88,3 @@ impl Core {
         view
     }
 }
-
-const BACKEND_OFFLINE: &str =
-    "The broker answers, but the service behind it is not running. New notices resume when it is back.";

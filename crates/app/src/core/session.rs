@@ -2,8 +2,8 @@
 
 use lamqtt_client::privacy::Memory as PrivacyMemory;
 use lamqtt_client::{Core as Client, Event as ClientEvent, Inbox, Input};
-use lamqtt_protocol::{Id, Namespace, Time};
-use nearcast_view::{Access, Gps, Mode, Permission};
+use lamqtt_protocol::{Id, Namespace, Time, Version};
+use nearcast_view::{Access, Card, Gps, Mode, Permission};
 use rand::RngExt;
 
 use super::loading::Retry;
@@ -120,13 +120,19 @@ impl Core {
 
     pub(super) fn sort_out_alerts(&mut self) {
         let access = self.device.access(Permission::Notifications);
+        let least_priority = if self.quiet_until().is_some() { Card::URGENT } else { 1 };
         let profile = if self.settings.mode == Mode::Demo { &self.demo_profile } else { &self.settings.profile };
         let Some(Session { client, notifier, recorder, .. }) = &mut self.session else { return };
         recorder.record(client.score(), cards::seconds(self.now));
-        if client.inbox().waiting().any(|alert| !profile::is_muted(profile, &alert.version.notice.topic)) {
+        if client.inbox().waiting().any(|alert| !profile::is_muted(profile, &alert.version.notice)) {
             self.device.need(Permission::Notifications);
         }
-        notifier.sort_out(client.inbox_mut(), profile, access, self.now);
+        let may_show = |Version { notice, .. }: &Version| {
+            access == Access::Granted && notice.priority.get() >= least_priority && !profile::is_muted(profile, notice)
+        };
+        if access != Access::Unknown {
+            notifier.sort_out(client.inbox_mut(), may_show, self.now);
+        }
         // Before the write, since removing a notification twice does no harm.
         while let Some(key) = client.inbox_mut().poll_ended() {
             self.effects.push_back((Effect::RemoveNotification(notification_id(&key)), None));
@@ -189,10 +195,10 @@ impl Core {
         }
         while let Some(event) = self.session.as_mut().and_then(|session| session.client.poll_event()) {
             match event {
-                ClientEvent::Refused(reason) => self.tell(format!("The server refused a message: {reason}")),
-                ClientEvent::SharedId => {
-                    self.tell("Another device has taken this id, so notices no longer come here.".into())
+                ClientEvent::Refused(reason) => {
+                    self.tell(self.words().fill("server-refused", [("cause", reason.into())]));
                 }
+                ClientEvent::SharedId => self.tell(self.words().say("shared-id").into()),
                 _ => {}
             }
         }
@@ -215,7 +221,7 @@ impl Core {
         let is_allowed = self.device.access(Permission::Notifications) == Access::Granted;
         let retry = session.and_then(|session| session.notifier.deadline()).filter(|_| is_allowed);
         let client = session.and_then(|session| session.client.alert_deadline());
-        [retry, client, self.test_deadline()].into_iter().flatten().min()
+        [retry, client, self.test_deadline(), self.quiet_until()].into_iter().flatten().min()
     }
 
     fn start_server(&mut self) -> Result<(Client, Kind), CommandError> {

@@ -41,8 +41,8 @@ impl Core {
         self.emit(Effect::Notify(Alert {
             id: notification_id("test"),
             serial: serial_at(self.now),
-            title: "Test notice".into(),
-            body: "Nearcast can alert you on this device.".into(),
+            title: self.words().say("test").into(),
+            body: self.words().say("test-body").into(),
             priority: 4,
             quiet: false,
         }));

@@ -2,6 +2,7 @@
 //!
 //! These types are apart from those of the view, so that a change to a screen cannot change a file.
 
+mod display;
 mod history;
 mod secrets;
 mod settings;

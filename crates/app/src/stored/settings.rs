@@ -6,6 +6,7 @@ use nearcast_view as view;
 use nearcast_view::map::LatLon;
 use serde::{Deserialize, Serialize};
 
+use super::display::Display;
 use crate::{Step, Store};
 
 const FORMAT: u32 = 2;
@@ -17,6 +18,8 @@ pub(crate) struct Settings {
     pub server: view::Server,
     pub profile: view::Profile,
     pub display: view::Display,
+    /// The address of a map that is yet to be downloaded.
+    pub town_map: Option<String>,
     /// The client id where there is no login.
     pub random_id: Id,
     pub vault: Vault,
@@ -43,7 +46,7 @@ impl Settings {
     }
 
     pub fn write(&self) -> Step {
-        let Self { mode, server, profile, display, random_id, vault } = self.clone();
+        let Self { mode, server, profile, display, town_map, random_id, vault } = self.clone();
         let view::Server { broker, username, prefix, client_id, ca } = server;
         let file = File {
             mode: match mode {
@@ -54,6 +57,7 @@ impl Settings {
             server: Server { broker, username, prefix, client_id, ca },
             profile: Profile::from_view(profile),
             display: Display::from_view(display),
+            town_map,
             random_id,
             vault,
         };
@@ -95,6 +99,7 @@ struct File<V> {
     server: Server,
     profile: Profile,
     display: Display,
+    town_map: Option<String>,
     random_id: Id,
     vault: V,
 }
@@ -138,6 +143,7 @@ struct Profile {
 struct Topic {
     filter: String,
     muted: bool,
+    least_priority: Option<u8>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -172,21 +178,6 @@ enum Method {
     Decoys,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Display {
-    tiles: String,
-    theme: Theme,
-    background: bool,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Theme {
-    System,
-    Light,
-    Dark,
-}
-
 impl<V> File<V> {
     fn into_settings(self, vault: impl FnOnce(V) -> Vault) -> Settings {
         let Server { broker, username, prefix, client_id, ca } = self.server;
@@ -199,6 +190,7 @@ impl<V> File<V> {
             server: view::Server { broker, username, prefix, client_id, ca },
             profile: self.profile.into_view(),
             display: self.display.into_view(),
+            town_map: self.town_map,
             random_id: self.random_id,
             vault: vault(self.vault),
         }
@@ -217,7 +209,7 @@ impl Profile {
             Watched { name, points, radius }
         };
         Self {
-            topics: profile.topics.into_iter().map(|view::Topic { filter, muted }| Topic { filter, muted }).collect(),
+            topics: profile.topics.into_iter().map(Topic::from_view).collect(),
             interval: profile.interval,
             privacy: Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst },
             places: profile.places.into_iter().map(place).collect(),
@@ -235,7 +227,7 @@ impl Profile {
             view::Watched { name, points, radius }
         };
         view::Profile {
-            topics: self.topics.into_iter().map(|Topic { filter, muted }| view::Topic { filter, muted }).collect(),
+            topics: self.topics.into_iter().map(Topic::into_view).collect(),
             interval: self.interval,
             privacy: view::Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst },
             places: self.places.into_iter().map(place).collect(),
@@ -243,22 +235,12 @@ impl Profile {
     }
 }
 
-impl Display {
-    fn from_view(view::Display { tiles, theme, background }: view::Display) -> Self {
-        let theme = match theme {
-            view::Theme::System => Theme::System,
-            view::Theme::Light => Theme::Light,
-            view::Theme::Dark => Theme::Dark,
-        };
-        Self { tiles, theme, background }
+impl Topic {
+    fn from_view(view::Topic { filter, muted, least_priority }: view::Topic) -> Self {
+        Self { filter, muted, least_priority: Some(least_priority) }
     }
 
-    fn into_view(self) -> view::Display {
-        let theme = match self.theme {
-            Theme::System => view::Theme::System,
-            Theme::Light => view::Theme::Light,
-            Theme::Dark => view::Theme::Dark,
-        };
-        view::Display { tiles: self.tiles, theme, background: self.background }
+    fn into_view(self) -> view::Topic {
+        view::Topic { filter: self.filter, muted: self.muted, least_priority: self.least_priority.unwrap_or(1) }
     }
 }

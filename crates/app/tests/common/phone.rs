@@ -96,7 +96,7 @@ impl Phone {
     pub(super) fn start(&mut self, now: Time) {
         let centre = LatLon { lat: 0.0, lon: 0.0 };
         let demo = Demo { topics: Vec::new(), round: Duration::from_secs(5), centre, broker: None };
-        let setup = Setup { is_phone: true, tiles: Some(String::new()), track: None, demo };
+        let setup = Setup { is_phone: true, tiles: Some(String::new()), locale: String::new(), track: None, demo };
         self.core = Some(Core::new(setup, self.rng.random(), self.reading(now)));
         self.is_visible = false;
     }
@@ -115,7 +115,7 @@ impl Phone {
         self.tray.clear();
     }
 
-    pub(super) fn handle(&mut self, event: Event, now: Time) {
+    pub fn handle(&mut self, event: Event, now: Time) {
         if let Event::Command(Command::Visible(is_visible)) = event {
             self.is_visible = is_visible;
         }
@@ -187,6 +187,7 @@ impl Phone {
             Effect::Request(permission) => self.requested.push(permission),
             Effect::Answer(result) => self.answer = Some(result.map_err(|error| error.to_string())),
             Effect::Mock(..) | Effect::Refresh | Effect::OpenSettings(_) => {}
+            Effect::Browse(_) | Effect::Share(_) | Effect::Download(_) => {}
         }
         Ok(None)
     }

@@ -1,19 +1,19 @@
-//! The backend's start, loop and stop. What it does about each event is in the submodules.
+//! The backend's loop. What it does about each event is in the submodules.
 
 mod catch_up;
 mod from_broker;
 mod from_store;
+mod lifecycle;
 mod reopening;
 mod sentry;
 mod status;
 mod survey;
 
-use std::pin::Pin;
 use std::time::Duration;
 
-use lamqtt_engine::{Districts, Engine};
+use lamqtt_engine::Engine;
 use lamqtt_link::{Failure, Message};
-use lamqtt_protocol::{Dialect, Reply, Time, Topic};
+use lamqtt_protocol::{Reply, Time, Topic};
 use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, timeout};
 
@@ -26,7 +26,7 @@ use crate::hang_ups::HangUps;
 use crate::intake::Intake;
 use crate::lanes::{LEAD, Lanes};
 use crate::links::Links;
-use crate::metrics::{self, Readings};
+use crate::metrics::Readings;
 use crate::probe::{Call, Claim};
 use crate::store::{Forwarded, Keeper, Tidings};
 use crate::{Config, Error, now};
@@ -98,75 +98,6 @@ enum Phase {
     Draining,
     /// Reading nothing more. The broker keeps what is unacknowledged for the next start.
     Finishing,
-}
-
-enum Ending {
-    Stopped,
-    DatabaseLost(Box<Config>),
-}
-
-impl Backend {
-    /// Opens or creates the store.
-    pub fn open(mut config: Config) -> Result<Self, Error> {
-        if config.strict_ids && config.dialects.contains(&Dialect::Reference) {
-            let why = "the reference dialect has no ids in its topics, so it cannot run with --strict-ids or logins";
-            return Err(Error::Invalid(why.into()));
-        }
-        // A member of a cluster needs them again if it loses its database.
-        let is_shared = config.storage.is_shared();
-        let borders = if is_shared { config.districts.clone() } else { std::mem::take(&mut config.districts) };
-        let districts = Districts::new(borders);
-        let districts = districts.map_err(|error| Error::Invalid(format!("the districts cannot be used: {error}")))?;
-        if districts.paths().len() > 0 {
-            tracing::info!("{} districts", districts.paths().len());
-        }
-        let (keeper, first) = Keeper::open(&config.storage, false)?;
-        let notices = first.loaded.as_ref().map_or(0, |loaded| loaded.snapshot.notices.len());
-        tracing::info!("data in {}: {notices} notices", config.storage);
-        let engine = Engine::new(config.position_ttl).with_districts(districts);
-        let engine = engine.with_phone_topics(config.owntracks_topics.clone());
-        Ok(Self { config, keeper, first, engine, opened_at: now() })
-    }
-
-    /// Serves until `stop` completes. An unreachable broker is waited for, and so is a cluster's lost database.
-    pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<(), Error> {
-        let (readings, mut stop) = (watch::Sender::new(Readings::default()), std::pin::pin!(stop));
-        if let Some(address) = self.config.metrics {
-            tokio::spawn(metrics::serve(metrics::listen(address).await?, readings.subscribe()));
-        }
-        while let Ending::DatabaseLost(config) = self.serve(readings.clone(), stop.as_mut()).await? {
-            readings.send_replace(Readings::default());
-            self = tokio::select! {
-                reopened = reopening::reopen(*config) => reopened?,
-                () = &mut stop => break,
-            };
-        }
-        Ok(())
-    }
-
-    async fn serve(
-        self,
-        readings: watch::Sender<Readings>,
-        mut stop: Pin<&mut impl Future<Output = ()>>,
-    ) -> Result<Ending, Error> {
-        let findings = tokio::select! {
-            surveyed = self.survey() => surveyed?,
-            () = &mut stop => return Ok(Ending::Stopped),
-        };
-        let mut running = Running::start(self, findings, readings)?;
-        let ended = tokio::select! {
-            ended = running.turn_until(|_| false) => ended,
-            () = stop => Ok(()),
-        };
-        match ended {
-            Ok(()) => running.stop().await.map(|()| Ending::Stopped),
-            Err(error) if running.keeper.has_lost_its_database() => {
-                tracing::warn!("{error}; connecting again");
-                Ok(Ending::DatabaseLost(Box::new(running.config)))
-            }
-            Err(error) => Err(error),
-        }
-    }
 }
 
 impl Running {

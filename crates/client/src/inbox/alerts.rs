@@ -43,6 +43,9 @@ pub struct Alert {
     pub has_ended: bool,
     /// Whether it was shown.
     pub state: AlertState,
+    /// Whether the user has said that they have seen this news.
+    #[serde(default)]
+    pub is_acknowledged: bool,
     /// The last showing of this news, in this version or an earlier one.
     last_shown: Option<Showing>,
     /// Whether the platform may still be showing this news.
@@ -106,6 +109,7 @@ impl Alerts {
         let earlier = self.waiting.iter().rev().chain(&self.history).find(|earlier| earlier.key == alert.key);
         if let Some(earlier) = earlier.filter(|earlier| alert.continues(earlier)) {
             alert.first_serial = earlier.first_serial;
+            alert.is_acknowledged = earlier.is_acknowledged && !earlier.has_ended;
         }
         self.waiting.push_back(alert);
     }
@@ -196,6 +200,12 @@ impl Alerts {
         Some(alert.key.clone())
     }
 
+    pub fn acknowledge(&mut self, key: &str) {
+        for alert in self.waiting.iter_mut().chain(&mut self.history).filter(|alert| alert.key == key) {
+            alert.is_acknowledged = true;
+        }
+    }
+
     pub fn clear_history(&mut self) {
         self.history.clear();
         for alert in &mut self.waiting {
@@ -242,6 +252,7 @@ impl Alert {
             ends,
             has_ended: false,
             state: AlertState::Waiting,
+            is_acknowledged: false,
             last_shown: None,
             is_posted: false,
         }

@@ -124,6 +124,12 @@ impl Inbox {
         Some(key)
     }
 
+    /// The user has seen the alerts with this key. That holds for their updates too.
+    pub fn acknowledge(&mut self, key: &str) {
+        self.alerts.acknowledge(key);
+        self.touch();
+    }
+
     /// Empties the history. Waiting alerts stay.
     pub fn clear_history(&mut self) {
         self.alerts.clear_history();
@@ -185,7 +191,8 @@ fn bytes_of(version: &Version) -> usize {
     let notice = &version.notice;
     let words = notice.topic.as_str().len() + notice.title.as_ref().map_or(0, String::len);
     let names = version.name.source.as_str().len() + version.name.id.as_str().len();
-    300 + words + names + notice.content.json().len() + notice.region.geojson().len()
+    let link = notice.url.as_ref().map_or(0, |url| url.as_str().len());
+    300 + words + link + names + notice.content.json().len() + notice.region.geojson().len()
 }
 
 /// Whether these are copies of one version. The content counts, because a backend that has lost its data starts

@@ -29,7 +29,7 @@ pub struct Frame {
     pub(super) reach: [f64; 2],
 }
 
-/// A raster tile. `column` may lie in another copy of the world.
+/// A square image of the map. `column` may lie in another copy of the world.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the names say it")]
 pub struct Tile {
@@ -103,7 +103,10 @@ impl Camera {
 impl Frame {
     /// Where the nearest copy of a place is, if it can be on screen.
     pub fn locate(self, place: LatLon) -> Option<[f64; 2]> {
-        let [x, y] = place.world();
+        self.locate_world(place.world())
+    }
+
+    pub(super) fn locate_world(self, [x, y]: [f64; 2]) -> Option<[f64; 2]> {
         let pixel = self.pixel([x + (self.origin[0] - x).round(), y]);
         (pixel[0].abs() <= self.reach[0] && pixel[1].abs() <= self.reach[1]).then_some(pixel)
     }
@@ -116,6 +119,11 @@ impl Frame {
         };
         let ([left, top], [right, bottom]) = (corner(0), corner(1));
         [left, top, right - left, bottom - top]
+    }
+
+    /// Whether a box of world coordinates is larger than the view both ways, so that it may cover all of it.
+    pub fn is_dwarfed_by(self, [low, high]: [[f64; 2]; 2]) -> bool {
+        [0, 1].into_iter().all(|axis| (high[axis] - low[axis]) * self.scale > 2.0 * self.reach[axis] - FRAME_SLACK)
     }
 
     pub(super) fn pixel(self, world: [f64; 2]) -> [f64; 2] {

@@ -1,6 +1,7 @@
 //! The scale bar and the grid of latitudes and longitudes.
 
 use super::{Camera, LatLon};
+use crate::words::{Words, round_down};
 
 /// A meridian or parallel on screen.
 #[derive(Debug, Clone, PartialEq)]
@@ -12,9 +13,9 @@ pub struct GridLine {
 }
 
 /// A round distance of up to 100 pixels: its length in pixels, and its name.
-pub fn scale_bar(camera: Camera) -> (f64, String) {
-    let metres = round_down(100.0 * camera.metres_per_pixel());
-    (metres / camera.metres_per_pixel(), crate::words::distance(metres))
+pub fn scale_bar(camera: Camera, words: Words) -> (f64, String) {
+    let metres = words.round_distance(100.0 * camera.metres_per_pixel());
+    (metres / camera.metres_per_pixel(), words.distance(metres))
 }
 
 /// The meridians and then the parallels in view, at round degrees.
@@ -37,10 +38,4 @@ pub fn grid(camera: Camera) -> [Vec<GridLine>; 2] {
         ((low / step).ceil() as i64..=(high / step).floor() as i64).take(64).map(line).collect()
     };
     [lines(0, west, east, ["E", "W"]), lines(1, south, north, ["N", "S"])]
-}
-
-/// The largest of 1, 2 or 5 times a power of ten that is at most `value`.
-fn round_down(value: f64) -> f64 {
-    let power = 10_f64.powf(value.max(1e-9).log10().floor());
-    power * [5.0, 2.0].into_iter().find(|factor| factor * power <= value).unwrap_or(1.0)
 }

@@ -5,6 +5,7 @@
 
 mod camera;
 mod guides;
+mod names;
 mod shapes;
 
 use std::f64::consts::{PI, TAU};
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::camera::{Camera, Frame, Tile};
 pub use self::guides::{GridLine, grid, scale_bar};
+pub use self::names::{Board, Name, NameKind, Patch, text_width};
 pub use self::shapes::{Drawn, Shape};
 
 const EQUATOR: f64 = 40_075_016.7;

@@ -16,7 +16,7 @@ use std::time::Duration;
 use dispatch2::DispatchQueue;
 use nearcast_driver::{Access, Alert, Background, Permission, Platform, PlatformError, Sampling, Signal, Signals};
 use objc2::MainThreadMarker;
-use objc2_foundation::{NSDictionary, NSURL};
+use objc2_foundation::{NSDictionary, NSString, NSURL};
 use objc2_ui_kit::{UIApplication, UIApplicationOpenSettingsURLString};
 
 use self::notifications::Notifications;
@@ -68,9 +68,14 @@ impl Platform for Ios {
     }
 
     fn open_settings(&self, _: Option<Permission>) {
-        on_main_thread(|main| {
-            // SAFETY: UIKit's constant is initialised before any app code runs.
-            let Some(url) = NSURL::URLWithString(unsafe { UIApplicationOpenSettingsURLString }) else { return };
+        // SAFETY: UIKit's constant is initialised before any app code runs.
+        self.browse(&unsafe { UIApplicationOpenSettingsURLString }.to_string());
+    }
+
+    fn browse(&self, address: &str) {
+        let address = address.to_owned();
+        on_main_thread(move |main| {
+            let Some(url) = NSURL::URLWithString(&NSString::from_str(&address)) else { return };
             let app = UIApplication::sharedApplication(main);
             // SAFETY: empty options are valid.
             unsafe { app.openURL_options_completionHandler(&url, &NSDictionary::new(), None) };

@@ -81,6 +81,8 @@ class Phone(
             "Refresh" -> refresh()
             "Ask" -> prompter.ask(Permission.valueOf(request.getString("permission")))
             "OpenSettings" -> openSettings(request)
+            "Browse" -> browse(context, request.getString("address"))
+            "Share" -> share(context, request.getString("text"))
             "Locate" -> tracker.start(Sampling(request.getLong("interval_ms"), request.getBoolean("precise")))
             "StopLocating" -> tracker.stop()
             "KeepRunning" -> keeper.keep(Background.valueOf(request.getString("background")))

@@ -19,6 +19,19 @@ fun openAppSettings(
 
 fun openLocationSwitch(context: Context): Unit = open(context, Intent(Settings.ACTION_LOCATION_SOURCE_SETTINGS))
 
+fun browse(
+    context: Context,
+    address: String,
+): Unit = open(context, Intent(Intent.ACTION_VIEW, Uri.parse(address)).addCategory(Intent.CATEGORY_BROWSABLE))
+
+fun share(
+    context: Context,
+    text: String,
+) {
+    val message = Intent(Intent.ACTION_SEND).setType("text/plain").putExtra(Intent.EXTRA_TEXT, text)
+    open(context, Intent.createChooser(message, null))
+}
+
 /** Notices come from the user's own broker and not from a push service, which is the case that the exemption is for. */
 @SuppressLint("BatteryLife")
 fun askForBatteryExemption(context: Context) {

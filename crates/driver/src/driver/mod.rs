@@ -1,5 +1,7 @@
 //! The loop: events to the core, and its effects to the world.
 
+mod maps;
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,6 +15,7 @@ use nearcast_view::map::LatLon;
 use tokio::sync::{mpsc, watch};
 use tokio::time::MissedTickBehavior;
 
+use self::maps::{next_change, next_news};
 use crate::mock_gps::MockGps;
 use crate::storage::{Storage, StorageError};
 use crate::{Answer, Launch, Platform, Published, Signals, tiles};
@@ -29,6 +32,10 @@ struct Driver {
     transport: Option<Transport>,
     mock: MockGps,
     tile_url: String,
+    tile_changes: Option<tiles::Changes>,
+    downloader: Option<tiles::Downloader>,
+    /// As the core was last told, in seconds.
+    utc_offset: i32,
     publisher: watch::Sender<Published>,
     /// For the commands that the core has taken, oldest first.
     answers: VecDeque<Answer>,
@@ -48,6 +55,7 @@ pub(crate) async fn run(
     mock_ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
     let mut driver = Driver::new(launch, platform, &signals, publisher);
     loop {
+        driver.follow_time_zone();
         driver.settle().await;
         let pause = driver.core.pause().unwrap_or(Duration::MAX);
         tokio::select! {
@@ -58,10 +66,13 @@ pub(crate) async fn run(
             }
             Some(signal) = signal_queue.recv() => driver.handle(Event::Signal(signal)),
             Some(input) = next_input(&mut driver.transport) => driver.handle_inputs(input),
+            Some(()) = next_change(&mut driver.tile_changes) => driver.describe_tiles(),
+            Some(news) = next_news(&mut driver.downloader) => driver.handle(Event::Download(news)),
             _ = mock_ticks.tick(), if driver.mock.is_on() => driver.read_mock(),
             () = tokio::time::sleep(pause) => driver.handle(Event::Timeout),
         }
     }
+    driver.download(None).await;
     driver.disconnect().await;
 }
 
@@ -87,7 +98,7 @@ impl Driver {
             centre: LatLon { lat: centre.lat(), lon: centre.lon() },
             broker: launch.demo_broker,
         };
-        let setup = Setup { is_phone: platform.is_phone(), tiles: launch.tiles, track, demo };
+        let setup = Setup { is_phone: platform.is_phone(), tiles: launch.tiles, locale: launch.locale, track, demo };
         #[allow(clippy::disallowed_methods, reason = "this is where real randomness enters")]
         let seed = rand::random();
         Self {
@@ -97,6 +108,9 @@ impl Driver {
             transport: None,
             mock,
             tile_url: launch.tile_url,
+            tile_changes: None,
+            downloader: None,
+            utc_offset: 0,
             publisher,
             answers: VecDeque::new(),
         }
@@ -111,6 +125,13 @@ impl Driver {
         for _ in 1..BATCH {
             let Some(input) = self.transport.as_mut().and_then(Transport::try_next) else { break };
             self.handle(Event::Network(input));
+        }
+    }
+
+    fn follow_time_zone(&mut self) {
+        let offset = jiff::ZonedDateTime::now().offset().seconds();
+        if std::mem::replace(&mut self.utc_offset, offset) != offset {
+            self.handle(Event::UtcOffset(offset));
         }
     }
 
@@ -147,6 +168,9 @@ impl Driver {
                 self.handle(Event::Committed(result));
             }
             Effect::OpenTiles(setting) => self.open_tiles(&setting).await,
+            Effect::Browse(address) => self.platform.browse(&address),
+            Effect::Share(text) => self.platform.share(&text),
+            Effect::Download(address) => self.download(address).await,
             Effect::Forget => self.forget().await,
             Effect::Connect(endpoint) => self.connect(endpoint).await,
             Effect::Disconnect => self.disconnect().await,
@@ -198,18 +222,6 @@ impl Driver {
         self.handle(Event::Forgotten { is_delivered });
     }
 
-    async fn open_tiles(&mut self, setting: &str) {
-        let opened = tiles::Source::open(setting, &self.storage.folder, &self.storage.cache).await;
-        let source = opened.map(|source| source.map(Arc::new));
-        self.serve_tiles(source.clone().unwrap_or_default());
-        let described = source.map(|source| source.map(|source| source.describe(&self.tile_url)));
-        self.handle(Event::TilesOpened(described));
-    }
-
-    fn serve_tiles(&self, source: Option<Arc<tiles::Source>>) {
-        self.publisher.send_modify(|published| published.tiles = source);
-    }
-
     async fn commit(&mut self, steps: Vec<Step>) -> Result<(), StepError> {
         for (index, step) in steps.into_iter().enumerate() {
             self.take_step(step).await.map_err(|problem| StepError { index, problem })?;
@@ -228,8 +240,8 @@ impl Driver {
                 self.store(move |storage| storage.append_upload(&name, offset, &base64)).await
             }
             Step::CheckTiles(setting) => {
-                tiles::Source::open(&setting, &self.storage.folder, &self.storage.cache).await?;
-                Ok(())
+                let opened = tiles::Source::open(&setting, &self.storage.folder, &self.storage.cache).await;
+                opened.map(|_| ()).map_err(|error| error.to_string())
             }
             Step::UseAsTrack(name) => {
                 let path = self.storage.path(Store::Upload);
@@ -237,10 +249,10 @@ impl Driver {
                     .load_track(&path)
                     .map_err(|error| error.to_string().replace(&path.display().to_string(), &name))
             }
-            Step::UseAsMap => {
+            Step::UseAsMap(store) => {
                 // Windows cannot replace a file that is mapped.
                 self.serve_tiles(None);
-                self.store(Storage::use_upload_as_map).await
+                self.store(move |storage| storage.use_as_map(store)).await
             }
         }
     }
