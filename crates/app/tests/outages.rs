@@ -197,3 +197,16 @@ fn a_crossing_fires_for_a_notice_that_comes_only_with_the_next_cell() {
     world.wait(5);
     assert_eq!((world.shown(), world.held().len()), (vec!["gate".to_owned()], 2));
 }
+
+#[test]
+fn a_backend_that_lost_its_data_is_believed_though_its_word_on_the_old_version_was_lost() {
+    let mut world = World::located();
+    world.publish(notice("n", "first", spot(100.0)));
+    world.publish(notice("n", "second", spot(100.0)));
+    world.server.lose_data(world.now);
+    world.network.drops = 1;
+    world.server.set_backend(Backend::Running, world.now);
+    world.wait(0);
+    world.publish(notice("n", "flood", spot(0.0)));
+    assert_eq!(world.shown(), ["flood"]);
+}

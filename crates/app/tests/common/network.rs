@@ -65,6 +65,11 @@ impl Network {
         }
     }
 
+    /// A backend that has lost its data has nothing to repeat.
+    pub fn forget_delivered(&mut self) {
+        self.delivered.clear();
+    }
+
     pub fn open(&mut self) {
         self.close();
         self.state = State::Dialling;

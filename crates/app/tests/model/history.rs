@@ -56,7 +56,14 @@ pub fn run(seed: u64) -> (World, Vec<String>) {
         profile.privacy.method = if seed % 4 == 2 { Method::Decoys } else { Method::Area };
         profile.privacy.self_tuning = false;
     });
-    let mut life = Life { profile: world.view().profile, world, published: 0, east: 0.0, has_seen_the_clock: true };
+    let mut life = Life {
+        profile: world.view().profile,
+        world,
+        published: 0,
+        east: 0.0,
+        has_seen_the_clock: true,
+        has_seen_the_boot: true,
+    };
     let mut steps = Vec::new();
     for _ in 0..STEPS {
         let step = draw(&mut rng);
@@ -113,6 +120,8 @@ struct Life {
     east: f64,
     /// Whether the app has run since the calendar was last set.
     has_seen_the_clock: bool,
+    /// And since the device last started.
+    has_seen_the_boot: bool,
 }
 
 impl Life {
@@ -124,6 +133,7 @@ impl Life {
                 world.wait(1);
                 world.go(spot(east));
                 self.has_seen_the_clock |= world.phone.is_running();
+                self.has_seen_the_boot |= world.phone.is_running();
             }
             Step::Wait(seconds) => world.wait(seconds),
             Step::Publish { name, east, radius, event, ttl, crossing } => {
@@ -143,11 +153,17 @@ impl Life {
             Step::Repeat(count) => world.network.repeat(count, world.now),
             Step::NetworkChange => world.signal(Signal::NetworkChanged),
             Step::Backend(backend) => world.server.set_backend(backend, world.now),
-            Step::LoseData => world.server.lose_data(world.now),
+            Step::LoseData => {
+                world.server.lose_data(world.now);
+                world.network.forget_delivered();
+            }
             Step::Fuse(effects) => world.phone.fuse = Some(effects),
             Step::Relaunch => world.launch(),
             // Across a restart there is only the calendar, so a setting of it that the app never saw counts as time.
-            Step::Reboot if self.has_seen_the_clock => world.reboot(),
+            Step::Reboot if self.has_seen_the_clock => {
+                world.reboot();
+                self.has_seen_the_boot = false;
+            }
             Step::Reboot => world.kill(),
             Step::Mute(is_muted) => {
                 self.profile.topics[0].muted = is_muted;
@@ -155,6 +171,7 @@ impl Life {
             }
             Step::Permit(access) => world.permit(Permission::Notifications, access),
             Step::Notifying(notifying) => world.phone.notifying = notifying,
+            Step::ClockError(_) if !self.has_seen_the_boot => {}
             Step::ClockError(seconds) => {
                 world.phone.clock_error = seconds;
                 self.has_seen_the_clock = false;

@@ -23,12 +23,7 @@ impl Inbox {
     pub(crate) fn receive(&mut self, version: Arc<Version>, mut situation: Situation) -> bool {
         let name = version.name.clone();
         let ends = end_of(&version, situation.now);
-        let known = self.held.get_mut(&name);
-        if known.as_ref().is_some_and(|known| known.is_confirmed && known.version.seq > version.seq) {
-            tracing::debug!("a version came after its successor");
-            return false;
-        }
-        if known.is_some() {
+        if self.held.get_mut(&name).is_some() {
             situation.ways = &[];
         }
         if ends.is_some_and(|ends| ends <= situation.now) {
