@@ -191,3 +191,18 @@ fn a_swallowed_alert_is_still_owed_after_its_topic_was_dropped_and_taken_up_agai
     world.wait(30);
     assert_eq!(world.shown(), ["flood"]);
 }
+
+#[test]
+fn an_alert_that_a_repeated_withdrawal_ended_before_it_showed_is_still_owed() {
+    let mut world = World::located();
+    world.publish(here("n", "first"));
+    world.withdraw("n");
+    world.phone.notifying = Notifying::Fails;
+    world.publish(here("n", "second"));
+    world.network.repeat(2, world.now);
+    world.wait(1);
+    world.phone.notifying = Notifying::Works;
+    world.signal(Signal::NetworkChanged);
+    world.wait(130);
+    assert_eq!(world.shown(), ["first", "second"]);
+}

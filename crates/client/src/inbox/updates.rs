@@ -194,6 +194,12 @@ impl Inbox {
     fn end(&mut self, name: &Name, ending: Ending) {
         let was_held = self.held.remove(name).is_some();
         let had_visit = self.visits.end(name);
+        // A withdrawal names no version, so a repeated one may end a newer version, which will then come again.
+        for unshown in self.alerts.waiting().filter(|alert| alert.version.name == *name) {
+            if !unshown.version.notice.is_transient() {
+                self.raised.remove(&unshown.version);
+            }
+        }
         let had_alert = self.alerts.end(name, ending);
         if was_held || had_visit || had_alert {
             tracing::debug!(?ending, "a notice has ended");

@@ -30,7 +30,7 @@ class WindowTest : Scenario() {
         joinAndPocket()
         repeat(2) {
             Window.open(invitation)
-            waitUntil("the invitation") { "parking" in Window.view.optString("invitation") }
+            waitUntil("the invitation") { "Parking" in Window.view.optString("invitation") }
             Window.send("AnswerInvitation", false)
             assertTrue(Window.view.isNull("invitation"))
         }
