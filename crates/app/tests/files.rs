@@ -194,6 +194,9 @@ fn every_kind_of_card_in_a_history_of_format_1_is_drawn_as_it_was() {
     for (drawn, body) in history.iter().zip(&bodies) {
         let mut expected = card(body);
         expected["key"] = json!(drawn.key);
+        expected["name"] = json!(name);
+        expected["link"] = json!(null);
+        expected["is_acknowledged"] = json!(false);
         expected["region"] = json!(drawn.region);
         assert_eq!((json!(drawn), world.phone.screen.shapes(&drawn.region).len()), (expected, 0));
     }

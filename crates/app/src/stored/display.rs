@@ -9,9 +9,12 @@ pub(super) struct Display {
     theme: Theme,
     background: bool,
     /// An ISO 639-1 code.
+    #[serde(skip_serializing_if = "Option::is_none")]
     language: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     miles: Option<bool>,
     /// From and to, in minutes after midnight.
+    #[serde(skip_serializing_if = "Option::is_none")]
     quiet_hours: Option<[u16; 2]>,
 }
 

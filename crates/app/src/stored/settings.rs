@@ -99,6 +99,7 @@ struct File<V> {
     server: Server,
     profile: Profile,
     display: Display,
+    #[serde(skip_serializing_if = "Option::is_none")]
     town_map: Option<String>,
     random_id: Id,
     vault: V,
@@ -143,6 +144,7 @@ struct Profile {
 struct Topic {
     filter: String,
     muted: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
     least_priority: Option<u8>,
 }
 
@@ -237,7 +239,7 @@ impl Profile {
 
 impl Topic {
     fn from_view(view::Topic { filter, muted, least_priority }: view::Topic) -> Self {
-        Self { filter, muted, least_priority: Some(least_priority) }
+        Self { filter, muted, least_priority: (least_priority > 1).then_some(least_priority) }
     }
 
     fn into_view(self) -> view::Topic {
