@@ -194,6 +194,8 @@ fn every_kind_of_card_in_a_history_of_format_1_is_drawn_as_it_was() {
     for (drawn, body) in history.iter().zip(&bodies) {
         let mut expected = card(body);
         expected["key"] = json!(drawn.key);
+        // It had no title of its own, and so shows its topic's name.
+        expected["title"] = json!("A › B");
         expected["name"] = json!(name);
         expected["link"] = json!(null);
         expected["is_acknowledged"] = json!(false);
