@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use lamqtt_engine::{Delivery, Engine};
 use lamqtt_link::{Message, Ticket};
 use lamqtt_protocol::{
-    Code, Error, Id, Inbound, Mode, Name, Notice, Notification, Reply, Report, Request, Time, Version,
+    Code, Error, Id, Inbound, ListRequest, Mode, Name, Notice, Notification, Reply, Report, Request, Time, Version,
 };
 
 use crate::lanes::{LEAD, Lanes, lane_of};
@@ -171,7 +171,11 @@ impl Intake {
 
     fn answer(&mut self, inbound: Inbound, message: &Message, repeated: bool, now: Time) {
         let Inbound { sender, reference, request, .. } = inbound;
-        let outcome = request.and_then(|request| self.apply(request, sender.as_ref(), message, repeated, now));
+        let outcome = request.and_then(|request| match request {
+            Request::List(_) if message.retain => Ok(None),
+            Request::List(list) => self.send_listing(&list, now).map(|()| None),
+            request => self.apply(request, sender.as_ref(), message, repeated, now),
+        });
         self.collect(message.reliable);
         let sender = || sender.clone().filter(|id| self.limits.check_id(id).is_ok()).unwrap_or_else(Id::anonymous);
         let (topic, payload) = match (outcome, &reference) {
@@ -188,6 +192,16 @@ impl Intake {
             }
         };
         self.outbox.push(Message::new(topic, payload), None);
+    }
+
+    fn send_listing(&mut self, list: &ListRequest, now: Time) -> Result<(), Error> {
+        self.limits.check_id(&list.source)?;
+        if self.source_rate.excess(&list.source) > 0 {
+            return Err(self.source_rate.refusal());
+        }
+        let payload = self.engine.list(list, now).payload();
+        self.outbox.push(Message::new(self.routes.namespace.receipts(&list.source), payload), None);
+        Ok(())
     }
 
     fn apply(
@@ -245,7 +259,7 @@ impl Intake {
             self.engine.districts().locate(notice)?;
             is_transient = notice.is_transient();
             let id = notice.id.insert(notice.effective_id()).clone();
-            let live = self.engine.notice(&Name { source: source.clone(), id });
+            let live = self.engine.latest(&Name { source: source.clone(), id });
             if let Some(live) = live.filter(|live| repeated && live.notice == *notice) {
                 return Ok(Some(live.clone()).filter(|_| !self.replays.is_old(message)));
             }
@@ -268,7 +282,8 @@ impl Intake {
     }
 
     fn check_room(&self, source: &Id, notice: &Notice, replaces: bool) -> Result<(), Error> {
-        if replaces || notice.is_transient() || self.engine.count_notices_of(source) < self.source_notices {
+        let is_stored = !notice.is_transient() || notice.starts.is_some();
+        if replaces || !is_stored || self.engine.count_notices_of(source) < self.source_notices {
             return Ok(());
         }
         let why =

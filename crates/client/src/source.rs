@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
-use lamqtt_protocol::{Id, Name, Namespace, Notice, Receipt, Refusal, Reply, Request};
+use lamqtt_protocol::{Id, List, ListRequest, Listing, Name, Namespace, Notice, Receipt, Refusal, Reply, Request};
 use tokio::time::{Instant, timeout_at};
 
 use crate::model::BACKEND_OFFLINE;
@@ -66,6 +66,17 @@ impl Source {
         self.ask(Request::Withdraw(Name { source: self.id.clone(), id })).await
     }
 
+    /// One page of this source's notices or of the districts. `after` is that of the page before.
+    pub async fn list(&mut self, list: List, after: Option<String>) -> Result<Listing, SourceError> {
+        let reference = new_reference();
+        let request = ListRequest::new(self.id.clone(), list, reference.clone()).after(after);
+        let pick = |reply| match reply {
+            Reply::Listing(listing) if listing.reference == reference => Some(listing),
+            _ => None,
+        };
+        self.exchange(Request::List(request), &reference, pick).await
+    }
+
     /// Disconnects cleanly.
     pub async fn close(mut self) {
         self.link.close();
@@ -74,25 +85,41 @@ impl Source {
     }
 
     async fn ask(&mut self, request: Request) -> Result<Receipt, SourceError> {
+        let reference = new_reference();
+        let pick = |reply| match reply {
+            Reply::Receipt(receipt) if receipt.reference == reference => Some(receipt),
+            _ => None,
+        };
+        self.exchange(request, &reference, pick).await
+    }
+
+    async fn exchange<T>(
+        &mut self,
+        request: Request,
+        reference: &Id,
+        pick: impl Fn(Reply) -> Option<T>,
+    ) -> Result<T, SourceError> {
         self.wait_until_ready().await?;
-        #[allow(clippy::disallowed_methods, reason = "programs that share a source id must not share references")]
-        let reference: Id = format!("{:016x}", rand::random::<u64>()).parse().expect("hex digits are an id");
-        let (topic, payload) = self.namespace.encode_request(&request, Some(&reference));
+        let (topic, payload) = self.namespace.encode_request(&request, Some(reference));
         self.link.publish(Message::new(topic, payload), reference.clone());
         let deadline = Instant::now() + RECEIPT_WAIT;
         while let Ok(Some(event)) = timeout_at(deadline, self.link.next()).await {
             match (self.observe(&event), event) {
-                (Some(Reply::Receipt(receipt)), _) if receipt.reference == reference => return Ok(receipt),
                 // An oversized message is refused unread, so its refusal has no reference.
                 (Some(Reply::Refusal(refusal)), _)
                     if refusal
                         .reference
                         .as_ref()
-                        .map_or(refusal.code == "limit_exceeded", |known| *known == reference) =>
+                        .map_or(refusal.code == "limit_exceeded", |known| known == reference) =>
                 {
                     return Err(SourceError::Refused(refusal));
                 }
-                (_, Event::Dropped(tag, reason)) if tag == reference => return Err(SourceError::Dropped(reason)),
+                (_, Event::Dropped(tag, reason)) if tag == *reference => return Err(SourceError::Dropped(reason)),
+                (Some(reply), _) => {
+                    if let Some(answer) = pick(reply) {
+                        return Ok(answer);
+                    }
+                }
                 _ => {}
             }
         }
@@ -134,4 +161,9 @@ impl Source {
         };
         reply
     }
+}
+
+#[allow(clippy::disallowed_methods, reason = "programs that share a source id must not share references")]
+fn new_reference() -> Id {
+    format!("{:016x}", rand::random::<u64>()).parse().expect("hex digits are an id")
 }

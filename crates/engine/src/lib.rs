@@ -25,6 +25,7 @@ mod filters;
 mod grid;
 mod notices;
 mod output;
+mod schedule;
 mod timeline;
 
 pub use districts::{Border, Districts};

@@ -25,8 +25,7 @@ pub(crate) struct Live {
 #[derive(Default)]
 pub(crate) struct Notices {
     slots: Slab<Live>,
-    by_name: HashMap<Name, Slot>,
-    by_source: HashMap<Id, usize>,
+    by_source: HashMap<Id, BTreeMap<Id, Slot>>,
     in_regions: Grid,
     out_regions: Grid,
     /// Those that ask for crossings are here too, so that a leg is not tried against the rest.
@@ -49,8 +48,7 @@ impl Notices {
         let (topic_bits, is_visit) = (crate::filters::bits(notice.topic.as_str()), notice.event.is_visit());
         let slot =
             self.slots.insert(Live { version: version.clone(), topic_bits, is_visit, reached, visitors }) as Slot;
-        self.by_name.insert(version.name.clone(), slot);
-        *self.by_source.entry(version.name.source.clone()).or_default() += 1;
+        self.by_source.entry(version.name.source.clone()).or_default().insert(version.name.id.clone(), slot);
         self.regions(notice.event).insert(slot, Patch::covering(&notice.region).map(|patch| patch.on(topic_bits)));
         if notice.crossing {
             self.crossing_regions.insert(slot, Patch::covering(&notice.region).map(|patch| patch.on(topic_bits)));
@@ -66,10 +64,11 @@ impl Notices {
     pub fn remove(&mut self, slot: Slot) -> Live {
         let live = self.slots.remove(slot as usize);
         let notice = &live.version.notice;
-        self.by_name.remove(&live.version.name);
-        match self.by_source.get_mut(&live.version.name.source) {
-            Some(count @ 2..) => *count -= 1,
-            _ => drop(self.by_source.remove(&live.version.name.source)),
+        let Name { source, id } = &live.version.name;
+        let of_source = self.by_source.get_mut(source).expect("a live notice is filed under its source");
+        of_source.remove(id);
+        if of_source.is_empty() {
+            self.by_source.remove(source);
         }
         self.regions(notice.event).remove(slot, Patch::covering(&notice.region));
         if notice.crossing {
@@ -89,7 +88,7 @@ impl Notices {
     }
 
     pub fn find(&self, name: &Name) -> Option<Slot> {
-        self.by_name.get(name).copied()
+        self.by_source.get(&name.source)?.get(&name.id).copied()
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Live> {
@@ -97,7 +96,13 @@ impl Notices {
     }
 
     pub fn count_of(&self, source: &Id) -> usize {
-        self.by_source.get(source).copied().unwrap_or(0)
+        self.by_source.get(source).map_or(0, BTreeMap::len)
+    }
+
+    /// In the order of their ids.
+    pub fn of_source(&self, source: &Id, from: Bound<&str>) -> impl Iterator<Item = &Arc<Version>> {
+        let slots = self.by_source.get(source).map(|slots| slots.range::<str, _>((from, Bound::Unbounded)));
+        slots.into_iter().flatten().map(|(_, slot)| &self[*slot].version)
     }
 
     pub fn has_crossings(&self) -> bool {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::fields::{Fields, required};
 use crate::namespace::{NOTICES, POSITIONS, SUBSCRIPTIONS};
 use crate::{Code, Content, Error, Event, Glp, Id, Interest, Mode, Name, Namespace, Notice, Origin, Place, Point};
-use crate::{Region, Report, Request, Scope, Subscription, SyncRequest, limits};
+use crate::{ListRequest, Region, Report, Request, Scope, Subscription, SyncRequest, limits};
 
 /// A message that arrived on one of the backend's topics.
 #[derive(Debug)]
@@ -169,6 +169,9 @@ fn from_source(source: Id, fields: &Fields) -> Result<Request, Error> {
     if fields.flag("withdraw")? {
         return Ok(Request::Withdraw(Name { source, id: required(fields.parsed("id")?, "id")? }));
     }
+    if fields.json("topic").is_none() && fields.json("list").is_some() {
+        return ListRequest::read(source, fields).map(Request::List);
+    }
     match (fields.json("region"), fields.json("district")) {
         (Some(_), Some(_)) => Err(Error::new(Code::InvalidField, "give `region` or `district`, not both")),
         _ => Ok(Request::Publish(source, notice(fields)?)),
@@ -200,7 +203,8 @@ pub(crate) fn notice(fields: &Fields) -> Result<Notice, Error> {
         origin: origin.map(|origin| Origin { alt: origin.alt.or(alt), ..origin }),
         ttl: fields.seconds("ttl")?,
         title: text("title", limits::TITLE_BYTES)?,
-        // Sources that are older than this field may use its name for anything, and were never refused for it.
+        // Sources that are older than these two may use their names for anything, and were never refused for it.
+        starts: fields.date("starts").ok().flatten(),
         url: fields.parsed("url").ok().flatten(),
         priority: fields.json("priority").map(str::parse).transpose()?.unwrap_or_default(),
         region: region.ok_or_else(|| Error::new(Code::MissingField, "`region` or `district` is required"))?,

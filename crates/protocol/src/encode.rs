@@ -55,6 +55,7 @@ impl Namespace {
                 let object = Object::summary(notice).details(notice).maybe("region", region);
                 (self.topic(&[NOTICES, source.as_str()]), object)
             }
+            Request::List(list) => return (self.topic(&[NOTICES, list.source.as_str()]), list.payload()),
             Request::Withdraw(name) => (
                 self.topic(&[NOTICES, name.source.as_str()]),
                 Object::new().with("id", &name.id).flag("withdraw", true),
@@ -91,6 +92,7 @@ impl Object {
         object
             .maybe("url", notice.url.as_ref())
             .maybe("ttl", notice.ttl.map(|ttl| ttl.as_secs_f64()))
+            .maybe("starts", notice.starts.map(Time::seconds))
             .maybe("dwell", notice.dwell.map(|dwell| dwell.as_secs_f64()))
             .flag("crossing", notice.crossing)
     }

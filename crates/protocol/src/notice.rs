@@ -32,6 +32,8 @@ pub struct Notice {
     pub origin: Option<Origin>,
     /// How long it lasts. `None` is until replaced or withdrawn; zero is for those who match right now.
     pub ttl: Option<Duration>,
+    /// The backend holds it back until then, and its `ttl` counts from then.
+    pub starts: Option<Time>,
     /// A heading for people.
     pub title: Option<String>,
     /// Where people can read more.
@@ -54,6 +56,7 @@ impl Notice {
             crossing: false,
             origin: None,
             ttl: None,
+            starts: None,
             title: None,
             url: None,
             priority: Priority::default(),
@@ -153,7 +156,13 @@ impl Version {
     pub fn new(source: Id, mut notice: Notice, seq: u64, now: Time) -> Self {
         let id = notice.effective_id();
         notice.id = Some(id.clone());
-        Self { name: Name { source, id }, seq, expires: notice.ttl.map(|ttl| now + ttl), sent: None, notice }
+        let start = notice.starts.map_or(now, |starts| starts.max(now));
+        Self { name: Name { source, id }, seq, expires: notice.ttl.map(|ttl| start + ttl), sent: None, notice }
+    }
+
+    /// Whether it is still held back at `now`.
+    pub fn is_scheduled(&self, now: Time) -> bool {
+        self.notice.starts.is_some_and(|starts| now < starts)
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::encode::Object;
 use crate::fields::{Fields, required};
 use crate::namespace::{ERRORS, NOTIFY, RECEIPTS, STATUS, TOPICS};
-use crate::{Code, Error, Id, Name, Namespace, Scope, Synced, Time, Topic, Version, decode};
+use crate::{Code, Error, Id, Listing, Name, Namespace, Scope, Synced, Time, Topic, Version, decode};
 
 /// A message from the backend, as a client with `local` subscriptions or a source reads it.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,6 +24,8 @@ pub enum Reply {
     Refusal(Refusal),
     /// A source's message was accepted and stored.
     Receipt(Receipt),
+    /// A page of the list that a source asked for.
+    Listing(Listing),
 }
 
 /// What a backend that is ready says of itself.
@@ -115,6 +117,7 @@ impl Namespace {
                 message: required(fields.get("message", "a string")?, "message")?,
                 reference: fields.parsed("ref")?,
             }),
+            _ if under(RECEIPTS) && fields.json("listed").is_some() => Reply::Listing(Listing::read(&fields)?),
             _ if under(RECEIPTS) => Reply::Receipt(Receipt {
                 reference: required(fields.parsed("ref")?, "ref")?,
                 id: required(fields.parsed("id")?, "id")?,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Filter, Id, Interest, Name, Notice, Phone, Point, Region, Side, SyncRequest, Time};
+use crate::{Filter, Id, Interest, ListRequest, Name, Notice, Phone, Point, Region, Side, SyncRequest, Time};
 
 /// One message to the backend.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,6 +24,8 @@ pub enum Request {
     Withdraw(Name),
     /// A client asks which of the notices that it holds have changed.
     Sync(SyncRequest),
+    /// A source asks for its notices, or for the districts.
+    List(ListRequest),
 }
 
 /// Where a client says it is.

@@ -1,4 +1,4 @@
-//! The life of a notice: published, replaced, withdrawn or expired.
+//! The life of a notice: published, held back, replaced, withdrawn or expired.
 
 use std::sync::Arc;
 
@@ -15,30 +15,44 @@ impl Engine {
     /// Takes in a version that another backend of the cluster accepted. One that is not newer is ignored.
     pub fn adopt(&mut self, version: Arc<Version>, now: Time) {
         self.handle_timeout(now);
-        if self.notice(&version.name).is_none_or(|live| live.seq < version.seq) {
-            self.install(version, now);
+        if self.latest(&version.name).is_none_or(|known| known.seq < version.seq) {
+            self.accept(version, now);
         }
     }
 
     pub(super) fn publish(&mut self, source: Id, mut notice: Notice, now: Time) -> Result<Arc<Version>, Error> {
         self.districts.locate(&mut notice)?;
         let mut version = Version::new(source, notice, self.seq_floor + 1, now);
-        if let Some(live) = self.notice(&version.name) {
-            version.seq = live.seq + 1;
+        if let Some(known) = self.latest(&version.name) {
+            version.seq = known.seq + 1;
         }
         let version = Arc::new(version);
-        self.install(version.clone(), now);
+        self.accept(version.clone(), now);
         Ok(version)
     }
 
     pub(super) fn withdraw(&mut self, name: &Name) -> Result<Arc<Version>, Error> {
+        if let Some(version) = self.schedule.remove(name) {
+            self.drop_unstarted(&version);
+            return Ok(version);
+        }
         let slot = self.notices.find(name).ok_or_else(|| {
             let why = format!("source `{}` has no live notice `{}`; it may have expired", name.source, name.id);
             Error::new(Code::UnknownNotice, why)
         })?;
-        let Live { version, reached, .. } = self.end(slot);
-        reached.into_iter().for_each(|client| self.update_holder(client, name, &version.notice.topic));
-        Ok(version)
+        Ok(self.recall(slot))
+    }
+
+    /// Its time has come, or has passed while no backend ran.
+    pub(super) fn start(&mut self, version: Arc<Version>, now: Time) {
+        let is_transient = version.notice.is_transient();
+        let has_expired = version.expires.is_some_and(|expires| expires <= now);
+        if has_expired {
+            self.drop_unstarted(&version);
+        }
+        if is_transient || !has_expired {
+            self.install(version, now);
+        }
     }
 
     /// Holders are not told: they know when it expires.
@@ -63,6 +77,35 @@ impl Engine {
             _ => Notification::Withdrawn(name.clone()),
         };
         self.send(slot, old_topic.clone(), mode, news);
+    }
+
+    /// The version replaces the one before at once, even if it starts later itself.
+    fn accept(&mut self, version: Arc<Version>, now: Time) {
+        if let Some(replaced) = self.schedule.remove(&version.name) {
+            self.drop_unstarted(&replaced);
+        }
+        if !version.is_scheduled(now) {
+            return self.install(version, now);
+        }
+        if let Some(slot) = self.notices.find(&version.name) {
+            self.recall(slot);
+        }
+        self.changes.push_back(Change::PutNotice(version.clone()));
+        self.schedule.insert(version);
+    }
+
+    fn drop_unstarted(&mut self, version: &Version) {
+        self.changes.push_back(Change::RemoveNotice(version.name.clone()));
+        self.raise_floor(version.seq, 0);
+    }
+
+    /// Ends a live notice, and tells those who hold it.
+    fn recall(&mut self, slot: Slot) -> Arc<Version> {
+        let Live { version, reached, .. } = self.end(slot);
+        for client in reached {
+            self.update_holder(client, &version.name, &version.notice.topic);
+        }
+        version
     }
 
     fn install(&mut self, version: Arc<Version>, now: Time) {

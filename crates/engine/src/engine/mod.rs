@@ -4,6 +4,7 @@ mod crossings;
 mod devices;
 mod from_clients;
 mod from_sources;
+mod listing;
 mod phones;
 mod recovery;
 mod reports;
@@ -18,6 +19,7 @@ use lamqtt_protocol::{Code, Error, Filter, Id, Mode, Name, Notification, Place, 
 
 use crate::clients::Clients;
 use crate::notices::Notices;
+use crate::schedule::Schedule;
 use crate::{Change, Delivery, Districts, Slot};
 
 /// Decides who is owed which notice.
@@ -27,6 +29,7 @@ pub struct Engine {
     position_ttl: Duration,
     clients: Clients,
     notices: Notices,
+    schedule: Schedule,
     districts: Districts,
     /// In order.
     phone_topics: Vec<Filter>,
@@ -50,6 +53,7 @@ impl Engine {
             position_ttl,
             clients: Clients::default(),
             notices: Notices::default(),
+            schedule: Schedule::default(),
             districts: Districts::default(),
             phone_topics: Vec::new(),
             dwells: BTreeSet::new(),
@@ -84,7 +88,8 @@ impl Engine {
         Ok(None)
     }
 
-    /// Fires the DWELLs that are due, and ends whatever has expired. [`handle`](Self::handle) does so too.
+    /// Fires the DWELLs that are due, ends whatever has expired, and starts what was held back until now.
+    /// [`handle`](Self::handle) does so too.
     pub fn handle_timeout(&mut self, now: Time) {
         self.fire_dwells(now);
         while let Some(notice) = self.notices.first_expired(now) {
@@ -92,6 +97,9 @@ impl Engine {
         }
         while let Some(client) = self.clients.pop_due(now) {
             self.expire_client(client, now);
+        }
+        while let Some(version) = self.schedule.pop_due(now) {
+            self.start(version, now);
         }
     }
 
@@ -110,14 +118,19 @@ impl Engine {
         self.notices.find(name).map(|slot| &self.notices[slot].version)
     }
 
+    /// The live version of a notice, or the one that is held back until its start.
+    pub fn latest(&self, name: &Name) -> Option<&Arc<Version>> {
+        self.notice(name).or_else(|| self.schedule.get(name))
+    }
+
     /// The live notices, in no order.
     pub fn notices(&self) -> impl ExactSizeIterator<Item = &Arc<Version>> {
         self.notices.iter().map(|live| &live.version)
     }
 
-    /// How many live notices `source` has.
+    /// How many notices `source` has, live or held back.
     pub fn count_notices_of(&self, source: &Id) -> usize {
-        self.notices.count_of(source)
+        self.notices.count_of(source) + self.schedule.count_of(source)
     }
 
     /// How many clients have a position or a subscription.

@@ -41,7 +41,12 @@ impl Engine {
         // In a cluster, this engine's own idea of the stored floor was never written.
         self.stored_floor = snapshot.seq_floor;
         for version in snapshot.notices {
-            if self.notices.find(&version.name).is_none() {
+            if self.latest(&version.name).is_some() {
+                continue;
+            }
+            if version.is_scheduled(now) {
+                self.schedule.insert(version);
+            } else {
                 self.notices.insert(version);
             }
         }
