@@ -28,10 +28,10 @@ pub struct Privacy {
     #[arg(long, value_name = "B")]
     min_dummies: Option<Floor>,
     /// Side of a cell in area mode, 100 to 100000 [default: 1000]
-    #[arg(long, value_name = "METRES")]
+    #[arg(long, value_name = "METRES", value_parser = values::whole_metres::<CellSize>)]
     cell: Option<CellSize>,
     /// Mean displacement under laplace, 10 to 100000 [default: 300]
-    #[arg(long, value_name = "METRES")]
+    #[arg(long, value_name = "METRES", value_parser = values::whole_metres::<Noise>)]
     noise: Option<Noise>,
     /// Send the true position and its dummies at once, in random order
     #[arg(long)]

@@ -2,43 +2,45 @@
 
 use std::time::Duration;
 
-use lamqtt_files::degrees;
 use lamqtt_protocol::{Origin, Point, Region};
+use lamqtt_values::Position;
 
 /// A value without the spaces that came along when it was pasted.
 pub fn trimmed<T: std::str::FromStr>(text: &str) -> Result<T, T::Err> {
     text.trim().parse()
 }
 
-/// `LAT,LON`, or a `geo:` link.
+/// `LAT,LON`, or a link.
 pub fn point(text: &str) -> Result<Point, String> {
-    match place(text) {
-        Some((point, rest)) if rest.is_none() || is_link(text) => point,
-        _ => Err("write it as LAT,LON in degrees with decimal points, like 44.49,11.34".into()),
-    }
+    lamqtt_values::position(text).map(to_point).map_err(|error| error.to_string())
 }
 
 /// `LAT,LON`, or `LAT,LON,ELEVATION` in metres.
 pub fn origin(text: &str) -> Result<Origin, String> {
-    let (point, alt) = place(text).ok_or("write it as LAT,LON or LAT,LON,METRES, like 44.49,11.34,54")?;
-    Ok(Origin { point: point?, alt })
+    let (position, alt) = lamqtt_values::position_and_height(text).map_err(|error| error.to_string())?;
+    Ok(Origin { point: to_point(position), alt })
 }
 
-/// `LAT,LON,METRES`, or a `geo:` link with `;u=METRES`.
+/// `LAT,LON,METRES`, or a link and a radius.
 pub fn circle(text: &str) -> Result<Region, String> {
-    let uncertainty = text.split(";u=").nth(1).and_then(|rest| length(rest.split([';', '?']).next()?));
-    match place(text).and_then(|(centre, third)| Some((centre, uncertainty.or(third)?))) {
-        Some((centre, radius)) => Region::circle(centre?, radius).map_err(|error| error.to_string()),
-        None => Err("write it as LAT,LON,METRES with decimal points, like 44.49,11.34,300".into()),
-    }
+    let (centre, radius) = lamqtt_values::circle(text).map_err(|error| error.to_string())?;
+    Region::circle(to_point(centre), radius).map_err(|error| error.to_string())
+}
+
+/// A length above zero, such as `300` or `2km`.
+pub fn metres(text: &str) -> Result<f64, String> {
+    let metres = lamqtt_values::length(text).map_err(|error| error.to_string())?;
+    if metres > 0.0 { Ok(metres) } else { Err("it must be a length above 0".into()) }
+}
+
+/// A length for a setting that counts whole metres.
+pub fn whole_metres<T: TryFrom<u32, Error: std::fmt::Display>>(text: &str) -> Result<T, String> {
+    T::try_from(metres(text)?.round() as u32).map_err(|error| error.to_string())
 }
 
 /// `10m`, `1h 30m`, `250ms`, or a bare number of seconds.
 pub fn duration(text: &str) -> Result<Duration, String> {
-    let seconds = text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds
-        .or_else(|| humantime::parse_duration(text.trim()).ok())
-        .ok_or_else(|| "write a duration like 30s, 10m or 2h".into())
+    lamqtt_values::duration(text).map_err(|error| error.to_string())
 }
 
 /// A duration from 1 ms to 30 days.
@@ -56,38 +58,8 @@ pub fn positive(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "it must be a number above 0".into())
 }
 
-fn is_link(text: &str) -> bool {
-    text.trim().get(..4).is_some_and(|scheme| scheme.eq_ignore_ascii_case("geo:"))
-}
-
-/// A latitude and a longitude, and a length if one follows.
-fn place(text: &str) -> Option<(Result<Point, String>, Option<f64>)> {
-    let mut text = text.trim().trim_matches(['(', ')', '[', ']']);
-    if is_link(text) {
-        // Android puts a labelled place in the query, and 0,0 before it.
-        let (own, query) = text[4..].split_once("?q=").unwrap_or((&text[4..], ""));
-        text = if own == "0,0" && !query.is_empty() { query } else { own };
-        text = text.split([';', '?', '(', '&']).next()?;
-    }
-    // The first separator that gives two or three numbers, so that `44,49; 11,34` is read as meant.
-    [";", ",", ", ", " "].into_iter().find_map(|separator| {
-        let parts: Vec<&str> = text.split(separator).map(str::trim).filter(|part| !part.is_empty()).collect();
-        let [first, second, ref rest @ ..] = parts[..] else { return None };
-        let third = match rest {
-            [] => None,
-            [third] => Some(length(third)?),
-            _ => return None,
-        };
-        let (lat, lon) =
-            if first.contains(['E', 'W']) && second.contains(['N', 'S']) { (second, first) } else { (first, second) };
-        Some((Point::new(degrees(lat)?, degrees(lon)?).map_err(|error| error.to_string()), third))
-    })
-}
-
-/// `300`, `300 m` or `1.5km`, in metres.
-fn length(text: &str) -> Option<f64> {
-    let (number, unit) = text.strip_suffix("km").map_or((text.trim_end_matches('m'), 1.0), |number| (number, 1000.0));
-    number.trim().replace(',', ".").parse::<f64>().ok().map(|number| number * unit).filter(|metres| metres.is_finite())
+fn to_point(position: Position) -> Point {
+    Point::wrapping(position.lat, position.lon)
 }
 
 #[cfg(test)]

@@ -33,7 +33,7 @@ pub struct Watch {
     #[arg(long, value_name = "FILE")]
     track: Option<PathBuf>,
     /// How far off the mock GPS claims it may be. ENTER and EXIT wait until that whole circle is across
-    #[arg(long, value_name = "METRES", value_parser = values::positive)]
+    #[arg(long, value_name = "METRES", value_parser = values::metres)]
     accuracy: Option<f64>,
     /// Replay the track this many times faster
     #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = values::positive)]
@@ -59,7 +59,7 @@ struct Areas {
     #[arg(long, value_name = "LAT,LON,METRES|FILE", allow_hyphen_values = true)]
     exclude: Vec<String>,
     /// Hear of notices within this distance of the position
-    #[arg(long, value_name = "METRES", value_parser = values::positive)]
+    #[arg(long, value_name = "METRES", value_parser = values::metres)]
     follow: Option<f64>,
     /// The position must also meet the notice's own event
     #[arg(long)]
@@ -71,7 +71,7 @@ impl Areas {
         let read = |text: &String, exclude: bool| -> anyhow::Result<Area> {
             let mut area = Area::new(match values::circle(text) {
                 Ok(circle) => circle,
-                Err(why) if text.contains(',') && !std::path::Path::new(text).exists() => {
+                Err(why) if text.contains([',', ';', '°', ':']) && !std::path::Path::new(text).exists() => {
                     anyhow::bail!("an area: {why}")
                 }
                 Err(_) => Document::open(text.as_ref())?.region(None)?,

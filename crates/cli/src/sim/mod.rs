@@ -43,7 +43,7 @@ pub struct Sim {
     #[arg(long, value_name = "T", default_value = "3")]
     topics: NonZeroUsize,
     /// Radius of each source's circle
-    #[arg(long, value_name = "METRES", default_value = "300", value_parser = values::positive)]
+    #[arg(long, value_name = "METRES", default_value = "300", value_parser = values::metres)]
     radius: f64,
     /// Time between a source's versions
     #[arg(long, value_name = "DURATION", default_value = "60s", value_parser = values::period)]
