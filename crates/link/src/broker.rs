@@ -81,9 +81,15 @@ impl FromStr for Broker {
             "wss" => (true, true, 443),
             _ => return Err(refuse(&"the scheme must be mqtt, mqtts, ws or wss")),
         };
+        let (login, address) = split_login(rest, websocket).ok_or_else(|| {
+            refuse(&"it is unclear where the password ends; write a / in it as %2F, or an @ in the path as %40")
+        })?;
         // Parsed under a scheme with no default port, so that an explicit 80 or 443 is kept.
-        let url = Url::parse(&format!("mqtt://{rest}")).map_err(|e| refuse(&e))?;
-        let decode = |part: &str| percent_decode_str(part).decode_utf8_lossy().into_owned();
+        let url = Url::parse(&format!("mqtt://{address}")).map_err(|e| refuse(&e))?;
+        if url.fragment().is_some() {
+            return Err(refuse(&"a # belongs only in a password, before the @ and the host"));
+        }
+        let (username, password) = login.split_once(':').unwrap_or((login, ""));
         let path = &url[url::Position::BeforePath..url::Position::AfterQuery];
         if !websocket && path.len() > 1 {
             return Err(refuse(&"only ws and wss addresses have a path"));
@@ -93,11 +99,35 @@ impl FromStr for Broker {
             port: url.port().unwrap_or(default_port),
             websocket: websocket.then(|| if path.is_empty() { "/mqtt".into() } else { path.into() }),
             encrypted,
-            login: (!url.username().is_empty()).then(|| (decode(url.username()), decode(url.password().unwrap_or("")))),
+            login: (!username.is_empty()).then(|| (decode(username), decode(password))),
             #[cfg(not(target_family = "wasm"))]
             tls: None,
         })
     }
+}
+
+/// The login and what follows it, or `None` if an `@` may be part of either.
+///
+/// People paste passwords unescaped. By the rules for URLs `anna:2024#Sun@host` is port 2024 of the host `anna`, so
+/// here the login runs to the last `@`, unless that is in the path of a WebSocket.
+fn split_login(text: &str, has_path: bool) -> Option<(&str, &str)> {
+    let Some((login, address)) = text.rsplit_once('@') else { return Some(("", text)) };
+    let Some((authority, path)) = login.split_once(['/', '?']).filter(|_| has_path) else {
+        return Some((login, address));
+    };
+    let (early_login, host) = authority.rsplit_once('@').unwrap_or(("", authority));
+    let early = (early_login, &text[authority.len() - host.len()..]);
+    let is_host = !host.contains('#') && Url::parse(&format!("mqtt://{host}")).is_ok();
+    match is_host {
+        false => Some((login, address)),
+        true if path.contains('=') || !authority.contains(':') => Some(early),
+        true => None,
+    }
+}
+
+/// A `%` that starts no escape of text stands for itself.
+fn decode(part: &str) -> String {
+    percent_decode_str(part).decode_utf8().map_or_else(|_| part.into(), String::from)
 }
 
 impl fmt::Display for Broker {
@@ -133,6 +163,24 @@ mod tests {
             assert_eq!(broker(typed).to_string(), full);
         }
         assert_eq!(broker("mqtt://an%20na:p%40ss@h").login(), Some(("an na", "p@ss")));
+    }
+
+    #[test]
+    fn a_pasted_password_is_never_taken_for_the_host() {
+        for password in ["2024#Sun", "2024?Sun", "a/b", "p@ss#1", "x:y z", "100%ab", "#"] {
+            for (scheme, address) in [("mqtt", "h:1883"), ("wss", "h:443/mqtt")] {
+                let Ok(broker) = format!("{scheme}://anna:{password}@{address}").parse::<Broker>() else {
+                    assert_eq!((scheme, password), ("wss", "2024?Sun"));
+                    continue;
+                };
+                assert_eq!(broker.login(), Some(("anna", password)));
+                assert_eq!(broker.to_string(), format!("{scheme}://{address}"));
+            }
+        }
+        assert_eq!(broker("wss://u:p@h:443/mqtt?user=a@b").to_string(), "wss://h:443/mqtt?user=a@b");
+        for unclear in ["wss://anna:2024/Sun@h", "mqtt://anna:2024#Sun"] {
+            assert!(unclear.parse::<Broker>().unwrap_err().to_string().contains("password"));
+        }
     }
 
     #[test]
