@@ -25,10 +25,11 @@ mod region;
 mod shape;
 
 pub use algorithm::side::Side;
+pub use algorithm::untangle::BowTie;
 pub use bounds::Bounds;
 pub use error::{Code, Error};
 pub use point::Point;
-pub use region::{Outline, Region};
+pub use region::{Outline, Region, Remains};
 
 /// The most vertices in a region, over all its parts.
 pub const MAX_VERTICES: usize = 200_000;

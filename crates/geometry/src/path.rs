@@ -17,12 +17,12 @@ pub(crate) struct Path {
 impl Path {
     /// An open line through at least two points.
     pub fn line(points: &[Point]) -> Result<Self, Error> {
-        Self::index(antimeridian::unwrap_line(points))
+        Self::unwrapped(antimeridian::unwrap_line(points))
     }
 
     /// A ring through `points`, whose last is its first. One that circles the globe encloses the nearer pole.
     pub fn ring(points: &[Point]) -> Result<Self, Error> {
-        Self::index(antimeridian::unwrap_ring(points))
+        Self::unwrapped(antimeridian::unwrap_ring(points))
     }
 
     pub fn vertices(&self) -> &[[f64; 2]] {
@@ -43,6 +43,15 @@ impl Path {
 
     /// Calls `found` on the edges whose boxes are `wanted`, until it returns true.
     pub fn any_edge(&self, wanted: &impl Fn(Bounds) -> bool, found: &mut impl FnMut(Edge) -> bool) -> bool {
+        self.any_numbered_edge(wanted, &mut |_, edge| found(edge))
+    }
+
+    /// The same, with each edge's number.
+    pub fn any_numbered_edge(
+        &self,
+        wanted: &impl Fn(Bounds) -> bool,
+        found: &mut impl FnMut(usize, Edge) -> bool,
+    ) -> bool {
         self.search(self.levels.len() - 1, 0, wanted, found)
     }
 
@@ -51,7 +60,7 @@ impl Path {
         level: usize,
         index: usize,
         wanted: &impl Fn(Bounds) -> bool,
-        found: &mut impl FnMut(Edge) -> bool,
+        found: &mut impl FnMut(usize, Edge) -> bool,
     ) -> bool {
         if !self.levels[level].get(index).is_some_and(|&bounds| wanted(bounds)) {
             return false;
@@ -61,10 +70,11 @@ impl Path {
             return (first..first + FAN_OUT).any(|child| self.search(level - 1, child, wanted, found));
         }
         let edges = self.vertices[first..].windows(2).take(FAN_OUT).map(|ends| Edge(ends[0], ends[1]));
-        edges.filter(|edge| wanted(edge.bounds())).any(found)
+        edges.enumerate().any(|(offset, edge)| wanted(edge.bounds()) && found(first + offset, edge))
     }
 
-    fn index(vertices: Vec<[f64; 2]>) -> Result<Self, Error> {
+    /// Through at least two vertices whose longitudes do not jump.
+    pub fn unwrapped(vertices: Vec<[f64; 2]>) -> Result<Self, Error> {
         let group = |boxes: &[Bounds]| -> Vec<Bounds> {
             boxes.chunks(FAN_OUT).filter_map(|run| run.iter().copied().reduce(Bounds::union)).collect()
         };

@@ -42,6 +42,16 @@ pub enum Outline<'a> {
     Polygon { rings: Vec<&'a [[f64; 2]]> },
 }
 
+/// What is left of some GeoJSON without its rings that have collapsed to a line or a point.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Remains {
+    /// `None` if nothing with an area is left.
+    pub region: Option<Region>,
+    /// How many rings were left out.
+    pub collapsed: usize,
+}
+
 impl Region {
     /// Everything within `radius` metres of `centre`.
     pub fn circle(centre: Point, radius: f64) -> Result<Self, Error> {
@@ -64,18 +74,20 @@ impl Region {
     }
 
     /// Reads a GeoJSON geometry, feature or collection. A Point needs a `radius` and a LineString a `width`.
-    /// A further member, `except`, holds a region to take away.
+    /// A further member, `except`, holds a region to take away. Rings that have collapsed are left out.
     pub fn from_geojson(value: &Value) -> Result<Self, Error> {
         let mut parts = Parts::default();
         parts.read(value, &Value::Null)?;
-        if value["except"].is_null() {
-            return parts.into_region(None);
-        }
-        let mut taken = parts.sharing_limit();
-        let within_except = |error: Error| error.within("`except`");
-        taken.read(&value["except"], &Value::Null).map_err(within_except)?;
-        let except = taken.into_region(None).map_err(within_except)?;
-        parts.into_region(Some(except))
+        Self::with_except(parts, &value["except"])
+    }
+
+    /// As [`from_geojson`](Self::from_geojson), but tells what was left out, even if that is everything.
+    pub fn remains_of_geojson(value: &Value) -> Result<Remains, Error> {
+        let mut parts = Parts::default();
+        parts.read(value, &Value::Null)?;
+        let collapsed = parts.collapsed();
+        let region = if parts.has_only_collapsed() { None } else { Some(Self::with_except(parts, &value["except"])?) };
+        Ok(Remains { region, collapsed })
     }
 
     /// The whole Earth.
@@ -155,6 +167,17 @@ impl Region {
     ) -> Self {
         let parts = Index::new(shapes);
         Self(Arc::new(Inner { parts, except, geojson: geojson.map_or_else(OnceLock::new, OnceLock::from) }))
+    }
+
+    fn with_except(parts: Parts, except: &Value) -> Result<Self, Error> {
+        if except.is_null() {
+            return parts.into_region(None);
+        }
+        let mut taken = parts.sharing_limit();
+        let within_except = |error: Error| error.within("`except`");
+        taken.read(except, &Value::Null).map_err(within_except)?;
+        let except = taken.into_region(None).map_err(within_except)?;
+        parts.into_region(Some(except))
     }
 
     fn raw(&self) -> &RawValue {

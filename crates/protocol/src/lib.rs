@@ -36,7 +36,7 @@ pub use decode::Inbound;
 pub use dialect::Dialect;
 pub use glp::{Glp, GlpArea, GlpShape};
 pub use interest::{Area, Claim, Interest};
-pub use lamqtt_geometry::{Bounds, Code, Error, Outline, Point, Region, Side};
+pub use lamqtt_geometry::{Bounds, BowTie, Code, Error, Outline, Point, Region, Remains, Side};
 pub use link::Link;
 pub use listing::{List, ListRequest, Listing};
 pub use names::{Filter, Id, Topic};

@@ -2,6 +2,7 @@
 //!
 //! `geo` works on a plane, and leaves this to its caller.
 
+use super::area::has_area;
 use crate::Point;
 
 /// What an edge from one end of the map to the other means.
@@ -19,16 +20,30 @@ pub(crate) fn unwrap_line(points: &[Point]) -> Vec<[f64; 2]> {
 }
 
 /// The last of `points` must be the first. A ring that circles the globe is closed over the nearer pole.
+///
+/// An island that was cut at the antimeridian may spell one corner with -180 and the next with 180. So an edge spans
+/// the map only where the short way leaves no closed ring with an area, as in a box around the globe.
 pub(crate) fn unwrap_ring(points: &[Point]) -> Vec<[f64; 2]> {
-    let spanning = unwrap(points, FullTurn::Spans);
-    if drift(&spanning).abs() <= 180.0 {
-        return spanning;
-    }
     let stitched = unwrap(points, FullTurn::Stitches);
-    if drift(&stitched).abs() < 180.0 {
+    let is_closed = drift(&stitched).abs() < 180.0;
+    let has_full_turn = points.windows(2).any(|ends| (ends[1].lon() - ends[0].lon()).abs() == 360.0);
+    if is_closed && (!has_full_turn || has_area(&stitched)) {
         return stitched;
     }
-    close_over_pole(spanning)
+    let spanning = unwrap(points, FullTurn::Spans);
+    if drift(&spanning).abs() <= 180.0 && !(is_closed && is_torn_line(&spanning)) {
+        return spanning;
+    }
+    if is_closed { stitched } else { close_over_pole(spanning) }
+}
+
+/// Whether a ring that has no area the short way is what remains of an island, and no band around the globe.
+/// A band has a side on each end of the map, and no vertex between them.
+fn is_torn_line(spanning: &[[f64; 2]]) -> bool {
+    let has_side = |end: f64| spanning.windows(2).any(|ends| ends[0][0] == end && ends[1][0] == end);
+    let first = spanning[0][0];
+    let is_on_ends = spanning.iter().all(|vertex| (vertex[0] - 180.0) % 360.0 == 0.0);
+    !(is_on_ends && has_side(first) && (has_side(first + 360.0) || has_side(first - 360.0)))
 }
 
 fn unwrap(points: &[Point], full_turn: FullTurn) -> Vec<[f64; 2]> {

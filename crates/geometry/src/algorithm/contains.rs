@@ -33,7 +33,7 @@ impl Shape {
 
 impl Path {
     /// Whether `point` is inside this ring, by the even-odd rule. Points on the ring may fall either way.
-    fn encloses(&self, point: Point) -> bool {
+    pub(super) fn encloses(&self, point: Point) -> bool {
         let lat = point.lat();
         Bounds::of(point).turns_onto(self.bounds()).any(|turn| {
             let lon = point.lon() + turn;

@@ -17,7 +17,7 @@ impl Region {
         for (part, (_, shape)) in self.parts().iter().enumerate() {
             let Shape::Polygon(rings) = shape else { continue };
             for (ring, path) in rings.iter().enumerate() {
-                if let Some(edge) = path.self_crossing() {
+                if let [[edge, _]] = path.crossings(1)[..] {
                     return Some((part, ring, edge));
                 }
             }
@@ -27,26 +27,25 @@ impl Region {
 }
 
 impl Path {
-    /// The index of the first edge that crosses another. A ring so tangled that most edges have many neighbours
-    /// is searched only in part, which keeps the time linear.
-    fn self_crossing(&self) -> Option<usize> {
+    /// The numbers of each two edges that cross, in the order of the ring, up to `most` pairs. A ring so tangled that
+    /// most edges have many neighbours is searched only in part, which keeps the time linear.
+    pub(super) fn crossings(&self, most: usize) -> Vec<[usize; 2]> {
         let mut budget = 100_000 + 200 * self.vertices().len();
+        let mut crossings = Vec::new();
         for (index, edge) in self.edges().enumerate() {
             let around = edge.bounds();
-            let mut crosses = false;
-            self.any_edge(&|bounds| bounds.meets(around), &mut |near| {
+            let is_over = self.any_numbered_edge(&|bounds| bounds.meets(around), &mut |number, near| {
                 budget -= 1;
-                crosses = edge.crosses(near);
-                crosses || budget == 0
+                if number > index && edge.crosses(near) {
+                    crossings.push([index, number]);
+                }
+                crossings.len() == most || budget == 0
             });
-            if crosses {
-                return Some(index);
-            }
-            if budget == 0 {
+            if is_over {
                 break;
             }
         }
-        None
+        crossings
     }
 }
 

@@ -5,6 +5,11 @@ use serde_json::Value;
 use super::parts::Parts;
 use crate::{Error, Point};
 
+/// A length in one of these, read as metres, would reach almost nobody.
+const LONG_UNITS: [&str; 5] = ["km", "kilometers", "kilometres", "mi", "miles"];
+/// How many degrees a change of projection may leave a vertex off the edge of the map.
+const ROUNDING: f64 = 1e-9;
+
 impl Parts {
     /// Adds the shapes of a GeoJSON object. `properties` are those of the feature around it.
     pub fn read(&mut self, value: &Value, properties: &Value) -> Result<(), Error> {
@@ -51,6 +56,10 @@ fn length(geometry: &Value, properties: &Value, name: &str) -> Result<f64, Error
         let kind = geometry["type"].as_str().unwrap_or_default();
         return Err(Error::invalid_region(format!("a {kind} has no area; give it a `{name}` in metres")));
     };
+    let units = [geometry, properties].into_iter().flat_map(|object| [&object["units"], &object["unit"]]);
+    if units.filter_map(Value::as_str).any(|unit| LONG_UNITS.iter().any(|long| long.eq_ignore_ascii_case(unit))) {
+        return Err(Error::invalid_region(format!("give the `{name}` in metres, and leave out the unit beside it")));
+    }
     Ok(given.as_f64().unwrap_or(f64::NAN))
 }
 
@@ -72,6 +81,10 @@ fn position(value: &Value) -> Result<Point, Error> {
             "each position must be [longitude, latitude], as numbers; check the nesting of the arrays",
         ));
     };
+    let snapped = |degrees: f64, edge: f64| {
+        if (degrees.abs() - edge).abs() < ROUNDING { edge.copysign(degrees) } else { degrees }
+    };
+    let (lat, lon) = (snapped(lat, 90.0), snapped(lon, 180.0));
     match (lat.abs(), lon.abs()) {
         (..=90.0, ..=1080.0) => Ok(Point::wrapping(lat, lon)),
         (..=360.0, ..=360.0) => Err(Error::invalid_region(
