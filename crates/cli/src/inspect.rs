@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use lamqtt_files::{Document, Track};
+use lamqtt_protocol::limits::REGION_VERTICES;
 use lamqtt_protocol::{Outline, Region};
 use serde_json::json;
 
@@ -9,7 +10,7 @@ use crate::output::Output;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lamqtt inspect districts.geojson --feature Jongno-gu --json")]
 pub struct Inspect {
-    /// A region (GeoJSON, KML, WKT) or a track (GPX, CSV, or lines in those three)
+    /// A region or a track, as GeoJSON, KML, KMZ, WKT, GPX or CSV
     file: PathBuf,
     /// Take only the feature with this name, id or other property value
     #[arg(long, value_name = "NAME")]
@@ -20,8 +21,7 @@ impl Inspect {
     pub fn run(self, output: Output) -> anyhow::Result<()> {
         let document = Document::open(&self.file)?;
         if !document.is_track() {
-            let region = document.region(self.feature.as_deref())?;
-            return output.print(&region, || describe_region(&region));
+            return show_regions(document.regions_with_notes(self.feature.as_deref())?.logged(), output);
         }
         let track = document.track()?;
         let coordinates: Vec<_> = track.points().iter().map(|point| [point.lon(), point.lat()]).collect();
@@ -34,6 +34,22 @@ impl Inspect {
             || describe_track(&track),
         )
     }
+}
+
+fn show_regions(mut regions: Vec<Region>, output: Output) -> anyhow::Result<()> {
+    if regions.len() > 1 && regions.iter().map(Region::vertices).sum::<usize>() > REGION_VERTICES {
+        tracing::warn!("as one region it is past the limit of 200,000 vertices; use it with --feature or --districts");
+        let collection = Collection { geometries: &regions };
+        return output.print(&collection, || regions.iter().map(describe_region).collect::<Vec<_>>().join("\n"));
+    }
+    let region = if regions.len() == 1 { regions.remove(0) } else { Region::union(&regions)? };
+    output.print(&region, || describe_region(&region))
+}
+
+#[derive(serde::Serialize)]
+#[serde(tag = "type", rename = "GeometryCollection")]
+struct Collection<'a> {
+    geometries: &'a [Region],
 }
 
 fn describe_region(region: &Region) -> String {

@@ -34,7 +34,7 @@ pub struct Publish {
     /// The region, as a circle
     #[arg(long, value_name = "LAT,LON,METRES", value_parser = values::circle, allow_hyphen_values = true)]
     circle: Option<Region>,
-    /// The region, from a GeoJSON, KML or WKT file
+    /// The region, from a GeoJSON, KML, KMZ, WKT or CSV file
     #[arg(long, value_name = "FILE")]
     region: Option<PathBuf>,
     /// Take only the file's feature with this name, id or other property value

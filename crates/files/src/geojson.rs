@@ -1,37 +1,55 @@
 //! GeoJSON: one object, a list of them, or one on each line.
 
-use serde_json::{Deserializer, Value, json};
+use serde_json::{Deserializer, Value};
 
-use crate::coordinates::check_system;
 use crate::features::{Feature, Features};
+use crate::limits::{self, Budget};
+use crate::{archive, coordinates};
+
+const TOPOJSON: &str = "it is TopoJSON; convert it with GDAL: ogr2ogr out.geojson FILE LAYER, \
+                        where ogrinfo FILE lists the layers";
 
 pub(crate) fn read(text: &str) -> Result<Features, String> {
+    limits::check_json(text)?;
     let text = text.replace('\u{1e}', " ");
-    let values: Result<Vec<Value>, _> = Deserializer::from_str(&text).into_iter().collect();
-    let mut values = values.map_err(|error| format!("it is not valid JSON: {error}"))?;
+    let mut values = Vec::new();
+    let mut budget = Budget::default();
+    for value in Deserializer::from_str(&text).into_iter() {
+        budget.add_features(1)?;
+        values.push(value.map_err(|error| format!("it is not valid JSON: {error}"))?);
+    }
+    let whole = if values.len() == 1 { values.remove(0) } else { Value::Array(values) };
     let mut features = Vec::new();
-    add(if values.len() == 1 { values.remove(0) } else { Value::Array(values) }, String::new(), &mut features)?;
+    add(whole, String::new(), &mut features, &mut Budget::default())?;
     Ok(Features(features))
 }
 
-fn add(mut value: Value, place: String, features: &mut Vec<Feature>) -> Result<(), String> {
-    for system in [&value["crs"], &value["geometry"]["crs"]].into_iter().filter(|system| !system.is_null()) {
-        let (properties, code) = (&system["properties"], &system["properties"]["code"]);
-        let name = [system, &properties["name"], &properties["href"]].into_iter().find_map(Value::as_str);
-        check_system(&name.map_or_else(|| format!("EPSG:{}", code.to_string().trim_matches('"')), String::from))?;
+/// Refuses the `crs` of a GeoJSON object, unless it is absent or as good as WGS84.
+pub(crate) fn check_crs(system: &Value) -> Result<(), String> {
+    if system.is_null() {
+        return Ok(());
     }
+    let properties = &system["properties"];
+    let name = [system, &properties["name"], &properties["href"]].into_iter().find_map(Value::as_str);
+    let by_code = || format!("EPSG:{}", properties["code"].to_string().trim_matches('"'));
+    coordinates::check_system(&name.map_or_else(by_code, String::from))
+}
+
+fn add(mut value: Value, place: String, features: &mut Vec<Feature>, budget: &mut Budget) -> Result<(), String> {
+    check_crs(&value["crs"])?;
+    check_crs(&value["geometry"]["crs"])?;
     let (list, name) = match value["type"].as_str() {
+        Some("Topology") => return Err(TOPOJSON.into()),
+        None if !value["spatialReference"].is_null() => return Err(archive::convert_region("Esri JSON", "FILE")),
         Some("FeatureCollection") if value["features"].is_array() => (value["features"].take(), "features"),
         _ if value.is_array() => (value, "items"),
         kind => {
+            budget.add_features(1)?;
             let is_feature = kind == Some("Feature");
-            features.push(Feature::new(
-                place,
-                if is_feature { value } else { json!({ "type": "Feature", "geometry": value }) },
-            ));
+            features.push(if is_feature { Feature::new(place, value) } else { Feature::of(place, value, Value::Null) });
             return Ok(());
         }
     };
     let Value::Array(items) = list else { return Ok(()) };
-    items.into_iter().enumerate().try_for_each(|(index, item)| add(item, format!("{name}[{index}]"), features))
+    items.into_iter().enumerate().try_for_each(|(index, item)| add(item, format!("{name}[{index}]"), features, budget))
 }

@@ -3,28 +3,33 @@
 use lamqtt_protocol::Point;
 use roxmltree::{Document, Node};
 
-use crate::xml::{child_text, located, named};
-use crate::{Track, coordinates, times};
+use crate::notes::Notes;
+use crate::recording::{self, Sample};
+use crate::times::{Unit, Written};
+use crate::xml::{child_text, line_at, located, named};
+use crate::{Track, coordinates, degrees};
 
-pub(crate) fn read(document: &Document) -> Result<Track, String> {
+pub(crate) fn read(document: &Document, notes: &mut Notes) -> Result<Track, String> {
     for tag in ["trkpt", "rtept", "wpt"] {
-        let nodes: Vec<Node> = named(document.descendants(), tag).collect();
-        let points = nodes.iter().map(|node| point(*node).map_err(|cause| located(*node, cause)));
-        let points = points.collect::<Result<_, _>>()?;
-        let texts: Vec<_> = nodes.iter().map(|node| child_text(*node, "time")).collect();
-        let times = times::read(&texts).map_err(|index| located(nodes[index], times::UNREADABLE))?;
-        if let Some(track) = Track::recorded(points, times) {
-            return Ok(track);
+        let mut samples = Vec::new();
+        for node in named(document.descendants(), tag) {
+            samples.push(Sample {
+                point: point(node).map_err(|cause| located(node, cause))?,
+                time: Written::whole(child_text(node, "time").unwrap_or_default()),
+                has_fix: child_text(node, "fix").as_deref() != Some("none"),
+                place: node.range().start,
+            });
+        }
+        if !samples.is_empty() {
+            return recording::track(samples, Unit::Unstated, &|offset| line_at(document, offset), notes);
         }
     }
     Err("it holds no track, route or waypoint".into())
 }
 
 fn point(node: Node) -> Result<Point, String> {
-    let degrees = |name: &str| {
-        node.attribute(name)
-            .and_then(coordinates::degrees)
-            .ok_or_else(|| format!("the point has no number in `{name}`"))
+    let angle = |name: &str| {
+        node.attribute(name).and_then(degrees).ok_or_else(|| format!("the point has no number in `{name}`"))
     };
-    coordinates::point(degrees("lat")?, degrees("lon")?)
+    coordinates::point(angle("lat")?, angle("lon")?)
 }

@@ -2,11 +2,17 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub(crate) const TOO_LARGE: &str = "it is past the limit of 64 MiB";
 
-/// The text of a file, without padding, and whether its code page was a guess.
-///
+pub(crate) struct Decoded {
+    /// Without padding at its ends, and with `\n` between its lines.
+    pub text: String,
+    pub is_encoding_guessed: bool,
+    /// If it does not, its last line may have been cut off.
+    pub ends_in_newline: bool,
+}
+
 /// Coordinates are ASCII in every code page, so a wrong guess at a legacy one can garble names or cause an
 /// error, but never move a point.
-pub(crate) fn decode(bytes: &[u8]) -> Result<(String, bool), String> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     let encoding = match bytes {
         _ if bytes.len() as u64 > crate::MAX_BYTES => return Err(TOO_LARGE.into()),
         [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] => return Err("it is compressed; unpack it first".into()),
@@ -22,10 +28,34 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, bool), String> {
     let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}' | '\0');
     // Lines before the first character still count in messages.
     let skipped = text.chars().take_while(|c| is_padding(*c)).filter(|c| *c == '\n').count();
-    match text.trim_matches(is_padding) {
+    let padding_at_end = &text[text.trim_end_matches(is_padding).len()..];
+    // A tab at the start is an empty first heading, as over a table's index.
+    let start = text.trim_start_matches(is_padding);
+    let is_indented = text[..text.len() - start.len()].ends_with('\t') && start.starts_with(char::is_alphabetic);
+    let start = &text[text.len() - start.len() - usize::from(is_indented)..];
+    match start.trim_end_matches(is_padding) {
         "" => Err("it is empty".into()),
-        text => Ok((restore_lines(text, skipped), used == WINDOWS_1252 && declared(bytes).is_none())),
+        text => Ok(Decoded {
+            text: restore_lines(text, skipped),
+            is_encoding_guessed: used == WINDOWS_1252 && declared(bytes).is_none(),
+            ends_in_newline: padding_at_end.contains(['\n', '\r']),
+        }),
     }
+}
+
+/// The words and numbers of a name such as `GPSLatitude_2`, in lower case.
+pub(crate) fn words(name: &str) -> Vec<String> {
+    let characters: Vec<char> = name.chars().take(200).collect();
+    let mut spaced = String::new();
+    for (index, c) in characters.iter().enumerate() {
+        let before = characters[index.saturating_sub(1)];
+        let starts_word = before.is_lowercase() || characters.get(index + 1).is_some_and(|next| next.is_lowercase());
+        if (c.is_uppercase() && starts_word) || c.is_numeric() != before.is_numeric() {
+            spaced.push(' ');
+        }
+        spaced.push(if c.is_alphanumeric() { *c } else { ' ' });
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
 }
 
 /// Ends every line with `\n`, and puts back the empty lines at the top, unless XML forbids them there.

@@ -32,12 +32,7 @@ impl Track {
         (!points.is_empty()).then_some(Self { points, times: None })
     }
 
-    /// Times count only if every point has one and they advance at all.
-    pub(crate) fn recorded(points: Vec<Point>, times: Vec<Option<f64>>) -> Option<Self> {
-        let times = times
-            .into_iter()
-            .collect::<Option<Vec<f64>>>()
-            .filter(|times| times.windows(2).any(|pair| pair[0] < pair[1]));
+    pub(crate) fn recorded(points: Vec<Point>, times: Option<Vec<f64>>) -> Option<Self> {
         Some(Self { times, ..Self::new(points)? })
     }
 

@@ -1,111 +1,154 @@
 //! Well-known text, with or without an `SRID=…;` prefix. A file may hold several geometries.
+//!
+//! The `wkt` crate has the grammar. It ignores what follows a geometry, recurses without a bound, and takes a height
+//! only after a `Z`, which PostGIS leaves out. So it is given one geometry at a time, in two dimensions.
 
-use serde_json::{Value, json};
+use serde_json::Value;
+use wkt::Wkt;
+use wkt::types::{Coord, LineString, Polygon};
 
 use crate::coordinates::check_system;
-use crate::features::{Feature, Features};
+use crate::features::{Feature, Features, collection, geometry};
+use crate::limits::Budget;
 use crate::text::Lines;
 
-/// Each kind, with how deep its positions are nested.
-const KINDS: [(&str, usize); 7] = [
-    ("Point", 1),
-    ("LineString", 1),
-    ("Polygon", 2),
-    ("MultiPoint", 1),
-    ("MultiLineString", 2),
-    ("MultiPolygon", 3),
-    ("GeometryCollection", 0),
-];
+const KINDS: [&str; 7] =
+    ["POINT", "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
 const DEEPEST: usize = 32;
 const BETWEEN: [char; 6] = [' ', '\t', '\n', ';', ',', '"'];
+const MARKS: [char; 3] = ['(', ')', ','];
 
-struct Parser<'a>(&'a str);
+/// Why a geometry was refused, and how many bytes into its text.
+pub(crate) struct Fault {
+    offset: usize,
+    pub cause: String,
+}
 
 pub(crate) fn is_wkt(text: &str) -> bool {
-    let mut parser = Parser(text.trim_start_matches(BETWEEN));
-    parser.eat("SRID=") || (parser.kind().is_some() && (parser.eat("(") || parser.eat("EMPTY")))
+    let text = text.trim_start_matches(BETWEEN);
+    let is_geometry = after_kind(text).is_some_and(|(_, rest)| rest.starts_with('(') || after(rest, "EMPTY").is_some());
+    is_geometry || after(text, "SRID=").is_some()
 }
 
 pub(crate) fn read(text: &str) -> Result<Features, String> {
-    let (mut parser, mut lines, mut features) = (Parser(text), Lines::of(text), Vec::new());
-    loop {
-        parser.0 = parser.0.trim_start_matches(BETWEEN);
-        if parser.0.is_empty() {
-            return Ok(Features(features));
-        }
-        let place = format!("line {}", lines.at(text.len() - parser.0.len()));
-        if parser.eat("SRID=") {
-            let (code, rest) = parser.0.split_once(';').unwrap_or((parser.0, ""));
-            check_system(&format!("EPSG:{}", code.trim()))?;
-            parser.0 = rest;
-        }
-        let geometry = parser.geometry(0).map_err(|wanted| {
-            format!(
-                "line {}: it is not valid WKT; expected {wanted}",
-                lines.at(text.len() - parser.0.trim_start().len())
-            )
-        })?;
-        let mut feature = json!({ "type": "Feature" });
-        feature["geometry"] = geometry;
-        features.push(Feature::new(place, feature));
+    // Counted first, so that a file past a limit is refused before any of it is built.
+    let mut ahead = Budget::default();
+    ahead.add_features(text.matches(['P', 'p']).count() / 2)?;
+    ahead.add_positions(text.matches(',').count())?;
+
+    let mut lines = Lines::of(text);
+    let mut budget = Budget::default();
+    let mut features = Vec::new();
+    let mut rest = text.trim_start_matches(BETWEEN);
+    while !rest.is_empty() {
+        let start = text.len() - rest.len();
+        let place = format!("line {}", lines.at(start));
+        let (shape, after) = first_geometry(rest, &mut budget)
+            .map_err(|fault| format!("line {}: {}", lines.at(start + fault.offset), fault.cause))?;
+        features.push(Feature::of(place, shape, Value::Null));
+        rest = after.trim_start_matches(BETWEEN);
+    }
+    Ok(Features(features))
+}
+
+/// The GeoJSON of a text that is one geometry.
+pub(crate) fn only_geometry(text: &str, budget: &mut Budget) -> Result<Value, String> {
+    match first_geometry(text, budget).map_err(|fault| fault.cause)? {
+        (shape, rest) if rest.trim_matches(BETWEEN).is_empty() => Ok(shape),
+        _ => Err(invalid("nothing after the geometry")),
     }
 }
 
-/// Each error says what was expected.
-impl Parser<'_> {
-    fn geometry(&mut self, depth: usize) -> Result<Value, &'static str> {
-        let (kind, nesting) = self.kind().filter(|_| depth < DEEPEST).ok_or("POLYGON or another geometry")?;
-        if self.eat("EMPTY") {
-            return Ok(Value::Null);
+/// The GeoJSON of the geometry that `text` starts with, and what follows it.
+fn first_geometry<'a>(text: &'a str, budget: &mut Budget) -> Result<(Value, &'a str), Fault> {
+    let fault = |rest: &str, cause| Fault { offset: text.len() - rest.trim_start().len(), cause };
+    let mut rest = text;
+    if let Some(system) = after(text, "SRID=") {
+        let (code, shape) = system.split_once(';').unwrap_or((system, ""));
+        check_system(&format!("EPSG:{}", code.trim())).map_err(|cause| fault(text, cause))?;
+        rest = shape;
+    }
+    let mut flat = String::new();
+    let mut depth = 0_usize;
+    loop {
+        rest = copy_piece(rest, &mut flat, budget).map_err(|cause| fault(rest, cause))?;
+        if depth == 0 && flat.ends_with("EMPTY") {
+            break;
         }
-        if kind == "GeometryCollection" {
-            let mut geometries = self.list(|parser| parser.geometry(depth + 1))?;
-            geometries.retain(|geometry| !geometry.is_null());
-            let mut collection = json!({ "type": kind });
-            collection["geometries"] = geometries.into();
-            return Ok(collection);
+        match rest.chars().next() {
+            Some('(') if depth < DEEPEST => depth += 1,
+            Some(')') if depth > 0 => depth -= 1,
+            Some(',') if depth > 0 => {}
+            _ => return Err(fault(rest, invalid("matching parentheses"))),
         }
-        let mut coordinates = self.nested(nesting)?;
-        Ok(Feature::geometry(kind, if kind == "Point" { coordinates[0].take() } else { coordinates }))
-    }
-
-    fn kind(&mut self) -> Option<(&'static str, usize)> {
-        let kind = KINDS.into_iter().find(|(name, _)| self.eat(name))?;
-        ["Z", "M"].into_iter().for_each(|dimension| _ = self.eat(dimension));
-        Some(kind)
-    }
-
-    fn nested(&mut self, depth: usize) -> Result<Value, &'static str> {
-        if depth > 0 {
-            return self.list(|parser| parser.nested(depth - 1)).map(Value::from);
+        flat.push_str(&rest[..1]);
+        rest = &rest[1..];
+        if depth == 0 {
+            break;
         }
-        // The points of a MULTIPOINT may each have parentheses.
-        let is_wrapped = self.eat("(");
-        let (numbers, rest) = self.0.split_at(self.0.find([',', '(', ')']).unwrap_or(self.0.len()));
-        let numbers =
-            numbers.split_whitespace().map(|number| number.parse::<f64>().ok().filter(|number| number.is_finite()));
-        let Some(&[lon, lat, ..]) = numbers.collect::<Option<Vec<_>>>().filter(|all| all.len() <= 4).as_deref() else {
-            return Err("a longitude and a latitude with decimal points and a space between them");
-        };
-        self.0 = rest;
-        if is_wrapped && !self.eat(")") { Err("`)`") } else { Ok(json!([lon, lat])) }
     }
+    let parsed = flat.parse().map_err(|cause: &str| fault(text, format!("it is not valid WKT: {cause}")))?;
+    Ok((to_geojson(&parsed), rest))
+}
 
-    fn list(
-        &mut self,
-        mut item: impl FnMut(&mut Self) -> Result<Value, &'static str>,
-    ) -> Result<Vec<Value>, &'static str> {
-        self.eat("(").then_some(()).ok_or("`(`")?;
-        let mut items = vec![item(self)?];
-        while self.eat(",") {
-            items.push(item(self)?);
+/// Copies a geometry's name or a position to `flat`, and returns what follows.
+fn copy_piece<'a>(text: &'a str, flat: &mut String, budget: &mut Budget) -> Result<&'a str, String> {
+    let mut text = text.trim_start();
+    if let Some((kind, rest)) = after_kind(text) {
+        budget.add_features(1)?;
+        flat.push_str(kind);
+        text = rest;
+    }
+    if let Some(rest) = after(text, "EMPTY") {
+        budget.add_positions(1)?;
+        flat.push_str(" EMPTY");
+        return Ok(rest.trim_start());
+    }
+    let (piece, rest) = text.split_at(text.find(MARKS).unwrap_or(text.len()));
+    let words: Vec<&str> = piece.split_whitespace().take(5).collect();
+    let are_numbers = words.iter().all(|word| word.parse().is_ok_and(f64::is_finite));
+    match words[..] {
+        [] if rest.starts_with('(') => budget.add_positions(1)?,
+        [] => {}
+        [lon, lat, ..] if are_numbers && words.len() <= 4 => {
+            budget.add_positions(1)?;
+            flat.extend([" ", lon, " ", lat]);
         }
-        self.eat(")").then_some(items).ok_or("`,` or `)`")
+        _ if flat.is_empty() => return Err(invalid("POLYGON or another geometry")),
+        _ => return Err(invalid("a longitude and a latitude with decimal points and a space between them")),
     }
+    Ok(rest)
+}
 
-    fn eat(&mut self, word: &str) -> bool {
-        let rest =
-            self.0.trim_start().split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word));
-        rest.map(|(_, rest)| self.0 = rest).is_some()
+fn to_geojson(parsed: &Wkt<f64>) -> Value {
+    let position = |coord: &Coord<f64>| Value::from(vec![coord.x, coord.y]);
+    let line = |line: &LineString<f64>| line.coords().iter().map(position).collect::<Value>();
+    let rings = |polygon: &Polygon<f64>| polygon.rings().iter().map(line).collect::<Value>();
+    match parsed {
+        Wkt::Point(point) => point.coord().map_or(Value::Null, |coord| geometry("Point", position(coord))),
+        Wkt::LineString(own) => geometry("LineString", line(own)),
+        Wkt::Polygon(own) => geometry("Polygon", rings(own)),
+        Wkt::MultiPoint(all) => {
+            geometry("MultiPoint", all.points().iter().filter_map(|point| point.coord().map(position)).collect())
+        }
+        Wkt::MultiLineString(all) => geometry("MultiLineString", all.line_strings().iter().map(line).collect()),
+        Wkt::MultiPolygon(all) => geometry("MultiPolygon", all.polygons().iter().map(rings).collect()),
+        Wkt::GeometryCollection(all) => collection(all.geometries().iter().map(to_geojson).collect()),
     }
+}
+
+/// The name of the geometry that `text` starts with, and what follows that and its dimensions.
+fn after_kind(text: &str) -> Option<(&'static str, &str)> {
+    let (kind, rest) = KINDS.into_iter().find_map(|kind| Some((kind, after(text, kind)?)))?;
+    Some((kind, rest.trim_start_matches(|c: char| c.is_whitespace() || "ZMzm".contains(c))))
+}
+
+/// What follows `word` in any letter case.
+fn after<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(word.len())?;
+    start.eq_ignore_ascii_case(word).then_some(rest)
+}
+
+fn invalid(expected: &str) -> String {
+    format!("it is not valid WKT; expected {expected}")
 }

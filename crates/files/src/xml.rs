@@ -1,16 +1,33 @@
 //! What GPX and KML share.
 
-use roxmltree::{Document, Node, ParsingOptions};
+use std::borrow::Cow;
+
+use roxmltree::{Document, Error, Node, ParsingOptions};
 
 /// The parser recurses once for each level.
 const DEEPEST: usize = 200;
+/// Each costs one more pass over the file.
+const MOST_UNDECLARED_PREFIXES: usize = 8;
 
-pub(crate) fn parse(text: &str) -> Result<Document<'_>, String> {
-    if depth(text) > DEEPEST {
+/// Gives the document to `read`. Only local names count, so a prefix that was never declared does no harm.
+pub(crate) fn parse<T>(text: &str, read: impl FnOnce(&Document) -> Result<T, String>) -> Result<T, String> {
+    crate::limits::check_xml(text)?;
+    let (depth, end_of_root_name) = outline(text);
+    if depth > DEEPEST {
         return Err(format!("its elements are nested more than {DEEPEST} deep"));
     }
-    let options = ParsingOptions { allow_dtd: !text.contains("<!ENTITY"), ..ParsingOptions::default() };
-    Document::parse_with_options(text, options).map_err(|error| format!("it is not valid XML: {error}"))
+    let allow_dtd = !text.contains("<!ENTITY");
+    let mut text = Cow::Borrowed(text);
+    let mut declared = 0;
+    loop {
+        let prefix = match Document::parse_with_options(&text, ParsingOptions { allow_dtd, ..Default::default() }) {
+            Ok(document) => return read(&document),
+            Err(Error::UnknownNamespace(prefix, _)) if declared < MOST_UNDECLARED_PREFIXES => prefix,
+            Err(error) => return Err(format!("it is not valid XML: {error}")),
+        };
+        text.to_mut().insert_str(end_of_root_name, &format!(r#" xmlns:{prefix}="{prefix}""#));
+        declared += 1;
+    }
 }
 
 pub(crate) fn named<'a, 'i>(nodes: impl Iterator<Item = Node<'a, 'i>>, name: &str) -> impl Iterator<Item = Node<'a, 'i>>
@@ -21,16 +38,30 @@ where
 }
 
 /// The text of the first child with this name, unless it is empty.
-pub(crate) fn child_text<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
-    named(node.children(), name).next()?.text().map(str::trim).filter(|text| !text.is_empty())
+pub(crate) fn child_text(node: Node, name: &str) -> Option<String> {
+    named(node.children(), name).next().map(text).filter(|text| !text.is_empty())
+}
+
+/// An element's own text, which comments may interrupt.
+pub(crate) fn text(node: Node) -> String {
+    let whole: String = node.children().filter(Node::is_text).filter_map(|piece| piece.text()).collect();
+    whole.trim().into()
+}
+
+pub(crate) fn line_at(document: &Document, offset: usize) -> String {
+    format!("line {}", document.text_pos_at(offset).row)
 }
 
 pub(crate) fn located(node: Node, cause: impl std::fmt::Display) -> String {
-    format!("line {}: {cause}", node.document().text_pos_at(node.range().start).row)
+    format!("{}: {cause}", line_at(node.document(), node.range().start))
 }
 
-fn depth(mut text: &str) -> usize {
-    let (mut depth, mut deepest) = (0_usize, 0);
+/// How deep the elements are nested, and the offset at which the name of the first one ends.
+fn outline(whole: &str) -> (usize, usize) {
+    let mut text = whole;
+    let mut depth = 0_usize;
+    let mut deepest = 0;
+    let mut end_of_root_name = None;
     while let Some((_, rest)) = text.split_once('<') {
         let unparsed = [("![CDATA[", "]]>"), ("!--", "-->"), ("?", "?>"), ("!", ">")];
         if let Some((_, end)) = unparsed.iter().find(|(start, _)| rest.starts_with(start)) {
@@ -45,7 +76,10 @@ fn depth(mut text: &str) -> usize {
         });
         let (tag, after) = rest.split_at(end.unwrap_or(rest.len()));
         depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!tag.ends_with('/')) };
-        (deepest, text) = (deepest.max(depth), after);
+        deepest = deepest.max(depth);
+        end_of_root_name
+            .get_or_insert_with(|| whole.len() - rest.len() + tag.find([' ', '\t', '\n', '/']).unwrap_or(tag.len()));
+        text = after;
     }
-    deepest
+    (deepest, end_of_root_name.unwrap_or_default())
 }

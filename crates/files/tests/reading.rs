@@ -117,6 +117,8 @@ fn errors_name_the_file_the_place_and_the_cause() {
         (document(DISTRICTS).region(Some("Mare")).unwrap_err(), "none of its 2"),
         (document(DISTRICTS).named_regions("label").unwrap_err(), "it has no `label`"),
         (region(" \n"), "empty"),
+        (region("POLYGON((0 0,1 0,1 1)) and more"), "not valid WKT"),
+        (region("POLYGON((0 0,1 0,2 0))"), "no area"),
     ] {
         assert!(error.to_string().contains(expected), "{error} does not say {expected}");
     }

@@ -152,7 +152,7 @@ impl People {
         for path in &self.tracks {
             let is_track = |path: &PathBuf| {
                 let extension = path.extension().unwrap_or_default();
-                ["gpx", "csv", "geojson", "kml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+                ["gpx", "csv", "geojson", "kml", "kmz"].iter().any(|known| extension.eq_ignore_ascii_case(known))
             };
             let listed =
                 |entries: std::fs::ReadDir| entries.flatten().map(|entry| entry.path()).filter(is_track).collect();

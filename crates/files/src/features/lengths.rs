@@ -1,0 +1,74 @@
+//! The `radius` of a point and the `width` of a line. The unit may be in the value, in the key or beside them.
+
+use lamqtt_values::metres_in;
+use serde_json::Value;
+
+use super::text;
+use crate::notes::quoted;
+use crate::text::words;
+
+/// Units that a GIS may give a length in, and that are none.
+const ANGLES: [&str; 5] = ["deg", "degree", "degrees", "rad", "radians"];
+
+/// The metres that the first of `objects` to have the length called `name` gives it.
+pub(crate) fn find(name: &str, objects: &[&Value]) -> Result<Option<f64>, String> {
+    let members = || objects.iter().filter_map(|object| object.as_object()).flatten();
+    let given = members().filter(|(_, value)| !value.is_null() && value.as_str().is_none_or(|text| !text.is_empty()));
+    let Some((key, value, in_key)) = given.filter_map(|(key, value)| Some((key, value, unit_in(key, name)?))).next()
+    else {
+        return Ok(None);
+    };
+    let refuse = |cause: &dyn std::fmt::Display| format!("{}: {cause}", quoted(key));
+    let mut unit = in_key;
+    for (other, beside) in members().filter_map(|(key, value)| Some((key, value.as_str()?))) {
+        unit = match (unit, unit_beside(name, other, beside)?) {
+            (Some(one), Some(another)) if one != another => return Err(refuse(&"it has two units")),
+            (one, another) => one.or(another),
+        };
+    }
+    if let Some(count) = value.as_f64() {
+        return Ok(Some(count * unit.unwrap_or(1.0)));
+    }
+    let typed = text(value).unwrap_or_default();
+    let has_own_unit = typed.ends_with(|c: char| !c.is_ascii_digit());
+    let metres = match unit.filter(|unit| !has_own_unit && *unit != 1.0) {
+        // Read as kilometres, since what its separators may mean depends on the unit being large.
+        Some(unit) if unit > 1.0 => lamqtt_values::length(&format!("{typed} km")).map(|km| km / 1000.0 * unit),
+        unit => lamqtt_values::length(&typed).map(|count| count * unit.unwrap_or(1.0)),
+    };
+    metres.map(Some).map_err(|error| refuse(&error))
+}
+
+/// Whether a `unit` among these properties is no length, and so does not count.
+pub(crate) fn has_other_unit(properties: &Value) -> bool {
+    let mut all = properties.as_object().into_iter().flatten();
+    all.any(|(key, unit)| {
+        let is_unit = ["unit", "units", "uom"].iter().any(|name| name.eq_ignore_ascii_case(key));
+        is_unit && unit.as_str().is_some_and(|unit| !unit.is_empty() && metres_in(unit).is_none())
+    })
+}
+
+/// `Some` if `key` is that of the length called `name`, with the metres in the unit that it names, as `radius_km` does.
+pub(crate) fn unit_in(key: &str, name: &str) -> Option<Option<f64>> {
+    let rest = key.get(..name.len()).filter(|start| start.eq_ignore_ascii_case(name)).map(|_| &key[name.len()..])?;
+    match words(rest).join(" ").trim_start_matches("in ") {
+        "" => Some(None),
+        unit => metres_in(unit).map(Some),
+    }
+}
+
+/// The metres in `unit`, if `key` gives it as the unit of the length called `name`.
+fn unit_beside(name: &str, key: &str, unit: &str) -> Result<Option<f64>, String> {
+    let plain_key = key.to_ascii_lowercase().replace(['_', ' ', '-'], "");
+    let own = plain_key.strip_prefix(name);
+    if !["unit", "units", "uom"].contains(&own.unwrap_or(&plain_key)) || unit.trim().is_empty() {
+        return Ok(None);
+    }
+    match metres_in(unit) {
+        // A bare `unit` may be that of a sensor's reading.
+        None if own.is_some() || ANGLES.contains(&unit.to_ascii_lowercase().as_str()) => {
+            Err(format!("the unit {} is not a length; give the `{name}` in m or km", quoted(unit)))
+        }
+        metres => Ok(metres),
+    }
+}

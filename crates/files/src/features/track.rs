@@ -1,0 +1,89 @@
+//! The track that features give: their lines in order, or else their points.
+
+use serde_json::Value;
+
+use super::{Feature, Features, is, text};
+use crate::notes::Notes;
+use crate::recording::{self, Sample};
+use crate::times::{Unit, Written};
+use crate::{Track, coordinates};
+
+const TIME_KEYS: [&str; 5] = ["times", "coordTimes", "time", "timestamp", "datetime"];
+
+impl Features {
+    /// Whether nothing has an area, and there is a line or a point with a time.
+    pub fn are_a_track(&self) -> bool {
+        let any_shape = |wanted: &dyn Fn(&Feature, &Value) -> bool| {
+            self.0.iter().any(|feature| feature.shapes().into_iter().any(|shape| wanted(feature, shape)))
+        };
+        let has_area = any_shape(&|feature, shape| is(shape, "Polygon") || feature.length_of(shape) != Ok(None));
+        !has_area && any_shape(&|feature, shape| is(shape, "LineString") || !feature.times().is_empty())
+    }
+
+    pub fn track(&self, notes: &mut Notes) -> Result<Track, String> {
+        for kind in ["LineString", "Point"] {
+            let mut samples = Vec::new();
+            for (place, feature) in self.0.iter().enumerate() {
+                feature.add_samples(kind, place, &mut samples, notes)?;
+            }
+            if !samples.is_empty() {
+                let locate = |place: usize| Some(self.0[place].label()).filter(|label| !label.is_empty());
+                let locate = |place| locate(place).unwrap_or_else(|| format!("the {kind}"));
+                return recording::track(samples, Unit::Unstated, &locate, notes);
+            }
+        }
+        Err("it holds no line or point, so it is not a track".into())
+    }
+}
+
+impl Feature {
+    fn add_samples(
+        &self,
+        kind: &str,
+        place: usize,
+        samples: &mut Vec<Sample>,
+        notes: &mut Notes,
+    ) -> Result<(), String> {
+        let is_position =
+            |value: &Value| value.as_array().is_none_or(|items| items.first().is_some_and(|first| !first.is_array()));
+        let mut positions = Vec::new();
+        for shape in self.shapes().into_iter().filter(|shape| is(shape, kind)) {
+            flatten(&shape["coordinates"], &is_position, &mut positions);
+        }
+        let mut times = self.times();
+        if times.len() != positions.len() {
+            // One time is that of the whole line.
+            if times.len() > 1 && !positions.is_empty() {
+                notes.add_at(|| self.label(), "left out times that are not one for each position");
+            }
+            times.clear();
+        }
+        for (index, position) in positions.into_iter().enumerate() {
+            let point = match (position[1].as_f64(), position[0].as_f64()) {
+                (Some(lat), Some(lon)) => coordinates::point(lat, lon),
+                _ => Err("each position must be [longitude, latitude], as numbers".into()),
+            };
+            let point = point.map_err(|cause| self.located(format!("position {}: {cause}", index + 1)))?;
+            let time = Written::whole(times.get(index).and_then(|time| text(time)).unwrap_or_default());
+            samples.push(Sample { point, time, has_fix: true, place });
+        }
+        Ok(())
+    }
+
+    fn times(&self) -> Vec<&Value> {
+        let listed = [&self.property("coordinateProperties")["times"]].into_iter();
+        let given = listed.chain(TIME_KEYS.map(|key| self.property(key))).find(|times| !times.is_null());
+        let mut times = Vec::new();
+        if let Some(given) = given {
+            flatten(given, &|value| !value.is_array(), &mut times);
+        }
+        times
+    }
+}
+
+fn flatten<'a>(value: &'a Value, is_leaf: &impl Fn(&Value) -> bool, leaves: &mut Vec<&'a Value>) {
+    match value.as_array().filter(|_| !is_leaf(value)) {
+        Some(items) => items.iter().for_each(|item| flatten(item, is_leaf, leaves)),
+        None => leaves.push(value),
+    }
+}
