@@ -60,7 +60,9 @@ pub async fn import(storage: &Storage, geojson: &str) -> Result<(usize, usize), 
     let requests = collection.features.into_iter().enumerate().map(|(index, feature)| {
         request(feature, now).map_err(|error| Error::Invalid(format!("features[{index}]: {error}")))
     });
-    let requests: Vec<_> = requests.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+    let requests: Vec<_> = requests.collect::<Result<_, _>>()?;
+    check_names(&requests)?;
+    let requests: Vec<_> = requests.into_iter().flatten().collect();
 
     let in_use =
         || Error::Store { place: storage.to_string(), cause: "a backend is using it; stop them all first".into() };
@@ -91,6 +93,20 @@ pub async fn import(storage: &Storage, geojson: &str) -> Result<(usize, usize), 
     Ok((imported, total - imported))
 }
 
+/// Of two notices with one name, only the later would be stored.
+fn check_names(requests: &[Option<Request>]) -> Result<(), Error> {
+    let mut first_with_name = BTreeMap::new();
+    for (index, request) in requests.iter().enumerate() {
+        let Some(Request::Publish(source, notice)) = request else { continue };
+        if let Some(first) = first_with_name.insert((source, notice.effective_id()), index) {
+            let same = if notice.id.is_some() { "`id`" } else { "topic, region and event" };
+            let cause = format!("features[{index}] has the same {same} as features[{first}]; give each its own `id`");
+            return Err(Error::Invalid(cause));
+        }
+    }
+    Ok(())
+}
+
 /// `None` if the notice has expired.
 fn request(feature: Feature, now: Time) -> Result<Option<Request>, lamqtt_protocol::Error> {
     let mut fields = feature.properties.unwrap_or_default();
@@ -104,7 +120,9 @@ fn request(feature: Feature, now: Time) -> Result<Option<Request>, lamqtt_protoc
     };
     // The region is at hand, and an import has no districts to look a path up in.
     fields.remove("district");
-    let expires = fields.get("expires").and_then(|seconds| seconds.get().parse::<f64>().ok());
+    let expires = fields.get("expires").map_or(Ok(None), |seconds| serde_json::from_str::<Option<f64>>(seconds.get()));
+    let expires =
+        expires.map_err(|_| lamqtt_protocol::Error::new(Code::InvalidField, "`expires` must be Unix seconds"))?;
     fields.insert("region".into(), region);
     let payload = serde_json::to_vec(&fields).expect("plain JSON");
     let Request::Publish(source, mut notice) =

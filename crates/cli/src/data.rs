@@ -91,8 +91,8 @@ impl Backup {
 
 impl Import {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
-        let (storage, text) = (self.data.storage()?, lamqtt_files::read_text(&self.file)?);
-        let counts = lamqtt_backend::import(&storage, &text).await;
+        let notices = lamqtt_files::read_notices(&self.file)?.logged();
+        let counts = lamqtt_backend::import(&self.data.storage()?, &notices).await;
         let (imported, expired) =
             counts.with_context(|| format!("nothing was imported from {}", self.file.display()))?;
         output.print(&json!({ "imported": imported, "expired": expired }), || {
