@@ -304,6 +304,22 @@ fn a_picked_gpx_file_is_replayed_and_a_bad_one_is_explained() {
 }
 
 #[test]
+fn a_pasted_place_is_watched() {
+    let stage = Stage::new();
+    let mut spy = stage.broker.tools().watch(&["MC_SUB/#"]);
+    let window = stage.joined(&[]);
+    window.click("Watch a place");
+    window.fill("Or paste coordinates or a map link", "https://maps.app.goo.gl/abc");
+    window.wait_for_text(".drawing", "A short link has no coordinates");
+    window.fill("Or paste coordinates or a map link", "33°30'S 70°15'W, 1.5 km");
+    window.wait_for_text(".drawing", "Radius");
+    window.click("Watch");
+    let subscription = std::iter::repeat_with(|| spy.message().1).find(|message| message["areas"].is_array()).unwrap();
+    let circle = json!({"type": "Point", "coordinates": [-70.25, -33.5], "radius": 1500.0});
+    assert_eq!(subscription["areas"][0]["region"], circle);
+}
+
+#[test]
 fn a_watched_place_brings_its_notices_from_afar_until_it_is_removed() {
     let stage = Stage::new();
     let (mut spy, window) = (stage.broker.tools().watch(&["MC_SUB/#"]), stage.joined(&[]));

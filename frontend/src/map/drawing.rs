@@ -3,6 +3,7 @@
 use nearcast_view::{Command, Profile, Watched};
 use yew::prelude::*;
 
+use super::typed::TypedPlace;
 use crate::shell::use_form;
 use crate::text::{fill, say, words};
 use crate::widgets::{Field, Slider, problem, submit};
@@ -20,10 +21,11 @@ pub struct Props {
     pub profile: Profile,
     /// With `None`, the drawing is over.
     pub onchange: Callback<Option<Watched>>,
+    pub ontyped: Callback<Watched>,
 }
 
 #[component]
-pub fn Drawing(Props { draft, profile, onchange }: &Props) -> Html {
+pub fn Drawing(Props { draft, profile, onchange, ontyped }: &Props) -> Html {
     let (form, error) = use_form(onchange.reform(|()| None));
     let hint = match draft.points.len() {
         0 => say("draw-start"),
@@ -36,15 +38,19 @@ pub fn Drawing(Props { draft, profile, onchange }: &Props) -> Html {
         .filter(|name| !name.is_empty())
         .map_or_else(|| fill("place-number", "number", profile.places.len() + 1), String::from);
     watching.places.push(Watched { name, ..draft.clone() });
-    let step = RADII.iter().position(|radius| *radius == draft.radius).unwrap_or_default() as u8;
+    // A typed radius takes the place of the nearest on the slider.
+    let step = (0..RADII.len()).min_by_key(|step| RADII[*step].abs_diff(draft.radius)).unwrap_or_default();
+    let mut radii = RADII;
+    radii[step] = draft.radius;
     html! {
         <form class="sheet drawing" aria-label={say("watch-place")} onsubmit={submit(form.always(Command::SetProfile(watching)))}>
             <span role="status"><b>{hint}</b><small>{say("draw-warning")}</small></span>
             {problem(&error)}
+            <TypedPlace draft={draft.clone()} oninput={ontyped} />
             if draft.points.len() == 1 {
                 <Slider
-                    label={say("radius")} value={step} range={0..=RADII.len() as u8 - 1}
-                    describe={|step: u8| words().distance(RADII[usize::from(step)].into())}
+                    label={say("radius")} value={step as u8} range={0..=RADII.len() as u8 - 1}
+                    describe={move |step: u8| words().distance(radii[usize::from(step)].into())}
                     onchange={editing(draft, onchange, |draft, step: u8| draft.radius = RADII[usize::from(step)])}
                 />
             }

@@ -7,6 +7,7 @@ mod overlay;
 mod picture;
 mod sheet;
 mod tiles;
+mod typed;
 
 use std::sync::Arc;
 
@@ -49,6 +50,8 @@ pub enum Message {
     Recentre,
     ToggleReports,
     Draw(Option<Watched>),
+    /// A draft whose centre was typed, and may be off the screen.
+    Typed(Watched),
     Measure,
     Shapes(Vec<(String, Vec<Shape>)>),
     TileLoaded(String),
@@ -135,6 +138,14 @@ impl Component for Map {
             Message::Draw(draft) => {
                 // The map must hold still under the user's finger.
                 (self.following, self.draft) = (self.following && draft.is_none(), draft);
+                None
+            }
+            Message::Typed(draft) => {
+                if let Some(shape) = draft.shape() {
+                    self.placed = true;
+                    self.fit(std::iter::once(&shape));
+                }
+                self.draft = Some(draft);
                 None
             }
             Message::Wheel(event) => Some(gestures::wheel(&event, place(&event))),

@@ -69,7 +69,7 @@ impl Map {
                     </div>
                     if let Some(draft) = self.draft.clone() {
                         if !*hidden { <OnBack layer={Layer::Sheet} onback={link.callback(|()| Message::Draw(None))} /> }
-                        <Drawing {draft} profile={view.profile.clone()} onchange={link.callback(Message::Draw)} />
+                        <Drawing {draft} profile={view.profile.clone()} onchange={link.callback(Message::Draw)} ontyped={link.callback(Message::Typed)} />
                     } else {
                         <Sheet view={view.clone()} notices={notices.clone()} selected={selected.clone()} {on_select} {on_settings} />
                     }
