@@ -86,7 +86,12 @@ fn by_single_column(lines: &[Line]) -> Option<(&Line, usize)> {
     let is_words =
         |row: &Row| !row.cells().any(|cell| shapes::is_shape(cell) || lamqtt_values::degrees(cell).is_some());
     for (index, data) in lines.iter().enumerate() {
-        let above = lines[..index].iter().flat_map(|line| (0..DELIMITERS.len()).rev().map(move |cut| (line, cut)));
+        // JSON in a fence or under a comment is no table.
+        let may_head = |line: &&Line| !line.cuts[0].cell(0).starts_with(['`', '/']);
+        let above = lines[..index]
+            .iter()
+            .filter(may_head)
+            .flat_map(|line| (0..DELIMITERS.len()).rev().map(move |cut| (line, cut)));
         let headers =
             above.filter(|(line, cut)| holds_place(&line.cuts[*cut], &data.cuts[*cut]) && is_words(&line.cuts[*cut]));
         if let Some(header) = headers.max_by_key(|(line, cut)| filled(&line.cuts[*cut])) {

@@ -52,6 +52,8 @@ impl Order {
 
 /// Unix seconds at the start of the day. `text` is in lower case.
 pub(super) fn read(text: &str, order: Order) -> Option<f64> {
+    // A table of numbers may have made `240527` a decimal.
+    let text = text.strip_suffix(".0").filter(|number| !number.contains('.')).unwrap_or(text);
     // A weekday may look like a month, as the Spanish `mar` does, and comes before it.
     let month_of = |word: &str| MONTHS.iter().position(|names| names.iter().any(|name| word.starts_with(name)));
     let named = text.rsplit(|c: char| !c.is_alphabetic()).find_map(month_of).map(|index| index as i16 + 1);
