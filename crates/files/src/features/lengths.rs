@@ -1,14 +1,33 @@
 //! The `radius` of a point and the `width` of a line. The unit may be in the value, in the key or beside them.
 
 use lamqtt_values::metres_in;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use super::text;
+use super::{is, text};
 use crate::notes::quoted;
 use crate::text::words;
 
 /// Units that a GIS may give a length in, and that are none.
 const ANGLES: [&str; 5] = ["deg", "degree", "degrees", "rad", "radians"];
+
+/// The few of a feature's properties that may be a length or its unit.
+pub(crate) fn among(properties: &Value) -> Value {
+    let is_about_length = |key: &str| {
+        let key = key.trim().to_ascii_lowercase();
+        ["radius", "width", "unit", "uom"].iter().any(|start| key.starts_with(start))
+    };
+    let all = properties.as_object().into_iter().flatten();
+    let is_short =
+        |value: &Value| !value.is_array() && !value.is_object() && value.as_str().is_none_or(|text| text.len() < 100);
+    let kept = all.filter(|(key, value)| key.len() < 100 && is_about_length(key) && is_short(value)).take(32);
+    kept.map(|(key, value)| (key.clone(), value.clone())).collect::<Map<_, _>>().into()
+}
+
+/// The name and the metres of a point's radius or a line's width, if it has one.
+pub(crate) fn of_shape(shape: &Value, properties: &Value) -> Result<Option<(&'static str, f64)>, String> {
+    let name = if is(shape, "Point") { "radius" } else { "width" };
+    Ok(find(name, &[shape, properties])?.map(|metres| (name, metres)))
+}
 
 /// The metres that the first of `objects` to have the length called `name` gives it.
 pub(crate) fn find(name: &str, objects: &[&Value]) -> Result<Option<f64>, String> {

@@ -71,13 +71,6 @@ impl Pins {
 }
 
 impl Feature {
-    /// The radius of a point or the width of a line, if it has one.
-    pub(super) fn length_of(&self, shape: &Value) -> Result<Option<(&'static str, f64)>, String> {
-        let name = if is(shape, "Point") { "radius" } else { "width" };
-        let metres = lengths::find(name, &[shape, &self.value["properties"]]).map_err(|cause| self.located(cause))?;
-        Ok(metres.map(|metres| (name, metres)))
-    }
-
     pub(super) fn has_polygon(&self) -> bool {
         self.shapes().into_iter().any(|shape| is(shape, "Polygon"))
     }
@@ -85,6 +78,7 @@ impl Feature {
     /// `None` if nothing of it has an area.
     fn region(&self, pins: Pins, notes: &mut Notes) -> Result<Option<Region>, String> {
         let has_polygon = self.has_polygon();
+        let properties = lengths::among(&self.value["properties"]);
         let mut shapes = Vec::new();
         for shape in self.shapes() {
             let is_point = is(shape, "Point");
@@ -93,10 +87,10 @@ impl Feature {
                 continue;
             }
             let mut plain = geometry(shape["type"].as_str().unwrap_or_default(), shape["coordinates"].clone());
-            match self.length_of(shape)? {
+            match lengths::of_shape(shape, &properties).map_err(|cause| self.located(cause))? {
                 Some((name, metres)) => {
                     plain[name] = metres.into();
-                    if lengths::has_other_unit(&self.value["properties"]) {
+                    if lengths::has_other_unit(&properties) {
                         notes.add_at(
                             || self.label(),
                             &format!("its unit is no known length, and was not applied to the {name}"),

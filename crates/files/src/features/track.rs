@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Feature, Features, is, text};
+use super::{Feature, Features, is, lengths, text};
 use crate::notes::Notes;
 use crate::recording::{self, Sample};
 use crate::times::{Unit, Written};
@@ -13,11 +13,7 @@ const TIME_KEYS: [&str; 5] = ["times", "coordTimes", "time", "timestamp", "datet
 impl Features {
     /// Whether nothing has an area, and there is a line or a point with a time.
     pub fn are_a_track(&self) -> bool {
-        let any_shape = |wanted: &dyn Fn(&Feature, &Value) -> bool| {
-            self.0.iter().any(|feature| feature.shapes().into_iter().any(|shape| wanted(feature, shape)))
-        };
-        let has_area = any_shape(&|feature, shape| is(shape, "Polygon") || feature.length_of(shape) != Ok(None));
-        !has_area && any_shape(&|feature, shape| is(shape, "LineString") || !feature.times().is_empty())
+        !self.0.iter().any(Feature::has_area) && self.0.iter().any(Feature::is_part_of_track)
     }
 
     pub fn track(&self, notes: &mut Notes) -> Result<Track, String> {
@@ -37,6 +33,16 @@ impl Features {
 }
 
 impl Feature {
+    fn has_area(&self) -> bool {
+        let properties = lengths::among(&self.value["properties"]);
+        self.has_polygon() || self.shapes().into_iter().any(|shape| lengths::of_shape(shape, &properties) != Ok(None))
+    }
+
+    fn is_part_of_track(&self) -> bool {
+        let shapes = self.shapes();
+        shapes.iter().any(|shape| is(shape, "LineString")) || (!shapes.is_empty() && !self.times().is_empty())
+    }
+
     fn add_samples(
         &self,
         kind: &str,

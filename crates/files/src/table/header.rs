@@ -7,6 +7,8 @@ use super::{has_digit, position, shapes};
 const HEADER_WITHIN: usize = 100;
 /// How many bytes of a line are looked at.
 const LOOKED_AT: usize = 16_000;
+/// How many cells with a place are looked at in a line.
+const MOST_PLACES: usize = 8;
 const DELIMITERS: [u8; 4] = *b";\t,|";
 const NO_HEADER: &str = "it is not GeoJSON, KML, WKT or GPX, and as CSV it has no header that names \
                          `lat` and `lon` columns, or one with positions or WKT";
@@ -76,29 +78,34 @@ fn names_axes(row: &Row) -> bool {
     has(Direction::Latitude) && has(Direction::Longitude) && !has_value
 }
 
-/// The last line of words above a column of shapes, or of positions under a fitting heading.
+/// The widest line of words above a column of shapes, or of positions under a fitting heading.
 fn by_single_column(lines: &[Line]) -> Option<(&Line, usize)> {
-    let holds_place = |header: &Row, row: &Row| {
-        header.cells().zip(row.cells()).any(|(heading, cell)| {
-            shapes::is_shape(cell) || (position::is_pair(cell) && Heading::new(heading).names_pair())
-        })
-    };
-    let is_words =
-        |row: &Row| !row.cells().any(|cell| shapes::is_shape(cell) || lamqtt_values::degrees(cell).is_some());
-    for (index, data) in lines.iter().enumerate() {
-        // JSON in a fence or under a comment is no table.
-        let may_head = |line: &&Line| !line.cuts[0].cell(0).starts_with(['`', '/']);
-        let above = lines[..index]
-            .iter()
-            .filter(may_head)
-            .flat_map(|line| (0..DELIMITERS.len()).rev().map(move |cut| (line, cut)));
-        let headers =
-            above.filter(|(line, cut)| holds_place(&line.cuts[*cut], &data.cuts[*cut]) && is_words(&line.cuts[*cut]));
-        if let Some(header) = headers.max_by_key(|(line, cut)| filled(&line.cuts[*cut])) {
-            return Some(header);
+    let mut headers: Vec<(&Line, usize, usize)> = Vec::new();
+    for line in lines {
+        let places: Vec<Vec<usize>> = line.cuts.iter().map(columns_with_places).collect();
+        let heads_place = |(header, cut, _): &&(&Line, usize, usize)| {
+            let names_pair = |column: usize| Heading::new(header.cuts[*cut].cell(column)).names_pair();
+            let mut columns = places[*cut].iter().copied().filter(|column| *column < header.cuts[*cut].width());
+            columns.any(|column| shapes::is_shape(line.cuts[*cut].cell(column)) || names_pair(column))
+        };
+        if let Some((header, cut, _)) = headers.iter().filter(heads_place).max_by_key(|(.., width)| *width) {
+            return Some((header, *cut));
         }
+        let cuts = line.cuts.iter().enumerate().rev().filter(|(_, row)| is_words(row));
+        headers.extend(cuts.map(|(cut, row)| (line, cut, filled(row))));
     }
     None
+}
+
+fn columns_with_places(row: &Row) -> Vec<usize> {
+    let holds_place = |column: &usize| shapes::is_shape(row.cell(*column)) || position::is_pair(row.cell(*column));
+    (0..row.width()).filter(holds_place).take(MOST_PLACES).collect()
+}
+
+/// A fence or a comment above JSON is no header either.
+fn is_words(row: &Row) -> bool {
+    let is_value = |cell: &str| shapes::is_shape(cell) || lamqtt_values::degrees(cell).is_some();
+    !row.cell(0).starts_with(['`', '/']) && !row.cells().any(is_value)
 }
 
 fn filled(row: &Row) -> usize {

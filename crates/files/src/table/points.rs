@@ -152,9 +152,10 @@ impl<'a> Reader<'a> {
 
     /// A later quote may close a stray one. The rows between them are then the lines of one cell.
     fn check_quotes(&self, row: &Row) -> Result<(), String> {
-        for (_, later_lines) in row.cells().filter_map(|cell| cell.split_once('\n')) {
-            let inside = Rows { text: &later_lines[..later_lines.floor_char_boundary(10_000)], ..self.table.rows };
-            if inside.iter().any(|row| matches!(self.source.read(&row), Ok(Some(_)))) {
+        for line in row.cells().flat_map(|cell| cell.lines().skip(1)).filter(|line| has_digit(line)) {
+            let unquoted = line[..line.floor_char_boundary(1_000)].replace('"', "");
+            let inside = Rows { text: &unquoted, ..self.table.rows }.first();
+            if inside.is_some_and(|inside| matches!(self.source.read(&inside), Ok(Some(_)))) {
                 return Err(row.located(OPEN_QUOTE));
             }
         }

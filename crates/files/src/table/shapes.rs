@@ -13,6 +13,8 @@ use crate::{geojson, wkt};
 const RADIUS: &[&str] = &["radius", "raggio", "rayon", "umkreis", "반경"];
 /// A radius with one of these is a fix's error or a road's bend.
 const NO_PLACE: &[&str] = &["accuracy", "error", "uncertainty", "confidence", "precision", "turn", "turning", "curve"];
+/// How many columns of shapes are weighed. Each may cost a pass over the table.
+const MOST_RIVALS: usize = 4;
 
 pub(super) fn is_shape(cell: &str) -> bool {
     wkt::is_wkt(cell) || (cell.starts_with('{') && cell.contains("\"coordinates\"")) || is_binary(cell)
@@ -27,7 +29,7 @@ pub(super) fn find_column(table: &Table) -> Result<Option<usize>, String> {
     };
     let columns = || 0..table.headings.len();
     let has_shapes = |column: &usize| table.mostly(*column, is_shape);
-    let mut all = columns().filter(has_shapes).filter(|column| {
+    let mut all = columns().filter(has_shapes).take(MOST_RIVALS).filter(|column| {
         // The sample may have missed the one polygon among many pins.
         table.values(*column).any(is_more_than_point) || table.body().any(|row| is_more_than_point(row.cell(*column)))
     });

@@ -37,7 +37,7 @@ impl Order {
 
     /// The orders that a series which starts like this may have, the likeliest first.
     pub fn to_try(date: &str, time: &str) -> &'static [Self] {
-        let text = if date.is_empty() { time } else { date };
+        let text = without_zero_decimal(if date.is_empty() { time } else { date });
         let lower = time.to_ascii_lowercase().replace('.', "");
         match text.find(|c: char| !c.is_ascii_digit()) {
             None if text.len() == 6 => &[Self::YearFirst, Self::DayFirst, Self::MonthFirst],
@@ -52,8 +52,7 @@ impl Order {
 
 /// Unix seconds at the start of the day. `text` is in lower case.
 pub(super) fn read(text: &str, order: Order) -> Option<f64> {
-    // A table of numbers may have made `240527` a decimal.
-    let text = text.strip_suffix(".0").filter(|number| !number.contains('.')).unwrap_or(text);
+    let text = without_zero_decimal(text);
     // A weekday may look like a month, as the Spanish `mar` does, and comes before it.
     let month_of = |word: &str| MONTHS.iter().position(|names| names.iter().any(|name| word.starts_with(name)));
     let named = text.rsplit(|c: char| !c.is_alphabetic()).find_map(month_of).map(|index| index as i16 + 1);
@@ -81,6 +80,11 @@ pub(super) fn read(text: &str, order: Order) -> Option<f64> {
     let year = if year < 100 { 2000 + year } else { year };
     let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
     Some(TimeZone::UTC.to_timestamp(date.into()).ok()?.as_second() as f64)
+}
+
+/// A table of numbers may have made `240527` a decimal.
+fn without_zero_decimal(text: &str) -> &str {
+    text.strip_suffix(".0").filter(|number| !number.contains('.')).unwrap_or(text)
 }
 
 fn from_spreadsheet(digits: &str) -> Option<f64> {
