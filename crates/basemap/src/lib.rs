@@ -1,10 +1,14 @@
-//! Draws vector tiles in the OpenMapTiles and Protomaps schemas, with no I/O.
+//! Draws vector tiles in the OpenMapTiles and Protomaps schemas, and knows which to ask of whom. It does no I/O.
 //!
 //! Areas and lines become an image. Names stay text, which the UI sets in the system's fonts, and so in any script.
 
+mod about;
+mod address;
+mod archive;
 mod decode;
 mod draw;
 mod names;
+mod request;
 mod schema;
 mod style;
 
@@ -14,6 +18,10 @@ use std::io::Read;
 
 use nearcast_view::map::{Name, NameKind};
 
+pub use self::about::{About, Kind};
+pub use self::address::{Address, SourceError, Template, block_around};
+pub use self::archive::Archive;
+pub use self::request::{Request, media_type};
 use self::schema::Class;
 pub use self::style::Look;
 

@@ -4,6 +4,7 @@ use std::io::Read;
 use std::time::Duration;
 
 use nearcast_basemap::LARGEST_TILE;
+use pmtiles::{AsyncBackend, BackendResponse, PmtResult};
 use serde::{Deserialize, Serialize};
 use ureq::http::{HeaderMap, HeaderName, header};
 
@@ -14,6 +15,12 @@ const TIMEOUT: Duration = Duration::from_secs(20);
 #[derive(Clone)]
 pub(super) struct Http {
     agent: ureq::Agent,
+}
+
+/// Reads a file on a server by range requests.
+pub(super) struct Ranges {
+    pub http: Http,
+    pub address: String,
 }
 
 pub(super) struct Download {
@@ -81,6 +88,13 @@ impl Http {
         };
         let answer = tokio::task::spawn_blocking(call).await;
         answer.ok().and_then(Result::ok).ok_or(MapError::Unreachable)
+    }
+}
+
+impl AsyncBackend for Ranges {
+    async fn read(&self, offset: u64, length: usize) -> PmtResult<BackendResponse> {
+        let download = self.http.get_range(&self.address, offset, length).await.map_err(std::io::Error::other)?;
+        Ok(BackendResponse { bytes: download.bytes.into(), data_version_string: download.validity.etag })
     }
 }
 

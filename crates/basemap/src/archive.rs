@@ -1,55 +1,39 @@
 //! Maps in a PMTiles file, on this device or on a server.
 
-use std::path::Path;
-
-use nearcast_basemap::{LARGEST_TILE, Square};
 use nearcast_view::map::LatLon;
 use pmtiles::{
-    AsyncBackend, AsyncPmTilesReader, BackendResponse, Compression, HashMapCache, Header, MmapBackend, PmtResult,
-    TileCoord, TileType,
+    AsyncBackend, AsyncPmTilesReader, BackendResponse, Compression, HashMapCache, Header, PmtResult, TileCoord,
+    TileType,
 };
 
-use super::MapError;
-use super::about::{About, Kind, credits};
-use super::http::Http;
+use crate::about::{About, Kind, credits};
+use crate::{LARGEST_TILE, SourceError, Square};
 
 /// A map that is wider or higher than this many degrees is of no one town.
 const LARGEST_TOWN: f64 = 3.0;
 
-pub(super) struct Archive<B> {
+/// A PMTiles file whose bytes come from `B`.
+pub struct Archive<B> {
     reader: AsyncPmTilesReader<Bounded<B>, HashMapCache>,
+    /// What it says of itself.
     pub about: About,
-}
-
-/// Reads a file on a server by range requests.
-pub(super) struct Ranges {
-    pub http: Http,
-    pub address: String,
 }
 
 /// Refuses to read what a damaged directory says is huge.
 struct Bounded<B>(B);
 
-impl Archive<MmapBackend> {
-    pub async fn open_file(path: &Path) -> Result<Self, MapError> {
-        if !path.is_file() {
-            return Err(MapError::NoFile(path.into()));
-        }
-        Self::open(MmapBackend::try_from(path).await?).await
-    }
-}
-
 impl<B: AsyncBackend + Send + Sync> Archive<B> {
-    pub async fn open(backend: B) -> Result<Self, MapError> {
+    /// Reads its header.
+    pub async fn open(backend: B) -> Result<Self, SourceError> {
         let reader = AsyncPmTilesReader::try_from_cached_source(Bounded(backend), HashMapCache::default()).await?;
         let header = reader.get_header();
         let kind = match header.tile_type {
             TileType::Mvt => Kind::Vector,
             TileType::Png | TileType::Jpeg | TileType::Webp | TileType::Avif => Kind::Raster,
-            _ => return Err(MapError::Format),
+            _ => return Err(SourceError::Format),
         };
         if matches!(header.tile_compression, Compression::Brotli | Compression::Zstd) {
-            return Err(MapError::Compression);
+            return Err(SourceError::Compression);
         }
         let metadata = reader.get_metadata().await.unwrap_or_default();
         let metadata: serde_json::Value = serde_json::from_str(&metadata).unwrap_or_default();
@@ -59,9 +43,9 @@ impl<B: AsyncBackend + Send + Sync> Archive<B> {
     }
 
     /// The tile as it is stored, which may be gzipped.
-    pub async fn read(&self, square: Square) -> Result<Vec<u8>, MapError> {
+    pub async fn read(&self, square: Square) -> Result<Vec<u8>, SourceError> {
         let place = TileCoord::new(square.level, square.column, square.row)?;
-        Ok(self.reader.get_tile(place).await?.ok_or(MapError::Missing)?.into())
+        Ok(self.reader.get_tile(place).await?.ok_or(SourceError::Missing)?.into())
     }
 }
 
@@ -83,12 +67,5 @@ impl<B: AsyncBackend + Send + Sync> AsyncBackend for Bounded<B> {
             return Err(pmtiles::PmtError::InvalidEntry);
         }
         self.0.read(offset, length).await
-    }
-}
-
-impl AsyncBackend for Ranges {
-    async fn read(&self, offset: u64, length: usize) -> PmtResult<BackendResponse> {
-        let download = self.http.get_range(&self.address, offset, length).await.map_err(std::io::Error::other)?;
-        Ok(BackendResponse { bytes: download.bytes.into(), data_version_string: download.validity.etag })
     }
 }
