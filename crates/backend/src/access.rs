@@ -22,13 +22,17 @@ pub enum Role {
     Source,
     /// A backend, bridge or router: every topic.
     Backend,
+    /// A password that many phones share. Each logs in as `<name>~<random>`, and is a client of its own.
+    Residents,
 }
 
 impl Role {
     /// The filters under which `name` may publish.
     pub(crate) fn writes(self, namespace: &Namespace, name: &str) -> Vec<String> {
         match self {
-            Self::Client => ["GPS_DATA", "MC_SUB"].map(|root| namespace.topic(&[root, name, "#"])).into(),
+            Self::Client | Self::Residents => {
+                ["GPS_DATA", "MC_SUB"].map(|root| namespace.topic(&[root, name, "#"])).into()
+            }
             Self::Source => vec![namespace.topic(&["GEOFENCE_DATA", name])],
             Self::Backend => vec!["#".into()],
         }
@@ -37,7 +41,7 @@ impl Role {
     /// The filters under which `name` may read.
     pub(crate) fn reads(self, namespace: &Namespace, name: &str) -> Vec<String> {
         let own = match self {
-            Self::Client => vec![namespace.topic(&["MC_NOTIFY", name, "#"])],
+            Self::Client | Self::Residents => vec![namespace.topic(&["MC_NOTIFY", name, "#"])],
             Self::Source => vec![namespace.topic(&["LAMQTT/receipts", name]), namespace.districts()],
             Self::Backend => return vec!["#".into()],
         };
@@ -50,6 +54,7 @@ impl Role {
             Self::Client => "client",
             Self::Source => "source",
             Self::Backend => "backend",
+            Self::Residents => "residents",
         }
     }
 }
@@ -58,10 +63,10 @@ impl FromStr for Role {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let role = [Self::Client, Self::Source, Self::Backend]
+        let role = [Self::Client, Self::Source, Self::Backend, Self::Residents]
             .into_iter()
             .find(|role| role.as_str().eq_ignore_ascii_case(text.trim()));
-        role.ok_or_else(|| Error::Invalid("the role must be client, source or backend".into()))
+        role.ok_or_else(|| Error::Invalid("the role must be client, source, backend or residents".into()))
     }
 }
 

@@ -19,6 +19,8 @@ mod census;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
 mod hang_ups;
+#[doc(hidden)]
+pub mod http;
 mod intake;
 mod lanes;
 mod links;
@@ -48,7 +50,10 @@ pub use self::access::{Role, mosquitto_acl, mosquitto_acl_for_owntracks};
 pub use self::backend::Backend;
 pub use self::backup::back_up;
 #[cfg(feature = "embedded-broker")]
-pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Users};
+#[doc(hidden)]
+pub use self::embedded::tls_acceptor;
+#[cfg(feature = "embedded-broker")]
+pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Mismatch, Token, Users, Verifier};
 pub use self::probe::Probe;
 pub use self::queue_limit::QueueLimit;
 pub use self::runtime::runtime;

@@ -4,15 +4,18 @@ use std::fmt::Write;
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
-use tokio::net::{TcpListener, TcpStream};
+use axum::Router;
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use axum::routing::get;
+use tokio::net::TcpListener;
 use tokio::sync::watch;
 use tokio::task::JoinSet;
 
-use crate::Error;
+use crate::{Error, http};
 
 const MOST_CONNECTIONS: usize = 64;
-const REQUEST_WAIT: Duration = Duration::from_secs(5);
 
 /// Totals since the start.
 #[derive(Clone, Copy, Default)]
@@ -50,37 +53,32 @@ pub(crate) async fn listen(address: SocketAddr) -> Result<TcpListener, Error> {
 
 /// Serves until the readings end.
 pub(crate) async fn serve(listener: TcpListener, mut readings: watch::Receiver<Readings>) {
+    let router = Router::new()
+        .route("/metrics", get(metrics))
+        .route("/health", get(health))
+        .fallback((StatusCode::NOT_FOUND, "try /metrics or /health\n"))
+        .with_state(readings.clone());
     let mut connections = JoinSet::new();
     loop {
         tokio::select! {
-            accepted = listener.accept(), if connections.len() < MOST_CONNECTIONS => match accepted {
-                Ok((stream, _)) => drop(connections.spawn(tokio::time::timeout(REQUEST_WAIT, answer(stream, readings.clone())))),
-                Err(_) => tokio::time::sleep(Duration::from_millis(100)).await,
-            },
+            (stream, _) = http::accept(&listener), if connections.len() < MOST_CONNECTIONS => {
+                connections.spawn(http::serve(stream, router.clone()));
+            }
             Some(_) = connections.join_next() => {}
             changed = readings.changed() => if changed.is_err() { return },
         }
     }
 }
 
-async fn answer(mut stream: TcpStream, readings: watch::Receiver<Readings>) -> std::io::Result<()> {
-    let mut lines = BufReader::new((&mut stream).take(16 << 10)).lines();
-    let request = lines.next_line().await?.unwrap_or_default();
-    while lines.next_line().await?.is_some_and(|header| !header.is_empty()) {}
-    let readings = *readings.borrow();
-    let (status, body) = match request.split([' ', '?']).nth(1) {
-        Some("/metrics") => ("200 OK", readings.text()),
-        Some("/health") if readings.is_ready => ("200 OK", "ready\n".into()),
-        Some("/health") => {
-            ("503 Service Unavailable", "not connected to the broker or the database, or refused\n".into())
-        }
-        _ => ("404 Not Found", "try /metrics or /health\n".into()),
-    };
-    let head =
-        format!("Content-Type: text/plain; version=0.0.4\r\nContent-Length: {}\r\nConnection: close", body.len());
-    let body = if request.starts_with("HEAD ") { "" } else { &body };
-    stream.write_all(format!("HTTP/1.1 {status}\r\n{head}\r\n\r\n{body}").as_bytes()).await?;
-    stream.shutdown().await
+async fn metrics(State(readings): State<watch::Receiver<Readings>>) -> impl IntoResponse {
+    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], readings.borrow().text())
+}
+
+async fn health(State(readings): State<watch::Receiver<Readings>>) -> impl IntoResponse {
+    if readings.borrow().is_ready {
+        return (StatusCode::OK, "ready\n");
+    }
+    (StatusCode::SERVICE_UNAVAILABLE, "not connected to the broker or the database, or refused\n")
 }
 
 impl Readings {

@@ -130,7 +130,8 @@ fn request(feature: Feature, now: Time) -> Result<Option<Request>, lamqtt_protoc
     else {
         return Err(lamqtt_protocol::Error::new(Code::InvalidField, "a feature cannot be a withdrawal"));
     };
-    let left = expires.map(|seconds| Time::from_millis((seconds * 1000.0) as u64).since(now));
+    let start = notice.starts.map_or(now, |starts| starts.max(now));
+    let left = expires.map(|seconds| Time::from_millis((seconds * 1000.0) as u64).since(start));
     notice.ttl = left.or(notice.ttl);
     Ok((notice.ttl != Some(Duration::ZERO)).then_some(Request::Publish(source, notice)))
 }

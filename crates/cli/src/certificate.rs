@@ -1,4 +1,4 @@
-//! Keeps the embedded broker's certificate as it is on disk.
+//! Keeps the certificate of the embedded broker and of the web server as it is on disk.
 
 use std::convert::Infallible;
 use std::path::PathBuf;
@@ -11,24 +11,34 @@ use crate::connection::read_identity;
 /// Contents are compared, since a renewal may swap a link or keep a file's date.
 const CHECK_EVERY: Duration = Duration::from_secs(1);
 
-#[derive(Clone)]
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Certificate, for --listen and --web")]
 pub struct Files {
-    pub chain: Option<PathBuf>,
-    pub key: Option<PathBuf>,
+    /// Certificate chain as PEM, followed by its key unless --tls-key is given. It is read again when it changes, and on SIGHUP
+    #[arg(long, value_name = "FILE")]
+    tls_cert: Option<PathBuf>,
+    /// Key of that certificate, as PEM
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+}
+
+/// The servers that may use it.
+pub struct Secured<'a> {
+    pub broker: Option<&'a EmbeddedBroker>,
+    pub web: Option<&'a lamqtt_web::Server>,
 }
 
 /// SIGHUP, which would otherwise end the process. Windows has none.
 pub struct Hangups(#[cfg(unix)] tokio::signal::unix::Signal);
 
 impl Files {
-    /// `in_use` is what the files held when the broker started.
-    pub async fn follow(
-        self,
-        broker: Option<&EmbeddedBroker>,
-        in_use: Option<Vec<u8>>,
-        mut hangups: Hangups,
-    ) -> Infallible {
-        let Some((broker, in_use)) = broker.zip(in_use) else {
+    pub fn identity(&self) -> anyhow::Result<Option<Vec<u8>>> {
+        read_identity(&self.tls_cert, &self.tls_key)
+    }
+
+    /// `in_use` is what the files held when the servers started.
+    pub async fn follow(self, secured: Secured<'_>, in_use: Option<Vec<u8>>, mut hangups: Hangups) -> Infallible {
+        let Some(in_use) = in_use else {
             loop {
                 hangups.next().await;
                 tracing::info!("SIGHUP: there is no certificate to reload");
@@ -42,7 +52,7 @@ impl Files {
                 continue;
             }
             let outcome = match &current {
-                Ok(pem) => broker.set_identity(pem).map_err(|error| error.to_string()),
+                Ok(pem) => secured.set_identity(pem).map_err(|error| error.to_string()),
                 Err(cause) => Err(cause.clone()),
             };
             match outcome {
@@ -55,10 +65,22 @@ impl Files {
 
     /// Off the backend's one thread. An error is its sentence, so that it can be compared with the last.
     async fn read(&self) -> Result<Vec<u8>, String> {
-        let Self { chain, key } = self.clone();
-        let reading = tokio::task::spawn_blocking(move || read_identity(&chain, &key));
+        let files = self.clone();
+        let reading = tokio::task::spawn_blocking(move || files.identity());
         let identity = reading.await.expect("reading a file does not panic");
         identity.map(Option::unwrap_or_default).map_err(|error| format!("{error:#}"))
+    }
+}
+
+impl Secured<'_> {
+    fn set_identity(&self, pem: &[u8]) -> anyhow::Result<()> {
+        if let Some(broker) = self.broker {
+            broker.set_identity(pem)?;
+        }
+        if let Some(web) = self.web {
+            web.set_identity(pem)?;
+        }
+        Ok(())
     }
 }
 

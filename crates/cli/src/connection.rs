@@ -39,6 +39,12 @@ impl Connection {
         self.username.as_deref().map_or_else(in_address, |name| name.parse().ok())
     }
 
+    /// With neither our login nor our certificate.
+    pub fn broker_for_strangers(&self) -> anyhow::Result<Broker> {
+        let bare: Broker = self.broker.as_deref().unwrap_or("127.0.0.1").parse::<Broker>()?.to_string().parse()?;
+        Ok(bare.with_certificates(read(&self.ca_file)?.as_deref(), None)?)
+    }
+
     pub fn broker(&self) -> anyhow::Result<Broker> {
         let mut broker: Broker = self.broker.as_deref().unwrap_or("127.0.0.1").parse()?;
         let (username, password) = broker.login().unzip();

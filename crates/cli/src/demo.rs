@@ -3,11 +3,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Context;
-use lamqtt_backend::{Backend, EmbeddedBroker};
+use lamqtt_backend::{Backend, EmbeddedBroker, Users};
 use lamqtt_client::privacy::{Fix, Method};
 use lamqtt_client::{Broker, Client, Config, Source};
 use lamqtt_demo::Scene;
 use lamqtt_protocol::Namespace;
+use lamqtt_web::{DemoWalk, Server};
 
 use crate::output::Output;
 
@@ -16,6 +17,9 @@ pub struct Demo {
     /// Address of the embedded broker; port 0 picks a free one
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:0", value_parser = crate::serve::address)]
     listen: SocketAddr,
+    /// Address of the page that shows the walk in a browser
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:0", value_parser = crate::serve::address)]
+    web: SocketAddr,
     /// Show the walk in this Nearcast program, not in the terminal
     #[arg(long, value_name = "PROGRAM")]
     app: Option<PathBuf>,
@@ -26,6 +30,7 @@ impl Demo {
         let stop = crate::interrupted()?;
         let (data, embedded) = (tempfile::tempdir()?, EmbeddedBroker::start(self.listen).await?);
         let backend = Backend::open(lamqtt_backend::Config::new(embedded.broker(), data.path().join("backend")))?;
+        let _page = serve_page(self.web, embedded.broker(), Users::in_folder(data.path()))?;
         let viewer = async {
             let Some(app) = &self.app else { return walk_in_terminal(embedded.broker(), output, stop).await };
             let mut command = tokio::process::Command::new(app);
@@ -44,6 +49,33 @@ impl Demo {
             ended = viewer => ended,
         }
     }
+}
+
+fn serve_page(address: SocketAddr, broker: Broker, users: Users) -> anyhow::Result<Option<Server>> {
+    anyhow::ensure!(address.ip().is_loopback(), "the demo has no logins, so its page stays on loopback");
+    let Some(page) = crate::web::built_in_page() else { return Ok(None) };
+    let walk = Scene::bologna().walk();
+    let points = (0..walk.seconds() as u32).map(|second| walk.at(second.into()));
+    let demo = DemoWalk {
+        topics: Scene::topics().iter().map(ToString::to_string).collect(),
+        round: Scene::ROUND.as_secs(),
+        walk: points.map(|point| [point.lat(), point.lon()]).collect(),
+    };
+    let server = Server::start(lamqtt_web::Config {
+        address,
+        identity: None,
+        proxy: None,
+        visitors_broker: broker.clone(),
+        broker,
+        is_embedded: true,
+        namespace: Namespace::default(),
+        users,
+        page: Some(page),
+        map: None,
+        demo: Some(demo),
+    })?;
+    tracing::info!("to see it in a browser, open {}", server.url());
+    Ok(Some(server))
 }
 
 async fn run_sensors(broker: Broker) -> anyhow::Result<()> {

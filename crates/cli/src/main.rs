@@ -12,11 +12,13 @@ mod inspect;
 mod invite;
 mod manual;
 mod output;
+mod poster;
 mod privacy;
 mod publish;
 mod serve;
 mod settings;
 mod sim;
+mod tokens;
 mod users;
 mod values;
 mod watch;
@@ -70,6 +72,9 @@ enum Command {
     /// Add, list and remove the embedded broker's logins
     #[command(subcommand)]
     User(users::User),
+    /// Add, list and revoke sources' tokens for the HTTP API
+    #[command(subcommand)]
+    Token(tokens::Token),
     /// Print the access rules as an ACL file for Mosquitto
     Acl(users::Acl),
     /// Check a broker, a login and the backend from end to end
@@ -140,6 +145,7 @@ impl Command {
             Self::Bridge(command) => command.run().await,
             Self::Aggregate(command) => command.run(output).await,
             Self::User(command) => command.run(output),
+            Self::Token(command) => command.run(output),
             Self::Acl(command) => command.run(output),
             Self::Doctor(command) => command.run(output).await,
             Self::Backup(command) => command.run(output),

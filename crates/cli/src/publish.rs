@@ -58,6 +58,9 @@ pub struct Publish {
     /// How long it lasts; 0 reaches only those who match now [default: until replaced or withdrawn]
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     ttl: Option<Duration>,
+    /// Hold it back until then: 2027-01-31T08:00 on this machine's clock, the same with a zone, or a delay like +2h
+    #[arg(long, value_name = "TIME", value_parser = start)]
+    starts: Option<lamqtt_protocol::Time>,
     /// A heading for people
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
@@ -71,7 +74,7 @@ pub struct Publish {
     #[arg(long, value_name = "LAT,LON[,METRES]", value_parser = values::origin, allow_hyphen_values = true)]
     position: Option<Origin>,
     /// Send an ordinary message on the topic, with the region as GLP properties, for `serve --relay`
-    #[arg(long, conflicts_with_all = ["district", "id", "event", "dwell", "crossing", "ttl", "title", "url", "priority"])]
+    #[arg(long, conflicts_with_all = ["district", "id", "event", "dwell", "crossing", "ttl", "starts", "title", "url", "priority"])]
     glp: bool,
     #[command(flatten)]
     sender: Sender,
@@ -118,6 +121,7 @@ impl Publish {
         notice.dwell = self.dwell;
         notice.crossing = self.crossing;
         notice.ttl = self.ttl;
+        notice.starts = self.starts;
         notice.title = self.title;
         notice.url = self.url;
         notice.priority = self.priority;
@@ -172,6 +176,20 @@ impl Sender {
             format!("{done} {} (version {})", receipt.id, receipt.seq)
         })
     }
+}
+
+#[allow(clippy::disallowed_methods, reason = "a delay counts from the real time")]
+fn start(text: &str) -> Result<lamqtt_protocol::Time, String> {
+    if let Some(delay) = text.trim().strip_prefix('+') {
+        return Ok(lamqtt_protocol::Time::from(std::time::SystemTime::now()) + values::duration(delay)?);
+    }
+    let on_this_clock = || {
+        let time: jiff::civil::DateTime = text.trim().parse().ok().filter(|_| text.contains(':'))?;
+        let moment = jiff::tz::TimeZone::system().to_timestamp(time).ok()?;
+        Some(lamqtt_protocol::Time::from_millis(moment.as_millisecond().try_into().ok()?))
+    };
+    let hint = "write it like 2027-01-31T08:00, 2027-01-31T08:00:00+01:00 or +2h";
+    lamqtt_web::moment(text).ok().or_else(on_this_clock).ok_or_else(|| hint.into())
 }
 
 async fn publish_with_glp(

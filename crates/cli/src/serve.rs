@@ -7,14 +7,15 @@ use lamqtt_backend::{Backend, Border, Config, EmbeddedBroker, EmbeddedConfig, Li
 use lamqtt_files::Document;
 use lamqtt_protocol::{Dialect, Filter};
 
-use crate::certificate::{self, Hangups};
-use crate::connection::{Connection, read_identity};
+use crate::certificate::{self, Hangups, Secured};
+use crate::connection::Connection;
 use crate::data::Data;
 use crate::values::{self, trimmed};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   lamqtt serve
+  lamqtt serve --web 0.0.0.0:443 --tls-cert chain.pem --tls-key key.pem
   lamqtt serve --listen mqtts://0.0.0.0 --tls-cert chain.pem --tls-key key.pem
   lamqtt serve --broker mqtts://broker.example --username backend --strict-ids --data /var/lib/lamqtt
   lamqtt serve --districts gu.geojson --districts dong.geojson --district-name name_eng")]
@@ -50,6 +51,8 @@ pub struct Serve {
     limits: Limits,
     #[command(flatten)]
     embedded: Embedded,
+    #[command(flatten)]
+    certificate: certificate::Files,
     #[command(flatten)]
     connection: Connection,
 }
@@ -91,12 +94,6 @@ struct Embedded {
     /// HOST:PORT, or an mqtts://, ws:// or wss:// address. Beyond loopback it needs `lamqtt user add`
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:1883", value_parser = listener, value_delimiter = ',', conflicts_with = "broker")]
     listen: Vec<Listener>,
-    /// Certificate chain as PEM, followed by its key unless --tls-key is given. It is read again when it changes, and on SIGHUP
-    #[arg(long, value_name = "FILE", conflicts_with = "broker")]
-    tls_cert: Option<PathBuf>,
-    /// Key of that certificate, as PEM
-    #[arg(long, value_name = "FILE", requires = "tls_cert")]
-    tls_key: Option<PathBuf>,
 }
 
 impl Serve {
@@ -107,8 +104,11 @@ impl Serve {
         );
         let hangups = Hangups::catch()?;
         let (stop, storage, districts) = (crate::interrupted()?, self.data.storage()?, self.districts.read()?);
-        let identity = read_identity(&self.embedded.tls_cert, &self.embedded.tls_key)?;
-        self.web.start().await?;
+        let identity = self.certificate.identity()?;
+        anyhow::ensure!(
+            identity.is_none() || self.web.takes_certificate() || self.has_tls_listener(),
+            "--tls-cert needs an address to serve; add --listen mqtts://0.0.0.0 or --web 0.0.0.0:443"
+        );
         let (embedded, has_logins) = match self.connection.broker {
             Some(_) => (None, false),
             None if !matches!(storage, Storage::Folder(_)) => {
@@ -116,6 +116,9 @@ impl Serve {
             }
             None => self.start_broker(identity.clone()).await.map(|(broker, has_logins)| (Some(broker), has_logins))?,
         };
+        let users = || Ok(Users::in_folder(&self.data.folder.path()?));
+        let web = self.web.start(&self.connection, embedded.as_ref(), users, identity.clone())?;
+        let secured = Secured { broker: embedded.as_ref().filter(|_| self.has_tls_listener()), web: web.as_ref() };
         let broker = embedded.as_ref().map_or_else(|| self.connection.broker(), |embedded| Ok(embedded.broker()))?;
         let mut config = Config::new(broker, PathBuf::new());
         // The embedded broker is never up while the backend is down.
@@ -128,21 +131,19 @@ impl Serve {
         (config.source_notices, config.districts) = (self.limits.source_notices, districts);
         (config.census_threshold, config.census_interval) =
             (self.districts.census_threshold.get(), self.districts.census_interval);
-        let files = certificate::Files { chain: self.embedded.tls_cert, key: self.embedded.tls_key };
         tokio::select! {
             outcome = Backend::open(config)?.run(stop) => Ok(outcome?),
-            never = files.follow(embedded.as_ref(), identity, hangups) => match never {},
+            never = self.certificate.follow(secured, identity, hangups) => match never {},
         }
     }
 
+    fn has_tls_listener(&self) -> bool {
+        self.embedded.listen.iter().any(|listener| listener.tls)
+    }
+
     async fn start_broker(&self, identity: Option<Vec<u8>>) -> anyhow::Result<(EmbeddedBroker, bool)> {
-        let Embedded { listen, tls_cert, .. } = &self.embedded;
         let mut config = EmbeddedConfig::default();
-        anyhow::ensure!(
-            tls_cert.is_none() || listen.iter().any(|listener| listener.tls),
-            "--tls-cert needs an address to serve; add --listen mqtts://0.0.0.0"
-        );
-        config.listeners = listen.clone();
+        config.listeners = self.embedded.listen.clone();
         config.identity = identity;
         (config.namespace, config.relay) = (self.connection.prefix.clone(), self.relay.clone());
         config.users = Some(Users::in_folder(&self.data.folder.path()?)).filter(Users::are_required);

@@ -20,7 +20,7 @@ pub enum User {
         /// The user name, which is also its id as a client or source
         #[arg(value_parser = trimmed::<Id>)]
         name: Id,
-        /// client, source, or backend for one that may do anything
+        /// client, source, backend for one that may do anything, or residents for one that many phones share
         #[arg(long, default_value = "client")]
         role: Role,
         /// Without this, it is asked for, or read from standard input
@@ -76,7 +76,7 @@ impl User {
                 output.print(&json!({ "removed": name }), || format!("removed {name}"))
             }
             Self::List(folder) => Users::in_folder(&folder.path()?).list()?.into_iter().try_for_each(|(name, role)| {
-                output.print(&json!({ "name": name, "role": role }), || format!("{:8}{name}", role.as_str()))
+                output.print(&json!({ "name": name, "role": role }), || format!("{:7} {name}", role.as_str()))
             }),
         }
     }

@@ -16,7 +16,8 @@ fn the_map_is_served_in_ranges_and_nothing_else_is() {
     let _server = Server::on_mosquitto(&format!("--web {port} --map {}", file.display()));
 
     let mut stream = std::net::TcpStream::connect(("127.0.0.1", port)).unwrap();
-    write!(stream, "GET /map.pmtiles HTTP/1.1\r\nHost: a\r\nRange: bytes=100-\r\nConnection: close\r\n\r\n").unwrap();
+    write!(stream, "GET /map.pmtiles HTTP/1.1\r\nHost: localhost\r\nRange: bytes=100-\r\nConnection: close\r\n\r\n")
+        .unwrap();
     let mut answer = Vec::new();
     stream.read_to_end(&mut answer).unwrap();
     let head = String::from_utf8_lossy(answer.strip_suffix(&map[100..]).unwrap()).into_owned();

@@ -4,13 +4,15 @@
 //! because the client announces itself again when the backend is back.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use lamqtt_protocol::{Reply, Request};
 
 use crate::Input;
 
+/// For the transports of our own drivers.
 #[derive(Default)]
-pub(crate) struct Gate {
+pub struct Gate {
     backend: Backend,
     waiting: VecDeque<Request>,
 }
@@ -25,6 +27,10 @@ enum Backend {
 }
 
 impl Gate {
+    /// How long after a connection is made the status may take.
+    pub const STATUS_WAIT: Duration = Duration::from_secs(2);
+
+    /// Follows the state of broker and backend.
     pub fn handle_input(&mut self, input: &Input) {
         match input {
             Input::Disconnected(_) => self.backend = Backend::Unknown,
@@ -48,6 +54,7 @@ impl Gate {
         }
     }
 
+    /// Queues a message.
     pub fn push(&mut self, request: Request) {
         self.waiting.push_back(request);
     }

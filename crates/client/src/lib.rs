@@ -27,7 +27,6 @@ mod client;
 mod clock;
 mod core;
 mod envelope;
-#[cfg(not(target_family = "wasm"))]
 mod gate;
 mod inbox;
 mod invite;
@@ -48,6 +47,8 @@ pub use lamqtt_protocol as protocol;
 pub use self::clock::{Clock, Reading};
 pub use self::core::Core;
 pub use self::envelope::{Envelope, EnvelopeError};
+#[doc(hidden)]
+pub use self::gate::Gate;
 pub use self::inbox::{Alert, AlertState, Inbox, RegionKept};
 pub use self::invite::{Invite, InviteError};
 pub use self::model::{Config, Connection, Event, Held, Input, Memory, Outgoing, Status};

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lamqtt_link::Failure;
+use lamqtt_link::{Failure, Message};
 use lamqtt_privacy::{Score, Settings, Tuning};
-use lamqtt_protocol::{Filter, Id, Interest, Place, Reply, Request, Time, Topic, Version};
+use lamqtt_protocol::{Filter, Id, Interest, Namespace, Place, Reply, Request, Time, Topic, Version};
 use serde::{Deserialize, Serialize};
 
 use crate::inbox::{Alerts, Holdings, Raised, Visits};
@@ -97,6 +97,23 @@ pub enum Input {
     Reply(Reply),
     /// The broker replayed this retained message.
     Replayed(Reply),
+}
+
+impl Input {
+    /// What a message from the broker tells the client or source `id`, if anything.
+    pub fn from_message(message: &Message, namespace: &Namespace, id: &Id) -> Option<Self> {
+        if namespace.is_for_another_device(id, &message.topic) {
+            return None;
+        }
+        match namespace.decode_reply(&message.topic, &message.payload) {
+            Ok(reply) if message.retain => Some(Self::Replayed(reply)),
+            Ok(reply) => Some(Self::Reply(reply)),
+            Err(_) => {
+                tracing::debug!("a message was not understood; a newer backend may have sent it");
+                None
+            }
+        }
+    }
 }
 
 /// Something that the application should know of.

@@ -13,7 +13,6 @@ use crate::{Input, Outgoing};
 
 /// Each ping wakes a phone's radio. Mobile networks commonly drop a connection after 5 idle minutes.
 const KEEP_ALIVE: Duration = Duration::from_secs(240);
-const STATUS_WAIT: Duration = Duration::from_secs(2);
 const CLOSE_WAIT: Duration = Duration::from_secs(1);
 const FORGET_WAIT: Duration = Duration::from_secs(8);
 
@@ -171,7 +170,7 @@ async fn bridge(
                 is_forgotten |= matches!(event, Event::Accepted(Tag::Forget));
                 let Some(input) = input_of(event, &namespace, &mc) else { continue };
                 match input {
-                    Input::Connected => status_due = Some(Instant::now() + STATUS_WAIT),
+                    Input::Connected => status_due = Some(Instant::now() + Gate::STATUS_WAIT),
                     Input::Disconnected(_) => status_due = None,
                     _ => {}
                 }
@@ -198,15 +197,7 @@ fn input_of(event: Event<Tag>, namespace: &Namespace, mc: &Id) -> Option<Input> 
         Event::Up => Some(Input::Connected),
         Event::Down(failure) => Some(Input::Disconnected(failure)),
         Event::Dropped(_, reason) => Some(Input::Dropped(reason)),
-        Event::Received(message, _) if namespace.is_for_another_device(mc, &message.topic) => None,
-        Event::Received(message, _) => match namespace.decode_reply(&message.topic, &message.payload) {
-            Ok(reply) if message.retain => Some(Input::Replayed(reply)),
-            Ok(reply) => Some(Input::Reply(reply)),
-            Err(_) => {
-                tracing::debug!("a message was not understood; a newer backend may have sent it");
-                None
-            }
-        },
+        Event::Received(message, _) => Input::from_message(&message, namespace, mc),
         _ => None,
     }
 }

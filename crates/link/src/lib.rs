@@ -20,5 +20,5 @@ pub use self::failure::Failure;
 pub use self::filters::disjoint;
 pub use self::message::Message;
 #[cfg(not(target_family = "wasm"))]
-pub use self::net::{Event, Link, Ticket};
+pub use self::net::{Event, Link, Socket, Ticket, dial};
 pub use self::options::Options;

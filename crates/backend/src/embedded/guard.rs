@@ -1,8 +1,10 @@
 //! Checks each login, publish, subscription and last will on the embedded broker.
 
-use std::sync::{Arc, RwLock};
+use std::sync::{Arc, Mutex, RwLock};
 use std::time::Duration;
 
+use bytes::Bytes;
+use foldhash::HashSet;
 use rmqtt::codec::v5::SubscribeAckReason;
 use rmqtt::context::ServerContext;
 use rmqtt::hook::{Handler, HookResult, Parameter, ReturnType, Type};
@@ -13,8 +15,9 @@ use tokio::sync::Semaphore;
 use super::refusals::{Action, Refusal, RefusalLog};
 use super::rules::{self, Rules};
 use super::tls::Peers;
-use super::users::{self, Logins, Stamp, Users};
-use crate::Error;
+use super::tokens::digest;
+use super::users::{self, Login, Logins, Stamp, Users};
+use crate::{Error, Role};
 
 /// No login can have this name, because an id cannot hold a slash.
 pub(super) const BACKEND_NAME: &str = "lamqtt/backend";
@@ -31,6 +34,8 @@ struct Inner {
     backend_password: String,
     rules: Rules,
     checks: Semaphore,
+    /// Hashes of the residents' passwords that have been found right, each with its login.
+    accepted: Mutex<HashSet<String>>,
     refusals: RefusalLog,
 }
 
@@ -49,6 +54,7 @@ impl Guard {
             backend_password,
             rules: Rules { namespace: config.namespace.clone(), relay: config.relay.clone() },
             checks: Semaphore::new(CHECKS_AT_ONCE),
+            accepted: Mutex::default(),
             refusals: RefusalLog::new(peers),
         }));
         let register = context.extends.hook_mgr().register();
@@ -86,7 +92,9 @@ impl Guard {
         };
         let is_changed = |name: &str| {
             let has_lost_devices = rules::has_devices(&old, name) && !rules::has_devices(&new, name);
-            has_lost_devices || old.get(name).is_some_and(|login| new.get(name) != Some(login))
+            let [before, after] = [&old, &new].map(|logins| users::find(logins, name).map(|login| &login.hash));
+            let [old_role, new_role] = [&old, &new].map(|logins| users::find(logins, name).map(|login| login.role));
+            has_lost_devices || (before.is_some() && (before != after || old_role != new_role))
         };
         let shared = self.0.context.extends.shared().await;
         let changed: Vec<_> = shared.iter().filter(|entry| is_changed(entry.id().username_ref())).collect();
@@ -123,14 +131,13 @@ impl Guard {
             return if differs == 0 { Ok(()) } else { Err(Refusal::Password) };
         }
         self.reload().await;
-        let login = self.logins().get(name).cloned();
+        let login = users::find(&self.logins(), name).cloned();
         let mismatch = match login {
             Some(_) => Refusal::Password,
             None if name.is_empty() => Refusal::NoName,
             None => Refusal::UnknownName,
         };
-        let _turn = self.0.checks.acquire().await;
-        if !tokio::task::spawn_blocking(move || users::verify(login.as_ref(), &password)).await.unwrap_or(false) {
+        if !self.verify(login, password).await {
             return Err(mismatch);
         }
         // rmqtt publishes a will unchecked.
@@ -146,6 +153,27 @@ impl Guard {
             return Err(Refusal::ClientId);
         }
         Ok(())
+    }
+
+    /// A whole town comes back at once after a restart, so its shared password is checked the slow way only once.
+    async fn verify(&self, login: Option<Login>, password: Bytes) -> bool {
+        let shared = login.as_ref().filter(|login| login.role == Role::Residents);
+        let key = shared.zip(str::from_utf8(&password).ok()).map(|(login, text)| digest(&[&login.hash, text]));
+        let accepted = || self.0.accepted.lock().expect("nothing panics with the lock");
+        let is_known = || key.as_ref().is_some_and(|key| accepted().contains(key));
+        if is_known() {
+            return true;
+        }
+        let _turn = self.0.checks.acquire().await;
+        if is_known() {
+            return true;
+        }
+        let checking = tokio::task::spawn_blocking(move || users::verify(login.as_ref(), &password));
+        let is_right = checking.await.unwrap_or(false);
+        if is_right {
+            accepted().extend(key);
+        }
+        is_right
     }
 
     fn permits(&self, session: &Session, action: Action, topic: &str) -> bool {

@@ -4,7 +4,9 @@ mod guard;
 mod refusals;
 mod rules;
 mod tls;
+mod tokens;
 mod users;
+mod verifier;
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::num::NonZeroU16;
@@ -21,7 +23,10 @@ use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 
 use self::guard::{BACKEND_NAME, Guard};
+pub use self::tls::acceptor as tls_acceptor;
+pub use self::tokens::Token;
 pub use self::users::Users;
+pub use self::verifier::{Mismatch, Verifier};
 use crate::Error;
 
 /// Without logins, MQTT's own maximum, so that an oversized message gets an error and not a hang-up. With them

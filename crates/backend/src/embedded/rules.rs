@@ -1,10 +1,11 @@
-//! Which topics a login may use on the embedded broker: those of its role, and those of its OwnTracks phones.
+//! Which topics a login may use on the embedded broker: those of its role, a client's, and those of its OwnTracks
+//! phones.
 
 use std::ops::Bound;
 
 use lamqtt_protocol::{Filter, Namespace, Phone};
 
-use super::users::Logins;
+use super::users::{self, Logins};
 use crate::Role;
 
 pub(super) struct Rules {
@@ -14,19 +15,22 @@ pub(super) struct Rules {
 
 impl Rules {
     pub fn may_publish(&self, logins: &Logins, name: &str, topic: &str) -> bool {
-        let Some(login) = logins.get(name) else { return false };
-        if login.role.writes(&self.namespace, name).iter().any(|allowed| is_within(topic, allowed)) {
+        let Some(login) = users::find(logins, name) else { return false };
+        let mut own = [login.role, Role::Client].into_iter().flat_map(|role| role.writes(&self.namespace, name));
+        if own.any(|allowed| is_within(topic, &allowed)) {
             return true;
         }
         match login.role {
             Role::Client => self.is_of_devices(logins, name, topic) || self.phone_named(name, topic).is_some(),
+            Role::Residents => false,
             _ => self.relay.iter().any(|filter| filter.matches_text(topic)) && !Namespace::is_reserved(topic),
         }
     }
 
     pub fn may_subscribe(&self, logins: &Logins, name: &str, filter: &str) -> bool {
-        let Some(login) = logins.get(name) else { return false };
-        if login.role.reads(&self.namespace, name).iter().any(|allowed| is_within(filter, allowed)) {
+        let Some(login) = users::find(logins, name) else { return false };
+        let mut own = [login.role, Role::Client].into_iter().flat_map(|role| role.reads(&self.namespace, name));
+        if own.any(|allowed| is_within(filter, &allowed)) {
             return true;
         }
         login.role == Role::Client && (self.is_of_devices(logins, name, filter) || self.is_notice_topic(name, filter))

@@ -29,7 +29,7 @@ impl Peers {
 }
 
 /// `pem` holds the certificate chain and its key.
-pub(super) fn acceptor(pem: &[u8]) -> Result<TlsAcceptor, String> {
+pub fn acceptor(pem: &[u8]) -> Result<TlsAcceptor, String> {
     let chain =
         CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>().ok().filter(|chain| !chain.is_empty());
     let chain = chain.ok_or("the certificate is not PEM text with a BEGIN CERTIFICATE block")?;

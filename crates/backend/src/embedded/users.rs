@@ -11,10 +11,13 @@ use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use lamqtt_protocol::Id;
 use serde::{Deserialize, Serialize};
 
+use super::tokens::StoredToken;
 use crate::access::LOGINS_FILE;
 use crate::{Error, Role};
 
 const VERSION: u32 = 1;
+/// The random part of a resident's name is all that keeps other residents from using it.
+const SHORTEST_RESIDENT: usize = 16;
 
 /// The logins in a data folder. A running broker takes up changes within a second.
 #[derive(Debug, Clone)]
@@ -27,7 +30,9 @@ pub(super) type Logins = BTreeMap<Id, Login>;
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Login {
     pub role: Role,
-    hash: String,
+    pub hash: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tokens: Vec<StoredToken>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,7 +66,13 @@ impl Users {
             return Err(Error::Invalid(format!("the backend keeps the name `{name}` for itself")));
         }
         let hash = Argon2::default().hash_password(password.as_bytes()).map_err(|error| self.fault(error))?.to_string();
-        self.change(|logins| Ok(logins.insert(name, Login { role, hash }).is_none()))
+        self.change(|logins| {
+            let earlier = logins.remove(&name);
+            let is_new = earlier.is_none();
+            let tokens = earlier.filter(|login| login.role == role).map(|login| login.tokens).unwrap_or_default();
+            logins.insert(name, Login { role, hash, tokens });
+            Ok(is_new)
+        })
     }
 
     /// Removes a login.
@@ -91,7 +102,7 @@ impl Users {
         }
     }
 
-    fn change<T>(&self, change: impl FnOnce(&mut Logins) -> Result<T, Error>) -> Result<T, Error> {
+    pub(super) fn change<T>(&self, change: impl FnOnce(&mut Logins) -> Result<T, Error>) -> Result<T, Error> {
         let lock = || -> io::Result<fs::File> {
             crate::store::create_private(self.0.parent().unwrap_or(Path::new("")))?;
             let lock = fs::File::create(self.0.with_extension("lock"))?;
@@ -115,6 +126,16 @@ impl Users {
     fn fault(&self, cause: impl ToString) -> Error {
         Error::Store { place: self.0.display().to_string(), cause: cause.to_string() }
     }
+}
+
+/// The login under which `name` gets in.
+pub(super) fn find<'a>(logins: &'a Logins, name: &str) -> Option<&'a Login> {
+    if let Some(own) = logins.get(name) {
+        return Some(own).filter(|login| login.role != Role::Residents);
+    }
+    let (shared, random) = name.rsplit_once('~')?;
+    let is_random = random.len() >= SHORTEST_RESIDENT && random.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    logins.get(shared).filter(|login| login.role == Role::Residents && is_random && name.parse::<Id>().is_ok())
 }
 
 /// Takes as long for a name that does not exist, so that the time does not tell which do.

@@ -1,4 +1,4 @@
-//! The socket under an [`Mqtt5`](super::mqtt5::Mqtt5) connection.
+//! The socket under an MQTT connection.
 
 use async_tungstenite::tungstenite::client::IntoClientRequest;
 use async_tungstenite::tungstenite::http::HeaderValue;
@@ -11,11 +11,13 @@ use ws_stream_tungstenite::WsStream;
 
 use crate::{Broker, Failure};
 
-pub(crate) trait Socket: AsyncRead + AsyncWrite + Unpin + Send {}
+/// A stream of bytes to a broker.
+pub trait Socket: AsyncRead + AsyncWrite + Unpin + Send {}
 
 impl<S: AsyncRead + AsyncWrite + Unpin + Send> Socket for S {}
 
-pub(crate) async fn dial(broker: &Broker) -> Result<Box<dyn Socket>, Failure> {
+/// Connects, with TLS and WebSockets as the address says, and sends no MQTT.
+pub async fn dial(broker: &Broker) -> Result<Box<dyn Socket>, Failure> {
     let socket = open_stream(broker).await?;
     if broker.websocket.is_none() {
         return Ok(socket);

@@ -18,6 +18,7 @@ pub(crate) mod tls;
 
 use tokio::sync::{mpsc, watch};
 
+pub use self::dial::{Socket, dial};
 use self::supervisor::{Command, Supervisor};
 use crate::{Abilities, Failure, Message, Options};
 
