@@ -44,7 +44,7 @@ pub fn Checks(props: &Props) -> Html {
 pub fn entrance(checks: &[Check], onopen: &Callback<()>) -> Html {
     let (health, verdict) = verdict(checks);
     html! {
-        <button class={classes!("panel", "row", "verdict", class(health))} aria-label={say("checks")} onclick={onopen.reform(|_| ())}>
+        <button class={classes!("panel", "row", "verdict", class(health))} onclick={onopen.reform(|_| ())}>
             {icon(health)}<span><b>{say("checks")}</b><small>{verdict}</small></span>{Icon::Onward.svg()}
         </button>
     }

@@ -31,10 +31,12 @@ pub struct Props {
     pub server: Server,
     pub has_password: bool,
     pub has_identity: bool,
+    /// In a browser, which keeps certificates itself, and where the address is nearly always the page's own.
+    pub is_page: bool,
 }
 
 #[component]
-pub fn ServerForm(Props { server, has_password, has_identity }: &Props) -> Html {
+pub fn ServerForm(Props { server, has_password, has_identity, is_page }: &Props) -> Html {
     let blank = Login { server: server.clone(), ..Login::default() };
     let (login, setter) = {
         let state = use_state(|| blank.clone());
@@ -74,20 +76,26 @@ pub fn ServerForm(Props { server, has_password, has_identity }: &Props) -> Html 
     };
     let Server { broker, username, prefix, client_id, ca } = login.server.clone();
     let identity = login.identity.as_ref().map_or(*has_identity, |pem| !pem.is_empty());
+    let optional = if *is_page { "" } else { say("optional") };
+    let example = if *is_page { "wss://broker.example" } else { "mqtts://broker.example" };
+    let address = html! { <Field label={say("broker")} placeholder={example} value={broker.clone()} oninput={edit(|l, text| l.server.broker = text)} /> };
     html! {
         <form onsubmit={submit(sender.always(Command::Connect(login.clone())))}>
-            <Field label={say("broker")} placeholder="mqtts://broker.example" value={broker.clone()} oninput={edit(|l, text| l.server.broker = text)} />
-            <Field label={say("user-name")} placeholder={say("optional")} value={username} oninput={edit(|l, text| l.server.username = text)} />
+            if !is_page { {address.clone()} }
+            <Field label={say("user-name")} placeholder={optional} value={username} oninput={edit(|l, text| l.server.username = text)} />
             <Field
-                label={say("password")} kind="password" placeholder={if *has_password && broker == server.broker { say("password-stored") } else { say("optional") }}
+                label={say("password")} kind="password" placeholder={if *has_password && broker == server.broker { say("password-stored") } else { optional }}
                 value={login.password.clone().unwrap_or_default()} oninput={edit(|l, text| l.password = Some(text))}
             />
             <details>
                 <summary>{say("more-fields")}</summary>
+                if *is_page { {address} }
                 <Field label={say("prefix")} placeholder={say("none")} value={prefix} oninput={edit(|l, text| l.server.prefix = text)} />
                 <Field label={say("client-id")} placeholder={say("automatic")} value={client_id} oninput={edit(|l, text| l.server.client_id = text)} />
-                {certificate(say("private-ca"), say("choose-ca"), !ca.is_empty(), edit(|l, pem| l.server.ca = pem))}
-                {certificate(say("certificate"), say("choose-certificate"), identity, edit(|l, pem| l.identity = Some(pem)))}
+                if !is_page {
+                    {certificate(say("private-ca"), say("choose-ca"), !ca.is_empty(), edit(|l, pem| l.server.ca = pem))}
+                    {certificate(say("certificate"), say("choose-certificate"), identity, edit(|l, pem| l.identity = Some(pem)))}
+                }
             </details>
             {problem(&error)}
             <div class="actions">

@@ -11,10 +11,11 @@ use crate::widgets::{Dialog, problem};
 pub struct Props {
     pub invitation: Option<Invitation>,
     pub asking: Option<Permission>,
+    pub is_page: bool,
 }
 
 #[component]
-pub fn Dialogs(Props { invitation, asking }: &Props) -> Html {
+pub fn Dialogs(Props { invitation, asking, is_page }: &Props) -> Html {
     let (sender, error) = use_form(Callback::noop());
     if let Some(Invitation { changes, cleartext }) = invitation {
         let change = |(name, old, new): &(String, String, String)| {
@@ -29,6 +30,7 @@ pub fn Dialogs(Props { invitation, asking }: &Props) -> Html {
             <Dialog key="invitation" title={say("join-title")} answers={[say("cancel"), say("join")]} onanswer={sender.on(Command::AnswerInvitation)}>
                 <p>{if changes.is_empty() { say("join-nothing") } else { say("join-changes") }}</p>
                 <dl class="changes">{for changes.iter().map(change)}</dl>
+                if *is_page { <p class="hint">{say("browser-only-open")}</p> }
                 {problem(&error.or(cleartext.then(|| say("cleartext").into())))}
             </Dialog>
         };
@@ -36,6 +38,7 @@ pub fn Dialogs(Props { invitation, asking }: &Props) -> Html {
     let Some(permission) = *asking else { return Html::default() };
     let (title, reason) = match permission {
         Permission::Location => (say("ask-location"), say("ask-location-why")),
+        Permission::Notifications if *is_page => (say("ask-notifications"), say("browser-only-open")),
         Permission::Notifications => (say("ask-notifications"), say("ask-notifications-why")),
         Permission::BackgroundLocation => (say("ask-restart"), say("ask-restart-why")),
         Permission::Battery => (say("ask-battery"), say("ask-battery-why")),

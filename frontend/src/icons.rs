@@ -8,6 +8,7 @@ pub enum Icon {
     Bell,
     BellOff,
     Chart,
+    Send,
     Sliders,
     Target,
     Eye,
@@ -35,6 +36,7 @@ impl Icon {
             Self::Bell => "M4.5 17h15l-2-3v-4a5.5 5.5 0 0 0-11 0v4zM10 20.5h4",
             Self::BellOff => "M4.5 17H16M17.5 13v-3a5.5 5.5 0 0 0-8.5-4.6M6.5 9.5V14l-2 3M10 20.5h4M4 4l16 16",
             Self::Chart => "M5 20v-8M12 20V5M19 20V9",
+            Self::Send => "M20.5 3.5l-17 7 7 3 3 7zM10.5 13.5l10-10",
             Self::Sliders => {
                 "M4 7h8M18 7h2M4 17h2M12 17h8M12 7a3 3 0 1 0 6 0 3 3 0 0 0-6 0M6 17a3 3 0 1 0 6 0 3 3 0 0 0-6 0"
             }

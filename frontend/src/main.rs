@@ -7,6 +7,7 @@ mod dialogs;
 mod icons;
 mod map;
 mod notices;
+mod publish;
 mod root;
 mod settings;
 mod shell;
@@ -17,5 +18,6 @@ mod welcome;
 mod widgets;
 
 fn main() {
+    shell::start();
     yew::Renderer::<root::Root>::new().render();
 }

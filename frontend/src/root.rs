@@ -5,7 +5,7 @@ use std::sync::Arc;
 use gloo::events::EventListener;
 use gloo::timers::future::TimeoutFuture;
 use gloo::utils::{document, document_element, window};
-use nearcast_view::{Card, Command, Mode, Theme, Update, View};
+use nearcast_view::{Card, Command, Mode, Sketch, Theme, Update, View};
 use yew::html::Scope;
 use yew::prelude::*;
 
@@ -15,12 +15,13 @@ use crate::dialogs::Dialogs;
 use crate::icons::Icon;
 use crate::map::Map;
 use crate::notices::Notices;
+use crate::publish::PublishScreen;
 use crate::settings::{Advanced, Settings};
-use crate::shell::{self, Sender, Shared};
+use crate::shell::{self, Sender, Shared, Stall};
 use crate::statistics::Statistics;
 use crate::status::{Status, toast};
 use crate::text::{self, say};
-use crate::welcome::Welcome;
+use crate::welcome::{self, Welcome};
 
 /// The pause before asking the shell again.
 const RETRY_MILLIS: u32 = 1_000;
@@ -29,6 +30,7 @@ const RETRY_MILLIS: u32 = 1_000;
 pub enum Tab {
     Map,
     Notices,
+    Publish,
     Statistics,
     Settings,
     /// Reached from the settings.
@@ -39,11 +41,13 @@ pub enum Tab {
 
 pub enum Message {
     Updated(Update),
-    Stalled(String),
+    Stalled(Stall),
     Outcome(Result<(), String>),
     Open(Tab),
     Select(Option<Card>),
     Show(Card),
+    /// With `None`, the drawing is over.
+    Sketch(Option<Sketch>),
     Restyle,
 }
 
@@ -60,7 +64,9 @@ pub struct Root {
     opened: Option<String>,
     error: Option<String>,
     /// Why updates have stopped, until the next one.
-    stalled: Option<String>,
+    stalled: Option<Stall>,
+    /// The region that is being drawn for a notice.
+    sketch: Option<Sketch>,
     sender: Sender,
     prefers_dark: Option<web_sys::MediaQueryList>,
     _listeners: Vec<EventListener>,
@@ -91,6 +97,7 @@ impl Component for Root {
             opened: None,
             error: None,
             stalled: None,
+            sketch: None,
             sender,
             prefers_dark,
             _listeners: listeners,
@@ -102,7 +109,13 @@ impl Component for Root {
             Message::Updated(update) => self.take_update(update),
             Message::Stalled(cause) => self.stalled = Some(cause),
             Message::Outcome(result) => self.error = result.err(),
-            Message::Open(tab) => self.tab = tab,
+            Message::Open(tab) => self.open(tab),
+            Message::Sketch(None) => self.open(Tab::Publish),
+            Message::Sketch(sketch) => {
+                self.tab = Tab::Map;
+                self.selected = None;
+                self.sketch = sketch;
+            }
             Message::Select(card) => self.selected = card,
             Message::Show(card) => self.show(card),
             Message::Restyle => {}
@@ -113,10 +126,12 @@ impl Component for Root {
 
     fn view(&self, context: &Context<Self>) -> Html {
         let link = context.link();
-        let note = match (
-            self.error.as_ref().or(self.stalled.as_ref()),
-            self.view.as_ref().and_then(|view| view.message.as_ref()),
-        ) {
+        let failure = match &self.stalled {
+            Some(Stall::OtherTab) => return welcome::other_tab(),
+            Some(Stall::Failed(cause)) => Some(cause),
+            None => None,
+        };
+        let note = match (self.error.as_ref().or(failure), self.view.as_ref().and_then(|view| view.message.as_ref())) {
             (Some(error), _) => toast(error, link.callback(|_| Message::Outcome(Ok(())))),
             (None, Some(message)) => toast(message, self.sender.always(Command::Dismiss)),
             (None, None) => Html::default(),
@@ -125,7 +140,7 @@ impl Component for Root {
         html! {
             <ContextProvider<Sender> context={self.sender.clone()}>
                 if view.mode == Mode::Welcome {
-                    <Welcome />
+                    <Welcome page={view.page.clone()} />
                     {note}
                 } else {
                     <Status
@@ -136,7 +151,7 @@ impl Component for Root {
                     {note}
                     {self.bar(context)}
                 }
-                <Dialogs invitation={view.invitation.clone()} asking={view.asking} />
+                <Dialogs invitation={view.invitation.clone()} asking={view.asking} is_page={view.page.is_some()} />
             </ContextProvider<Sender>>
         }
     }
@@ -168,6 +183,9 @@ impl Root {
             self.tab = Tab::Map;
             self.selected = None;
         }
+        if !update.view.may_publish && (self.tab == Tab::Publish || self.sketch.is_some()) {
+            self.open(Tab::Map);
+        }
         self.notices = update.notices.map_or_else(|| self.notices.clone(), Shared);
         self.history = update.history.map_or_else(|| self.history.clone(), Shared);
         let opened = update.view.opened.as_ref();
@@ -183,8 +201,13 @@ impl Root {
         self.view = Some(Shared(update.view));
     }
 
+    fn open(&mut self, tab: Tab) {
+        self.tab = tab;
+        self.sketch = None;
+    }
+
     fn show(&mut self, card: Card) {
-        self.tab = Tab::Map;
+        self.open(Tab::Map);
         self.selected = Some(card);
         self.visits += 1;
     }
@@ -197,6 +220,9 @@ impl Root {
             Tab::Map => Html::default(),
             Tab::Notices => html! {
                 <Notices view={view.clone()} notices={self.notices.clone()} history={self.history.clone()} on_show={link.callback(Message::Show)} />
+            },
+            Tab::Publish => html! {
+                <PublishScreen view={view.clone()} on_sketch={link.callback(|sketch| Message::Sketch(Some(sketch)))} on_show={link.callback(Message::Show)} />
             },
             Tab::Statistics => html! { <Statistics stats={view.stats.clone()} privacy={view.profile.privacy} /> },
             Tab::Settings => {
@@ -219,6 +245,8 @@ impl Root {
                     notices={self.notices.clone()}
                     selected={self.selected.clone()}
                     visits={self.visits}
+                    sketch={self.sketch.clone()}
+                    on_sketch={link.callback(Message::Sketch)}
                     hidden={self.tab != Tab::Map}
                     is_dark={self.is_dark()}
                     sender={self.sender.clone()}
@@ -235,9 +263,12 @@ impl Root {
         let tabs = [
             (Tab::Map, Icon::Map, say("map")),
             (Tab::Notices, Icon::Bell, say("notices")),
+            (Tab::Publish, Icon::Send, say("publish")),
             (Tab::Statistics, Icon::Chart, say("statistics")),
             (Tab::Settings, Icon::Sliders, say("settings")),
         ];
+        let may_publish = self.view.as_ref().is_some_and(|view| view.may_publish);
+        let tabs = tabs.into_iter().filter(|(tab, ..)| *tab != Tab::Publish || may_publish);
         let current = if matches!(self.tab, Tab::Checks | Tab::Advanced) { Tab::Settings } else { self.tab };
         let button = |(tab, icon, name): (Tab, Icon, &'static str)| {
             html! {

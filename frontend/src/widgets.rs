@@ -4,6 +4,7 @@ use web_sys::{HtmlDialogElement, HtmlInputElement, HtmlSelectElement};
 use yew::prelude::*;
 
 use crate::back::{Layer, OnBack};
+use crate::text::say;
 
 pub fn switch(label: &'static str, hint: &str, on: bool, onchange: Callback<bool>) -> Html {
     html! {
@@ -56,6 +57,25 @@ pub fn file_button(label: &'static str, onpick: Callback<gloo::file::File>) -> H
     html! { <label class="button">{label}<input type="file" class="unseen" aria-label={label} {onchange} /></label> }
 }
 
+/// `title` is the id of a message.
+pub fn section(title: &'static str, body: Html) -> Html {
+    html! { <section><h2>{say(title)}</h2><div class="panel">{body}</div></section> }
+}
+
+/// A callback that passes on a copy of `value`, changed by its input.
+pub fn editing<V: Clone + 'static, T: 'static>(
+    value: &V,
+    onchange: &Callback<Option<V>>,
+    change: fn(&mut V, T),
+) -> Callback<T> {
+    let value = value.clone();
+    onchange.reform(move |input| {
+        let mut value = value.clone();
+        change(&mut value, input);
+        Some(value)
+    })
+}
+
 pub fn problem(error: &Option<String>) -> Html {
     html! { if let Some(error) = error { <p class="problem" role="alert">{error}</p> } }
 }
@@ -73,15 +93,21 @@ pub struct FieldProps {
     pub placeholder: &'static str,
     #[prop_or("text")]
     pub kind: &'static str,
+    /// Whether the keyboard should help with capitals and spelling.
+    #[prop_or_default]
+    pub is_prose: bool,
 }
 
 #[component]
-pub fn Field(FieldProps { label, value, oninput, placeholder, kind }: &FieldProps) -> Html {
+pub fn Field(FieldProps { label, value, oninput, placeholder, kind, is_prose }: &FieldProps) -> Html {
     let oninput = oninput.reform(|event: InputEvent| event.target_unchecked_into::<HtmlInputElement>().value());
     html! {
         <label class="field">
             <span>{*label}</span>
-            <input type={*kind} aria-label={*label} {value} placeholder={*placeholder} {oninput} autocapitalize="none" autocorrect="off" spellcheck="false" />
+            <input
+                type={*kind} aria-label={*label} {value} placeholder={*placeholder} {oninput} spellcheck={is_prose.to_string()}
+                autocapitalize={(!is_prose).then_some("none")} autocorrect={(!is_prose).then_some("off")}
+            />
         </label>
     }
 }

@@ -11,26 +11,6 @@ use common::{HOME, Stage, open_advanced, press};
 use lamqtt_testkit::{Schema, Window};
 use serde_json::json;
 
-/// Lists the controls that are too small or have no name, whatever sticks out sideways, and whatever is stretched:
-/// a button that is far taller than its text, or a dialog that is taller than its parts.
-const FAULTS: &str = "
-    const dialog = document.querySelector('dialog[open]'), scope = dialog ?? document.body, faults = [];
-    const shown = e => e.getClientRects().length && getComputedStyle(e).visibility == 'visible' && !e.closest('details:not([open]) > :not(summary)');
-    const contentHeight = e => { const range = new Range(); range.selectNodeContents(e); return range.getBoundingClientRect().height };
-    for (const e of [...scope.querySelectorAll('button, input, select, summary')].filter(shown)) {
-        const box = e.getBoundingClientRect(), name = e.ariaLabel ?? e.textContent.trim();
-        if (!name || box.width < 43.5 || box.height < 43.5) faults.push(`${name || e.outerHTML} is ${box.width} by ${box.height}`);
-    }
-    for (const e of [...scope.querySelectorAll('button, dialog > *'), ...dialog ? [dialog] : []].filter(shown)) {
-        const height = e.getBoundingClientRect().height;
-        if (height > contentHeight(e) + 48) faults.push(`${e.outerHTML.slice(0, 80)} is stretched to ${height}`);
-    }
-    for (const e of [...scope.querySelectorAll(':not(svg *)')].filter(shown)) {
-        const box = e.getBoundingClientRect();
-        if (box.left < -0.5 || box.right > innerWidth + 0.5) faults.push(`${e.outerHTML.slice(0, 80)} sticks out`);
-    }
-    return faults;";
-
 struct Tour {
     window: Window,
     stage: Stage,
@@ -60,7 +40,7 @@ impl Tour {
             window.run(&format!(
                 "document.documentElement.style.fontSize = '{text}%'; document.querySelector('.page')?.scrollTo(0, 0)"
             ));
-            assert_eq!(window.run(FAULTS), json!([]), "{screen} at {width} px with {text}% text");
+            assert_eq!(window.layout_faults(), json!([]), "{screen} at {width} px with {text}% text");
             let Some(folder) = std::env::var_os("NEARCAST_SHOTS") else { continue };
             if ["settings", "advanced"].contains(&screen) && text == 100 && width < 400 {
                 window.resize(width, 2000);
@@ -126,7 +106,7 @@ impl Tour {
         window.wait_for_text("dialog", "anyone on the network could read your password");
         self.inspect("invitation");
         window.run("Object.assign(document.querySelector('dialog').style, { display: 'grid', height: '100%' })");
-        assert!(window.run(FAULTS).to_string().contains("is stretched"));
+        assert!(window.layout_faults().to_string().contains("is stretched"));
         window.click("Cancel");
         window.fill("Invitation link", &self.stage.link());
         window.click("Open");

@@ -1,12 +1,14 @@
 //! `cargo xtask test`.
 
-use crate::process::{Result, cargo, command, files, output, root, run, tools};
+use crate::process::{Result, cargo, command, files, output, root, run};
 use crate::toolchain::{WASM, install_tool};
 use crate::{NATIVE, android, phones, prepare_app, system};
 
 const CARGO_DENY: &str = "0.22.2";
 const CPPCHECK: &str = "--quiet --language=c++ --enable=warning,style,performance,portability --error-exitcode=1";
 const STYLELINT: [&str; 2] = ["stylelint@16.26.1", "stylelint-config-recommended@17.0.0"];
+const SCRIPT_CHECKERS: [&str; 3] = ["eslint@9.39.1", "@eslint/js@9.39.1", "typescript@5.9.3"];
+const TYPE_CHECK: &str = "--noEmit --allowJs --checkJs --strict --target es2022 --module es2022";
 
 pub fn all() -> Result {
     for (subcommand, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
@@ -19,7 +21,9 @@ pub fn all() -> Result {
     let wasm = prepare_app()?;
     run(cargo("clippy --all-targets").args(NATIVE).args(["--", "-D", "warnings"]))?;
     run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui"]))?;
-    run(&mut wasm.clippy(WASM, &["--package", "nearcast-app"]))?;
+    run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui", "--features", "browser"]))?;
+    run(&mut wasm.clippy(WASM, &["--package", "nearcast-map-worker"]))?;
+    lint_scripts()?;
     lint_styles()?;
     system::provide("shellcheck", "shellcheck")?;
     run(command("shellcheck").args(["x", ".ci/run", "packaging/postinst"]))?;
@@ -29,21 +33,28 @@ pub fn all() -> Result {
     run(command("cargo-deny").args(["--locked", "--workspace", "check", "licenses", "bans", "sources"]))?;
     phones::type_check()?;
     phones::lint_workflow()?;
+    system::install_from_npm("axe", &["axe-core@4.14.1"])?;
     android::test(&[])?;
     run(cargo("test --no-fail-fast").args(NATIVE))
 }
 
 fn lint_styles() -> Result {
-    let folder = tools().join("stylelint");
-    let program = folder.join("node_modules/.bin/stylelint");
-    if !program.exists() {
-        system::provide("npm", "npm")?;
-        run(command("npm")
-            .args(["install", "--no-audit", "--no-fund", "--ignore-scripts", "--prefix"])
-            .arg(&folder)
-            .args(STYLELINT))?;
-    }
-    let mut stylelint = command(program);
+    let folder = system::install_from_npm("stylelint", &STYLELINT)?;
+    let mut stylelint = command(folder.join("node_modules/.bin/stylelint"));
     stylelint.args(["--max-warnings", "0", "--config-basedir"]).arg(folder);
     run(stylelint.args(files(&root().join("frontend/style"), "css")?))
+}
+
+/// The service worker has a scope of its own, and so is checked apart.
+fn lint_scripts() -> Result {
+    let programs = system::install_from_npm("scripts", &SCRIPT_CHECKERS)?.join("node_modules/.bin");
+    let folder = root().join("frontend/web");
+    run(command(programs.join("eslint")).current_dir(&folder).args(["--max-warnings", "0", "."]))?;
+    let (worker, page): (Vec<_>, Vec<_>) =
+        files(&folder, "js")?.into_iter().partition(|file| file.ends_with("service-worker.js"));
+    for (scope, scripts) in [("es2022,dom,dom.iterable", page), ("es2022,webworker", worker)] {
+        let mut check = command(programs.join("tsc"));
+        run(check.args(TYPE_CHECK.split(' ')).args(["--lib", scope]).arg(folder.join("wasm.d.ts")).args(scripts))?;
+    }
+    Ok(())
 }

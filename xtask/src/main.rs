@@ -3,6 +3,7 @@
 mod android;
 mod check;
 mod package;
+mod page;
 mod phones;
 mod process;
 mod system;
@@ -22,6 +23,7 @@ const USAGE: &str = "Usage: cargo xtask TASK
   package       Build a .deb of each, into target/packages
   bench         Measure the engine and the app
   ui            Build only the UI, into frontend/dist
+  page          Build only the app for browsers, into frontend/page; the next build of lamqtt takes it in
   android       Build an installable APK; further arguments go to `tauri android build`
   ios           Build for the iOS simulator; further arguments go to `tauri ios build` in its place";
 
@@ -38,6 +40,7 @@ fn main() -> ExitCode {
         Some(("package", [])) => build().and_then(|()| package::all()),
         Some(("bench", [])) => bench(),
         Some(("ui", [])) => Toolchain::for_wasm().and_then(|toolchain| toolchain.build_ui()),
+        Some(("page", [])) => Toolchain::for_wasm().and_then(|toolchain| page::build(&toolchain)),
         Some(("android", rest)) => phones::android(rest),
         Some(("ios", rest)) => phones::ios(rest),
         _ => {
@@ -58,6 +61,7 @@ fn prepare_app() -> Result<Toolchain> {
     system::install(&[system::COMPILER, system::WINDOW].concat())?;
     let toolchain = Toolchain::for_wasm()?;
     toolchain.build_ui()?;
+    page::build(&toolchain)?;
     Ok(toolchain)
 }
 
@@ -68,8 +72,9 @@ fn build() -> Result {
 fn demo() -> Result {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(target_os = "linux") && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") {
-        eprintln!("There is no display, so the walk is shown in this terminal and not in the app.");
+        eprintln!("There is no display, so the walk is shown in this terminal and on a page, and not in the app.");
         system::install(system::COMPILER)?;
+        page::build(&Toolchain::for_wasm()?)?;
         return run(&mut cargo("run --locked --package lamqtt -- demo"));
     }
     prepare_app()?;
@@ -83,5 +88,5 @@ fn demo() -> Result {
 fn bench() -> Result {
     system::install(system::TEST_PARTS)?;
     prepare_app()?;
-    run(cargo("bench --bench matching --bench window --bench map").args(NATIVE))
+    run(cargo("bench --bench matching --bench window --bench map --bench page").args(NATIVE))
 }

@@ -17,6 +17,9 @@ pub const TEST_PARTS: &[&str] = &[
     "gzip",
     "xvfb",
     "webkit2gtk-driver",
+    "chromium",
+    "chromium-driver",
+    "curl",
     "dbus-daemon",
     "dbus-bin",
     "dunst",
@@ -61,6 +64,19 @@ pub fn install(packages: &[&str]) -> Result {
 /// Installs `package` unless `program`, from wherever, already answers to `--version`.
 pub fn provide(program: &str, package: &str) -> Result {
     if output(command(program).arg("--version")).is_some() { Ok(()) } else { install(&[package]) }
+}
+
+/// Installs `packages` in a folder called `name`, and returns that.
+pub fn install_from_npm(name: &str, packages: &[&str]) -> Result<PathBuf> {
+    let folder = tools().join(name);
+    // npm writes this last.
+    if !folder.join("package.json").exists() {
+        provide("npm", "npm")?;
+        let mut install = command("npm");
+        install.args(["install", "--no-audit", "--no-fund", "--ignore-scripts", "--prefix"]);
+        run(install.arg(&folder).args(packages))?;
+    }
+    Ok(folder)
 }
 
 /// Installs from conda-forge what Debian lacks, and returns the folder that holds its `bin`.

@@ -66,16 +66,20 @@ impl Toolchain {
     }
 
     pub fn build_ui(&self) -> Result {
-        // wasm-bindgen's two halves must have the very same version.
-        let lock = std::fs::read_to_string(root().join("Cargo.lock"))?;
-        let entry = lock.lines().skip_while(|line| *line != r#"name = "wasm-bindgen""#).nth(1);
-        let bindgen = entry.and_then(|line| line.split('"').nth(1)).ok_or("Cargo.lock has no wasm-bindgen")?;
         install_tool("trunk", "trunk", TRUNK, &["--locked"])?;
-        install_tool("wasm-bindgen", "wasm-bindgen-cli", bindgen, &[])?;
+        install_bindgen()?;
         // Trunk is told to stay offline, so that it downloads no tools of its own.
         run(&mut cargo("fetch --locked"))?;
         run(self.command("trunk").current_dir(root().join("frontend")).args(["build", "--release"]))
     }
+}
+
+/// Its two halves must have the very same version.
+pub fn install_bindgen() -> Result {
+    let lock = std::fs::read_to_string(root().join("Cargo.lock"))?;
+    let entry = lock.lines().skip_while(|line| *line != r#"name = "wasm-bindgen""#).nth(1);
+    let version = entry.and_then(|line| line.split('"').nth(1)).ok_or("Cargo.lock has no wasm-bindgen")?;
+    install_tool("wasm-bindgen", "wasm-bindgen-cli", version, &[])
 }
 
 /// Builds `program` from `package`, unless this version of it is at hand. Unoptimised, which saves minutes.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lamqtt_client::{Broker, Outgoing};
-use lamqtt_protocol::{Id, Namespace};
+use lamqtt_protocol::{Id, Namespace, Request};
 use nearcast_view::map::LatLon;
 use nearcast_view::{Gps, Permission};
 
@@ -37,6 +37,8 @@ pub enum Effect {
     Reconnect,
     /// Send this to the backend.
     Send(Outgoing),
+    /// Do this for the Publish screen.
+    Source(SourceEffect),
     /// Show a notification, in place of any with its id. The platform then signals `Shown` or `NotShown`.
     Notify(Alert),
     /// Remove the notification with this id.
@@ -63,6 +65,19 @@ pub enum Effect {
     Answer(Result<(), CommandError>),
 }
 
+/// Something to do as a source, on a connection of its own. Its news comes as [`Event::Source`](crate::Event::Source).
+pub enum SourceEffect {
+    /// Connect as the source with this id, and keep trying.
+    Connect(Broker, Namespace, Id),
+    /// Send this, with this `ref`.
+    Send(Box<Request>, Id),
+    /// Close the connection, and drop what it has yet to send.
+    Disconnect,
+    /// Read this file. [`Event::RegionRead`](crate::Event::RegionRead) follows at any later time.
+    #[allow(missing_docs, reason = "they are the command's")]
+    ReadRegion { name: String, base64: String },
+}
+
 /// A place where the app keeps something. docs/app.md lists them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Store {
@@ -80,6 +95,8 @@ pub enum Store {
     Clock,
     /// The history before it moved into the inbox.
     History,
+    /// The notice that is being written.
+    Draft,
     /// The offline map.
     Map,
     /// A file that is being copied in.
@@ -92,13 +109,14 @@ pub enum Store {
 
 impl Store {
     /// Those that are files in the app's folder.
-    pub const FILES: [Self; 10] = [
+    pub const FILES: [Self; 11] = [
         Self::Settings,
         Self::Secrets,
         Self::Inbox,
         Self::Client,
         Self::Clock,
         Self::History,
+        Self::Draft,
         Self::Map,
         Self::Upload,
         Self::Download,
@@ -115,6 +133,7 @@ impl Store {
             Self::Client => "client.json",
             Self::Clock => "clock.json",
             Self::History => "history.json",
+            Self::Draft => "draft.json",
             Self::Map => "map.pmtiles",
             Self::Upload => "upload.part",
             Self::Download => "download.part",

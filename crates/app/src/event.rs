@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use lamqtt_client::Input;
+use lamqtt_protocol::Region;
 use nearcast_view::map::LatLon;
 use nearcast_view::{Access, Command, Permission, Tiles};
 
@@ -16,6 +17,10 @@ pub enum Event {
     Signal(Signal),
     /// News from the connection.
     Network(Input),
+    /// News from the source's connection.
+    Source(Input),
+    /// The region in a file, or the problem as a sentence.
+    RegionRead(Result<Region, String>),
     /// The mock GPS is here.
     MockFix(LatLon),
     /// The core's [`pause`](crate::Core::pause) is over.

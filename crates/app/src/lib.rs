@@ -9,6 +9,7 @@
 mod cards;
 mod core;
 mod distances;
+mod draft;
 mod effect;
 mod error;
 mod event;
@@ -23,7 +24,7 @@ pub use lamqtt_client::Reading;
 pub use nearcast_view::{Access, Permission};
 
 pub use self::core::{Core, Demo, Setup};
-pub use self::effect::{Alert, Background, Effect, Endpoint, Sampling, Step, Store};
+pub use self::effect::{Alert, Background, Effect, Endpoint, Sampling, SourceEffect, Step, Store};
 pub use self::error::{CommandError, StepError};
 pub use self::event::{Contents, DownloadNews, Event, Signal};
 pub use self::screen::Screen;

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use lamqtt_client::privacy::{Method, Settings};
 use lamqtt_client::{Broker, Config};
-use lamqtt_protocol::{Area, Filter, Id, Interest, Namespace, Notice, Point, Region, limits};
+use lamqtt_protocol::{Area, Filter, Id, Interest, Namespace, Notice, limits};
 use nearcast_view::{Method as Choice, Profile, Server, Topic, Watched};
 
 use crate::stored::Secrets;
-use crate::{CommandError, Demo};
+use crate::{CommandError, Demo, draft};
 
 /// The demo starts with self-tuning on, and reports as often as its sensors speak.
 pub(crate) fn for_demo(demo: &Demo) -> Profile {
@@ -57,15 +57,7 @@ fn interest(profile: &Profile) -> Result<Option<Interest>, CommandError> {
 }
 
 fn area(place: &Watched) -> Result<Area, CommandError> {
-    let points: Vec<Point> = place.points.iter().map(|at| Point::new(at.lat, at.lon)).collect::<Result<_, _>>()?;
-    let region = match points[..] {
-        [centre] => Region::circle(centre, place.radius.into())?,
-        _ => Region::polygon(vec![points])?,
-    };
-    if region.self_crossing().is_some() {
-        return Err(CommandError::OutlineCrossesItself);
-    }
-    Ok(Area::new(region))
+    Ok(Area::new(draft::region_of(&place.sketch())?))
 }
 
 fn privacy(profile: &Profile) -> Result<Settings, CommandError> {

@@ -18,6 +18,8 @@ pub struct Screen {
     notices: List,
     history: List,
     regions: Arc<HashMap<String, Region>>,
+    /// Those of the Publish screen's cards.
+    own_regions: Arc<HashMap<String, Region>>,
 }
 
 #[derive(Clone, Default)]
@@ -61,7 +63,7 @@ impl Screen {
 
     /// The shapes of the region with this key. One that is no longer kept has none.
     pub fn shapes(&self, key: &str) -> Vec<Shape> {
-        self.regions.get(key).map(cards::shapes).unwrap_or_default()
+        self.regions.get(key).or(self.own_regions.get(key)).map(cards::shapes).unwrap_or_default()
     }
 }
 
@@ -69,6 +71,10 @@ impl Painter {
     /// Another inbox is to be shown, whose revisions say nothing about the last one's.
     pub fn forget_inbox(&mut self) {
         self.listed = None;
+    }
+
+    pub fn set_own_regions(&mut self, regions: HashMap<String, Region>) {
+        self.screen.own_regions = Arc::new(regions);
     }
 
     pub fn paint(&mut self, mut view: View, inbox: &Inbox) -> Screen {

@@ -38,6 +38,13 @@ impl Certificates {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    /// The SHA-256 of the server's public key in base64, by which Chromium can be told to trust it.
+    pub fn server_key_hash(&self) -> String {
+        let script = "openssl pkey -in server.key -pubout -outform der | openssl dgst -sha256 -binary | openssl base64";
+        let output = Command::new("sh").args(["-c", script]).current_dir(&self.0).output().unwrap();
+        String::from_utf8(output.stdout).unwrap().trim().into()
+    }
+
     /// The lines that make a Mosquitto listener use them.
     pub fn mosquitto_config(&self) -> String {
         format!("cafile {0}/ca.pem\ncertfile {0}/server.pem\nkeyfile {0}/server.key", self.0.path().display())

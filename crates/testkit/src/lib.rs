@@ -5,6 +5,7 @@
 #![allow(clippy::disallowed_methods, reason = "tests wait in real time")]
 
 mod brokers;
+mod browser;
 mod certificates;
 mod desktop;
 mod fuzz;
@@ -23,6 +24,7 @@ use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
 
 pub use brokers::{Nats, RabbitMq};
+pub use browser::Browser;
 pub use certificates::Certificates;
 pub use desktop::Desktop;
 pub use fuzz::mutations;

@@ -1,4 +1,4 @@
-//! A real Tauri window, driven through WebKit's WebDriver.
+//! A real window, driven through WebDriver: Tauri's, or that of a [`Browser`](crate::Browser).
 
 use std::path::Path;
 use std::process::Command;
@@ -9,15 +9,36 @@ use crate::{Desktop, Process, free_port, wait_for};
 
 /// Finds a visible control by its accessible name, or else by its text. An open dialog hides all the others.
 const FIND: &str = "const scope = document.querySelector('dialog[open]') ?? document;
-    const all = [...scope.querySelectorAll('button, input, summary')].filter(e => getComputedStyle(e).visibility == 'visible');
+    const all = [...scope.querySelectorAll('button, input, textarea, summary')].filter(e => getComputedStyle(e).visibility == 'visible');
     const named = e => (e.getAttribute('aria-label') ?? e.querySelector('b')?.textContent ?? e.textContent).trim() == arguments[0];
     const control = all.findLast(e => named(e) && !e.disabled);
     control?.scrollIntoView({block: 'center'});";
+
+/// Lists the controls that are too small or have no name, whatever sticks out sideways, and whatever is stretched:
+/// a button that is far taller than its text, or a dialog that is taller than its parts.
+const FAULTS: &str = "
+    const dialog = document.querySelector('dialog[open]'), scope = dialog ?? document.body, faults = [];
+    const shown = e => e.getClientRects().length && getComputedStyle(e).visibility == 'visible' && !e.closest('details:not([open]) > :not(summary)');
+    const contentHeight = e => { const range = new Range(); range.selectNodeContents(e); return range.getBoundingClientRect().height };
+    for (const e of [...scope.querySelectorAll('button, input, select, textarea, summary')].filter(shown)) {
+        const box = e.getBoundingClientRect(), name = e.ariaLabel ?? e.textContent.trim();
+        if (!name || box.width < 43.5 || box.height < 43.5) faults.push(`${name || e.outerHTML} is ${box.width} by ${box.height}`);
+    }
+    for (const e of [...scope.querySelectorAll('button, dialog > *'), ...dialog ? [dialog] : []].filter(shown)) {
+        const height = e.getBoundingClientRect().height;
+        if (height > contentHeight(e) + 48) faults.push(`${e.outerHTML.slice(0, 80)} is stretched to ${height}`);
+    }
+    for (const e of [...scope.querySelectorAll(':not(svg *)')].filter(shown)) {
+        const box = e.getBoundingClientRect();
+        if (box.left < -0.5 || box.right > innerWidth + 0.5) faults.push(`${e.outerHTML.slice(0, 80)} sticks out`);
+    }
+    return faults;";
 
 /// A running app. It closes when dropped.
 pub struct Window {
     session: String,
     agent: ureq::Agent,
+    /// The display's memory. A browser has none.
     screen: std::path::PathBuf,
     driver: Process,
 }
@@ -29,8 +50,17 @@ impl Window {
         let mut command = desktop.command("WebKitWebDriver");
         // Xvfb has no GPU, and compositing in software only slows everything down.
         command.env("TAURI_WEBVIEW_AUTOMATION", "true").env("WEBKIT_DISABLE_COMPOSITING_MODE", "1");
-        let driver = Process::start(command.args([format!("--port={port}"), "--host=127.0.0.1".into()]));
-        wait_for("WebKitWebDriver", || std::net::TcpStream::connect(("127.0.0.1", port)).ok());
+        command.args([format!("--port={port}"), "--host=127.0.0.1".into()]);
+        let options = json!({"webkitgtk:browserOptions": {"binary": program, "args": arguments}});
+        let mut window = Self::start(&mut command, port, options);
+        window.screen = desktop.home().join("Xvfb_screen0");
+        window
+    }
+
+    /// Starts a WebDriver that listens on `port`, and a session on it.
+    pub(crate) fn start(driver: &mut Command, port: u16, options: Value) -> Self {
+        let driver = Process::start(driver);
+        wait_for("the WebDriver", || std::net::TcpStream::connect(("127.0.0.1", port)).ok());
         let config = ureq::Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)
@@ -38,12 +68,11 @@ impl Window {
         let mut window = Self {
             session: format!("http://127.0.0.1:{port}/session"),
             agent: config.build().into(),
-            screen: desktop.home().join("Xvfb_screen0"),
+            screen: Default::default(),
             driver,
         };
-        let browser = json!({"webkitgtk:browserOptions": {"binary": program, "args": arguments}});
         // A driver that has only just begun to listen may reset the first request.
-        let created = wait_for("a session", || window.post("", json!({"capabilities": {"alwaysMatch": browser}})).ok());
+        let created = wait_for("a session", || window.post("", json!({"capabilities": {"alwaysMatch": options}})).ok());
         window.session += &format!("/{}", created["sessionId"].as_str().unwrap());
         window
     }
@@ -95,6 +124,22 @@ impl Window {
         self.post(&format!("{}/value", self.control(name)), json!({"text": keys})).unwrap();
     }
 
+    /// Picks the option with this text in the menu with this name.
+    #[track_caller]
+    pub fn choose(&self, name: &str, option: &str) {
+        let script = "const menu = [...document.querySelectorAll('select')].find(e => e.ariaLabel == arguments[0]);
+            const index = [...menu?.options ?? []].findIndex(e => e.text == arguments[1]);
+            if (index >= 0) { menu.selectedIndex = index; menu.dispatchEvent(new Event('change', {bubbles: true})) }
+            return index >= 0";
+        let chosen = || self.post("/execute/sync", json!({"script": script, "args": [name, option]})).ok();
+        wait_for(&format!("{option} in {name}"), || chosen().filter(|is_chosen| *is_chosen == true));
+    }
+
+    /// What is too small, has no name, sticks out or is stretched, as a list of sentences.
+    pub fn layout_faults(&self) -> Value {
+        self.run(FAULTS)
+    }
+
     /// Presses the mouse at the first pixel, moves it through the rest and lets go.
     pub fn drag(&self, path: &[(i32, i32)]) {
         let mut steps: Vec<_> = path.iter().map(|(x, y)| json!({"type": "pointerMove", "x": x, "y": y})).collect();
@@ -143,7 +188,7 @@ impl Window {
         format!("/element/{}", wait_for(&format!("a control called {name}"), found))
     }
 
-    fn post(&self, path: &str, body: Value) -> Result<Value, String> {
+    pub(crate) fn post(&self, path: &str, body: Value) -> Result<Value, String> {
         value(self.agent.post(format!("{}{path}", self.session)).send(body.to_string()))
     }
 }

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::map::LatLon;
-use crate::{Display, Gps, Permission, Profile, Server};
+use crate::{Display, Gps, Permission, Profile, Publish, Server};
 
 /// Something that the user did. The app answers with an error in words, and then nothing has changed.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -55,6 +55,8 @@ pub enum Command {
     Share(String),
     /// The user has seen the urgent notice with this name.
     Acknowledge(String),
+    /// Something on the Publish screen.
+    Publish(Publish),
     /// Give up the town map.
     CancelDownload,
     /// Check the connection now.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::map::{LatLon, Shape};
-use crate::{Card, Check, Display, Mode, Profile, Server, Words};
+use crate::{Card, Check, Display, Mode, Profile, Publishing, Server, Words};
 
 /// The state at one revision. The long lists are left out if the UI already has them.
 #[derive(Clone, Serialize, Deserialize)]
@@ -48,6 +48,12 @@ pub struct View {
     pub gps: Gps,
     /// Whether this is a phone, with a GPS and a screen that turns off.
     pub is_phone: bool,
+    /// In a browser, the server that the page came from.
+    pub page: Option<Server>,
+    /// Whether the login is a source's.
+    pub may_publish: bool,
+    /// The Publish screen, while it is open.
+    pub publishing: Option<Publishing>,
     /// The name of the track file that can be replayed.
     pub track: Option<String>,
     /// The permission to explain now.

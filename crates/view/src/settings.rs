@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::map::{LatLon, Shape};
-use crate::{Language, Units};
+use crate::{Figure, Language, Sketch, Units};
 
 /// Where notices come from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,12 +61,13 @@ pub struct Watched {
 impl Watched {
     /// Its shape on the map. Two points are only the start of a polygon.
     pub fn shape(&self) -> Option<Shape> {
-        let first = self.points.first()?.world();
-        let near_first = |point: &LatLon| [point.world()[0] - (point.world()[0] - first[0]).round(), point.world()[1]];
-        Some(match self.points[..] {
-            [centre] => Shape::Circle { centre: first, radius: centre.world_length(self.radius.into()) },
-            _ => Shape::Polygon { rings: vec![self.points.iter().map(near_first).chain([first]).collect()] },
-        })
+        self.sketch().shape()
+    }
+
+    /// As it was drawn.
+    pub fn sketch(&self) -> Sketch {
+        let figure = if self.points.len() == 1 { Figure::Circle } else { Figure::Polygon };
+        Sketch { figure, points: self.points.clone(), size: self.radius }
     }
 }
 

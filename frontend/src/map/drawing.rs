@@ -6,7 +6,7 @@ use yew::prelude::*;
 use super::typed::TypedPlace;
 use crate::shell::use_form;
 use crate::text::{fill, say, words};
-use crate::widgets::{Field, Slider, problem, submit};
+use crate::widgets::{Field, Slider, editing, problem, submit};
 
 /// The radii on the slider, in metres.
 const RADII: [u32; 9] = [50, 100, 150, 200, 300, 500, 1_000, 2_000, 5_000];
@@ -64,17 +64,4 @@ pub fn Drawing(Props { draft, profile, onchange, ontyped }: &Props) -> Html {
             </div>
         </form>
     }
-}
-
-fn editing<T: 'static>(
-    draft: &Watched,
-    onchange: &Callback<Option<Watched>>,
-    change: fn(&mut Watched, T),
-) -> Callback<T> {
-    let draft = draft.clone();
-    onchange.reform(move |input| {
-        let mut draft = draft.clone();
-        change(&mut draft, input);
-        Some(draft)
-    })
 }

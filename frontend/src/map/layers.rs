@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use nearcast_view::Watched;
 use nearcast_view::map::{Camera, Drawn, Frame, LatLon, Shape, grid};
+use nearcast_view::{Sketch, Watched};
 use yew::prelude::*;
 
 /// The shapes of each region, by key. `None` while they are on their way.
@@ -57,9 +57,10 @@ pub fn outlines<'a>(class: &'static str, shapes: impl Iterator<Item = &'a Shape>
     html! { <g {class}>if !circles.is_empty() { <path class="area" d={circles} /> }{for others}</g> }
 }
 
-/// The watched places, and the one being drawn with its corners.
-pub fn places(watched: &[Watched], draft: Option<&Watched>, frame: Frame) -> Html {
-    let shapes: Vec<Shape> = watched.iter().chain(draft).filter_map(Watched::shape).collect();
+/// The watched places, and what is being drawn with its corners.
+pub fn places(watched: &[Watched], draft: Option<Sketch>, frame: Frame) -> Html {
+    let shapes: Vec<Shape> =
+        watched.iter().map(Watched::shape).chain(draft.iter().map(Sketch::shape)).flatten().collect();
     let corners = draft.iter().flat_map(|draft| &draft.points).filter_map(|point| frame.locate(*point));
     html! {
         <>

@@ -1,5 +1,6 @@
-//! The map screen: the camera, and what moves it.
+//! The map screen, and what the user does on it.
 
+mod camera;
 mod drawing;
 mod gestures;
 mod layers;
@@ -13,19 +14,17 @@ use std::sync::Arc;
 
 use gloo::events::{EventListener, EventListenerOptions};
 use nearcast_view::map::{Camera, LatLon, Name, Shape};
-use nearcast_view::{Card, Command, Gps, Location, View, Watched};
+use nearcast_view::{Card, Command, Gps, Sketch, View, Watched};
 use wasm_bindgen::JsCast;
 use web_sys::Element;
 use yew::prelude::*;
 
+use self::camera::STREET_ZOOM;
 use self::gestures::{Movement, Pointers};
 use self::layers::Shapes;
 use self::tiles::Background;
 use crate::shell::{self, Sender, Shared};
 
-const STREET_ZOOM: f64 = 16.0;
-/// From this width map.css puts the sheet at the side.
-const WIDE: f64 = 720.0;
 /// A tap within this many pixels of a marker picks it.
 const MARKER_REACH: f64 = 22.0;
 
@@ -36,6 +35,9 @@ pub struct Props {
     pub selected: Option<Card>,
     /// Goes up when the map should go to the selected notice.
     pub visits: u32,
+    /// The region that is being drawn for a notice.
+    pub sketch: Option<Sketch>,
+    pub on_sketch: Callback<Option<Sketch>>,
     pub hidden: bool,
     pub is_dark: bool,
     pub sender: Sender,
@@ -113,6 +115,12 @@ impl Component for Map {
         if props.view.mode != old.view.mode || (props.view.gps != old.view.gps && props.view.gps != Gps::Stand) {
             self.following = true;
         }
+        if let Some(sketch) = props.sketch.as_ref().filter(|_| old.sketch.is_none()) {
+            // The map must hold still under the user's finger.
+            self.following = false;
+            self.draft = None;
+            self.fit(sketch.shape().iter().filter(|_| sketch.is_whole()));
+        }
         if props.notices != old.notices || props.selected != old.selected {
             self.request_shapes(context);
         }
@@ -131,7 +139,7 @@ impl Component for Map {
                 None => return self.draft.is_some() && event.type_() == "pointerup",
                 movement => movement,
             },
-            Message::Key(name) if name == "Enter" && self.draft.is_some() => {
+            Message::Key(name) if name == "Enter" && (self.draft.is_some() || props.sketch.is_some()) => {
                 self.tap(self.focus(), props);
                 None
             }
@@ -164,7 +172,7 @@ impl Component for Map {
             }
             Message::TileLoaded(url) => {
                 context.link().send_future(async move {
-                    let names = shell::names(&url).await.unwrap_or_default();
+                    let names = shell::names(&url).await;
                     Message::Names(url, names)
                 });
                 return false;
@@ -240,6 +248,10 @@ impl Map {
 
     /// Adds a corner, or else picks a marker, or else closes the details, or else moves the mock GPS.
     fn tap(&mut self, at: [f64; 2], props: &Props) {
+        if let Some(mut sketch) = props.sketch.clone() {
+            sketch.add(LatLon::from_world(self.camera.at(at)));
+            return props.on_sketch.emit(Some(sketch));
+        }
         if let Some(draft) = &mut self.draft {
             return draft.points.push(LatLon::from_world(self.camera.at(at)));
         }
@@ -255,61 +267,6 @@ impl Map {
         }
     }
 
-    /// Brings the camera and the list of tiles up to date.
-    fn settle(&mut self, props: &Props) {
-        if let Some(card) = props.selected.as_ref().filter(|_| self.visiting && !props.hidden)
-            && let Some(Some(shapes)) = self.shapes.get(&card.region).cloned()
-        {
-            (self.visiting, self.following, self.placed) = (false, false, true);
-            self.look(self.camera.over(card.at.world()));
-            self.fit(shapes.iter());
-        }
-        if let (true, Location::At(here, _)) = (self.following, props.view.location) {
-            let zoom = if std::mem::replace(&mut self.placed, true) { self.camera.zoom } else { STREET_ZOOM };
-            self.look(Camera { zoom, ..self.camera.over(here.world()) });
-        }
-        // A map that nobody sees must not tell the tile server where the user goes.
-        if !props.hidden && !gloo::utils::document().hidden() && self.camera.size[0] > 0.0 {
-            match &props.view.tiles {
-                Some(tiles) => {
-                    let style = if tiles.is_vector && props.is_dark { "/dark" } else { "" };
-                    self.background.show(format!("{}{style}", tiles.url), self.camera.tiles(tiles.max_level));
-                }
-                None => self.background.show(String::new(), Vec::new()),
-            }
-        }
-    }
-
-    fn fit<'a>(&mut self, shapes: impl Iterator<Item = &'a Shape>) {
-        let union = |[low, high]: [[f64; 2]; 2], [a, b]: [[f64; 2]; 2]| {
-            [[low[0].min(a[0]), low[1].min(a[1])], [high[0].max(b[0]), high[1].max(b[1])]]
-        };
-        if let Some(extent) = shapes.map(Shape::extent).reduce(union) {
-            self.look(self.camera.fitting(extent));
-        }
-    }
-
-    /// The pixel where things are centred. On a narrow screen it is above the middle, clear of the sheet.
-    fn focus(&self) -> [f64; 2] {
-        let [width, height] = self.camera.size;
-        [width / 2.0, height * if width < WIDE { 0.38 } else { 0.5 }]
-    }
-
-    /// Takes on `camera`, with its centre moved to the focus.
-    fn look(&mut self, camera: Camera) {
-        self.camera = camera.moved(camera.size.map(|pixels| pixels / 2.0), self.focus(), 0.0);
-    }
-
-    /// Returns whether the size has changed.
-    fn measure(&mut self) -> bool {
-        let Some(rect) = self.surface.cast::<Element>().map(|surface| surface.get_bounding_client_rect()) else {
-            return false;
-        };
-        self.corner = [rect.left(), rect.top()];
-        rect.width() > 0.0
-            && std::mem::replace(&mut self.camera.size, [rect.width(), rect.height()]) != self.camera.size
-    }
-
     /// Forgets the shapes that no notice uses any more, and asks for those that are new.
     fn request_shapes(&mut self, context: &Context<Self>) {
         let props = context.props();
@@ -319,7 +276,7 @@ impl Map {
         self.shapes = Shared(Arc::new(shapes));
         if !missing.is_empty() {
             context.link().send_future(async move {
-                let found = shell::shapes(&missing).await.unwrap_or_default();
+                let found = shell::shapes(&missing).await;
                 Message::Shapes(missing.into_iter().zip(found).collect())
             });
         }

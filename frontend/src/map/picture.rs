@@ -1,7 +1,7 @@
 //! The map's markup: its layers in order, and the controls over them.
 
 use nearcast_view::map::scale_bar;
-use nearcast_view::{Command, Credit, Location};
+use nearcast_view::{Command, Credit, Location, Watched};
 use yew::prelude::*;
 
 use super::drawing::{self, Drawing};
@@ -11,12 +11,13 @@ use super::sheet::Sheet;
 use super::{Map, Message, Props};
 use crate::back::{Layer, OnBack};
 use crate::icons::Icon;
+use crate::publish::Sketching;
 use crate::shell::Sender;
 use crate::text::{fill, say};
 
 impl Map {
     pub(super) fn picture(&self, context: &Context<Self>) -> Html {
-        let (Props { view, notices, selected, hidden, sender, on_select, on_settings, .. }, link) =
+        let (Props { view, notices, selected, hidden, sender, on_select, on_settings, sketch, on_sketch, .. }, link) =
             (context.props(), context.link());
         let (frame, shift) = (self.camera.frame(), layers::translate(self.camera.shift()));
         let is_raster = view.tiles.as_ref().is_some_and(|tiles| !tiles.is_vector);
@@ -41,7 +42,7 @@ impl Map {
                     </svg>
                     <svg class="overlay" aria-hidden="true">
                         <g transform={shift}>
-                            {layers::places(&view.profile.places, self.draft.as_ref(), frame)}
+                            {layers::places(&view.profile.places, sketch.clone().or(self.draft.as_ref().map(Watched::sketch)), frame)}
                             <Overlay {frame} notices={notices.clone()} shapes={self.shapes.clone()} selected={selected.clone()} names={self.background.shown_names.clone()} />
                             if self.show_reports { {layers::outlines("reports", view.reports.iter(), frame)} }
                             if let Location::At(here, _) = view.location { {layers::user(here, frame)} }
@@ -51,7 +52,9 @@ impl Map {
                 <div class="tools">
                     {toggle(Icon::Target, say("centre"), self.following, |_| Message::Recentre)}
                     {toggle(Icon::Eye, say("server-view"), self.show_reports, |_| Message::ToggleReports)}
-                    {toggle(Icon::Pin, say("watch-place"), self.draft.is_some(), |_| Message::Draw(Some(drawing::blank())))}
+                    if sketch.is_none() {
+                        {toggle(Icon::Pin, say("watch-place"), self.draft.is_some(), |_| Message::Draw(Some(drawing::blank())))}
+                    }
                     {Icon::Plus.button(say("zoom-in"), key("+"))}
                     {Icon::Minus.button(say("zoom-out"), key("-"))}
                 </div>
@@ -67,7 +70,10 @@ impl Map {
                             <span class="attribution">{for tiles.credits.iter().map(|piece| credit(piece, sender))}</span>
                         }
                     </div>
-                    if let Some(draft) = self.draft.clone() {
+                    if let Some(sketch) = sketch.clone() {
+                        <OnBack layer={Layer::Sheet} onback={on_sketch.reform(|()| None)} />
+                        <Sketching {sketch} onchange={on_sketch} />
+                    } else if let Some(draft) = self.draft.clone() {
                         if !*hidden { <OnBack layer={Layer::Sheet} onback={link.callback(|()| Message::Draw(None))} /> }
                         <Drawing {draft} profile={view.profile.clone()} onchange={link.callback(Message::Draw)} ontyped={link.callback(Message::Typed)} />
                     } else {

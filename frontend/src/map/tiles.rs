@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use gloo::timers::callback::Timeout;
 use nearcast_view::map::{Frame, Name, Tile};
+use wasm_bindgen_futures::spawn_local;
 use yew::prelude::*;
 
 use super::layers::px;
-use crate::shell::Shared;
+use crate::shell::{self, Shared};
 
 /// The pause before a missing tile is asked for again. It doubles each time, up to about four minutes.
 const FIRST_RETRY_MILLIS: u32 = 4_000;
@@ -98,17 +99,33 @@ fn TileImage(TileProps { url, place, onload }: &TileProps) -> Html {
     let is_loaded = use_state(|| false);
     let failures = use_state(|| 0_u32);
     let retry = use_mut_ref(|| None);
-    let href = if *failures == 0 { url.clone() } else { format!("{url}?try={}", *failures) };
-    let onerror = move |_| {
+    let href = use_state(|| None);
+    let onerror = Callback::from({
         let (count, setter) = (*failures, failures.setter());
-        let pause = FIRST_RETRY_MILLIS << count.min(MOST_DOUBLINGS);
-        retry.replace(Some(Timeout::new(pause, move || setter.set(count + 1))));
-    };
+        move |()| {
+            let (pause, setter) = (FIRST_RETRY_MILLIS << count.min(MOST_DOUBLINGS), setter.clone());
+            retry.replace(Some(Timeout::new(pause, move || setter.set(count + 1))));
+        }
+    });
+    let attempt = if *failures == 0 { url.clone() } else { format!("{url}?try={}", *failures) };
+    let (found, failed) = (href.setter(), onerror.clone());
+    use_effect_with(attempt, move |url| {
+        let wanted = url.clone();
+        spawn_local(async move {
+            match shell::image(&wanted).await {
+                Some(address) => found.set(Some(address)),
+                None => failed.emit(()),
+            }
+        });
+        let url = url.clone();
+        move || shell::release_image(&url)
+    });
+    let onerror = onerror.reform(|_| ());
     let (setter, url) = (is_loaded.setter(), url.clone());
     let onload = onload.reform(move |_| {
         setter.set(true);
         url.clone()
     });
     let [x, y, width, height] = place.map(px);
-    html! { <image {href} {x} {y} {width} {height} preserveAspectRatio="none" class={is_loaded.then_some("loaded")} {onload} {onerror} /> }
+    html! { <image href={(*href).clone()} {x} {y} {width} {height} preserveAspectRatio="none" class={is_loaded.then_some("loaded")} {onload} {onerror} /> }
 }

@@ -22,6 +22,9 @@ pub fn settings(view: &View, sender: &Sender) -> Html {
         <>
             if view.is_phone {
                 {switch(say("background"), say("background-hint"), display.background, background)}
+            }
+            if view.page.is_some() { <p class="hint">{say("browser-only-open")}</p> }
+            if view.is_phone || view.page.is_some() {
                 <div class="row">
                     <span><b>{say("notifications")}</b><small>{say(state)}</small></span>
                     <button class="button" onclick={sender.always(Command::Permit(Permission::Notifications, true))}>{say(action)}</button>

@@ -16,7 +16,7 @@ use crate::connect::InvitationForm;
 use crate::icons::Icon;
 use crate::shell::{Sender, Shared, use_sender};
 use crate::text::{fill, say, words};
-use crate::widgets::Dialog;
+use crate::widgets::{Dialog, section};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -53,7 +53,7 @@ pub fn Settings(Props { view, on_checks, on_advanced }: &Props) -> Html {
             {section("map", html! { <MapSettings view={view.clone()} /> })}
             {section("appearance", appearance::settings(&view.display, &sender))}
             {section("server", invitation)}
-            <button class="panel row verdict" aria-label={say("advanced")} onclick={on_advanced.reform(|_| ())}>
+            <button class="panel row verdict" name="advanced" onclick={on_advanced.reform(|_| ())}>
                 <span><b>{say("advanced")}</b><small>{say("advanced-hint")}</small></span>{Icon::Onward.svg()}
             </button>
             <button class="button danger" onclick={move |_| ask.set(true)}>{say("erase")}</button>
@@ -64,10 +64,6 @@ pub fn Settings(Props { view, on_checks, on_advanced }: &Props) -> Html {
             }
         </div>
     }
-}
-
-fn section(title: &'static str, body: Html) -> Html {
-    html! { <section><h2>{say(title)}</h2><div class="panel">{body}</div></section> }
 }
 
 fn places(sender: &Sender, profile: &Profile) -> Html {

@@ -24,7 +24,7 @@ pub fn press(window: &Window, selector: &str) {
 /// By the bottom bar, since a banner may have a button called "Settings" too.
 pub fn open_advanced(window: &Window) {
     press(window, "nav [aria-label=Settings]");
-    press(window, "[aria-label=Advanced]");
+    press(window, "[name=advanced]");
 }
 
 impl Stage {

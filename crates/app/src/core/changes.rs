@@ -139,6 +139,7 @@ impl Core {
 
     fn join(&mut self, secrets: Option<Secrets>) {
         self.invitation = None;
+        self.ask_for_role_again();
         if let Some(secrets) = secrets {
             self.secrets = secrets;
             self.secrets_retry = None;

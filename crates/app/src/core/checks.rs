@@ -29,6 +29,9 @@ impl Core {
         if self.quiet_until().is_some() {
             findings.push(("quiet-hours", self.finding(Health::Waiting, "quiet-now")));
         }
+        if self.setup.page.is_some() {
+            findings.push(("check-browser", self.finding(Health::Waiting, "browser-only-open")));
+        }
         if self.setup.is_phone {
             findings.push(("check-background", self.check_background()));
         }

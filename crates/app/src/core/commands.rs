@@ -62,8 +62,11 @@ impl Core {
                 return Ok(self.change_settings(Vec::new(), settings, Sequel::Nothing));
             }
             Command::Erase => return Ok(self.erase()),
-            Command::OpenInvitation(link) => self.invitation = Some(link.parse()?),
-            Command::FollowLink(link) => self.invitation = self.or_tell(link.parse().map_err(CommandError::Invitation)),
+            Command::OpenInvitation(link) => self.invitation = Some(self.read_invitation(&link)?),
+            Command::FollowLink(link) => {
+                let invitation = self.read_invitation(&link);
+                self.invitation = self.or_tell(invitation);
+            }
             Command::AnswerInvitation(false) => self.invitation = None,
             Command::SetGps(gps) => self.set_gps(gps)?,
             Command::Jump(to) => self.jump(to)?,
@@ -75,6 +78,7 @@ impl Core {
             Command::Browse(address) => self.browse(&address)?,
             Command::Share(text) => self.emit(Effect::Share(text)),
             Command::Acknowledge(name) => self.acknowledge(&name),
+            Command::Publish(command) => self.handle_publish(command)?,
             Command::Reconnect => self.emit(Effect::Reconnect),
             Command::ClearHistory => self.clear_history(),
         }
@@ -134,7 +138,7 @@ impl Core {
     }
 
     fn set_gps(&mut self, gps: Gps) -> Result<(), CommandError> {
-        if gps == Gps::Device && !self.setup.is_phone {
+        if gps == Gps::Device && !self.setup.has_gps() {
             return Err(CommandError::NoGps);
         }
         if gps == Gps::Replay && self.device.track.is_none() {

@@ -57,6 +57,7 @@ impl Device {
         let gps = match setup {
             Setup { track: Some(_), .. } => Gps::Replay,
             Setup { is_phone: true, .. } => Gps::Device,
+            Setup { page: Some(_), .. } if setup.demo.broker.is_none() => Gps::Device,
             _ => Gps::Walk,
         };
         Self {
@@ -157,6 +158,8 @@ impl Core {
         match gate.access {
             _ if !is_agreed => {}
             Access::Ask | Access::Unknown => self.emit(Effect::Request(permission)),
+            // A page cannot open the browser's settings.
+            _ if self.setup.page.is_some() => self.tell(self.words().say("browser-settings").into()),
             Access::Granted if is_switched_off => self.emit(Effect::OpenSettings(None)),
             Access::Denied | Access::Granted => self.emit(Effect::OpenSettings(Some(permission))),
         }

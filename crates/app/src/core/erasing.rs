@@ -3,6 +3,7 @@
 use nearcast_view::Mode;
 
 use super::commands::Outcome;
+use super::publishing::Publisher;
 use super::session::Records;
 use super::{Awaited, Core, first_settings};
 use crate::stored::Secrets;
@@ -18,6 +19,7 @@ impl Core {
     pub(super) fn erase(&mut self) -> Outcome {
         let is_connected = self.settings.mode == Mode::Server && self.session.is_some();
         self.session = None;
+        self.close_source();
         self.painter.forget_inbox();
         if !is_connected {
             let Ok((endpoint, _)) = self.destination() else {
@@ -62,6 +64,7 @@ impl Core {
         self.records = Records::default();
         self.pulse.last_silence = None;
         self.invitation = None;
+        self.publisher = Publisher::default();
         self.device.opened = None;
         self.messages.clear();
         let mut steps = vec![Step::EraseFiles];

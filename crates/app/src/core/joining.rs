@@ -1,7 +1,8 @@
 //! Joining a server, by form or by link.
 
 use lamqtt_client::{Broker, Invite};
-use nearcast_view::{Invitation, Login, Mode, Profile, Server, Topic, Words};
+use lamqtt_protocol::Id;
+use nearcast_view::{Invitation as Preview, Login, Mode, Profile, Server, Topic, Words};
 
 use super::Core;
 use super::changes::Sequel;
@@ -10,7 +11,18 @@ use crate::profile::{self, Destination};
 use crate::stored::{Secrets, Settings};
 use crate::{CommandError, Store};
 
+/// A link that waits for the user's answer.
+pub(super) struct Invitation {
+    invite: Invite,
+    /// Makes a shared login this device's own. It is new for each server, since whoever knows it can be this device.
+    random: Id,
+}
+
 impl Core {
+    pub(super) fn read_invitation(&mut self, link: &str) -> Result<Invitation, CommandError> {
+        Ok(Invitation { invite: link.parse()?, random: self.new_id() })
+    }
+
     /// Stores a server with the rest of `settings`, and connects.
     pub(super) fn connect(&self, login: Login, settings: Settings) -> Result<Outcome, CommandError> {
         let Login { server, password, identity, allow_cleartext } = tidy(login)?;
@@ -39,14 +51,15 @@ impl Core {
     }
 
     pub(super) fn accept_invitation(&self) -> Result<Outcome, CommandError> {
-        let Some(invite) = &self.invitation else { return Ok(Outcome::Done) };
+        let Some(invitation @ Invitation { invite, .. }) = &self.invitation else { return Ok(Outcome::Done) };
         let town_map = invite.map.clone().or_else(|| self.settings.town_map.clone());
         let settings = Settings { profile: self.profile_for(invite), town_map, ..self.settings.clone() };
-        self.connect(self.login_for(invite), settings)
+        self.connect(self.login_for(invitation), settings)
     }
 
-    pub(super) fn preview(&self, invite: &Invite) -> Invitation {
-        let login = self.login_for(invite);
+    pub(super) fn preview(&self, invitation: &Invitation) -> Preview {
+        let invite = &invitation.invite;
+        let login = self.login_for(invitation);
         let (old, words) = (&self.settings, self.words());
         let stored = if self.secrets.password.is_empty() { "" } else { words.say("join-stored-password") };
         let password = match login.password.as_deref() {
@@ -57,7 +70,7 @@ impl Core {
         let background =
             if self.is_first_join_of_a_phone() && !old.display.background { words.say("join-on") } else { "" };
         let rows = [
-            ("server", old.server.broker.clone(), login.server.broker),
+            ("server", server_name(&old.server.broker), server_name(&login.server.broker)),
             ("user-name", old.server.username.clone(), login.server.username),
             ("password", stored.into(), password.into()),
             ("prefix", old.server.prefix.clone(), login.server.prefix),
@@ -68,8 +81,10 @@ impl Core {
         let changes = rows
             .into_iter()
             .filter(|(_, old, new)| old != new)
+            // To a resident, a shared login is only noise, unless it replaces one.
+            .filter(|(name, old, _)| !(invite.is_shared && old.is_empty() && ["user-name", "password"].contains(name)))
             .map(|(name, old, new)| (words.say(name).into(), old, new));
-        Invitation { changes: changes.collect(), cleartext: invite.broker.exposes_password() }
+        Preview { changes: changes.collect(), cleartext: invite.broker.exposes_password() }
     }
 
     /// Whoever joins a server expects to be warned with the phone in their pocket. Later, their choice stands.
@@ -77,15 +92,20 @@ impl Core {
         self.setup.is_phone && self.settings.server.broker.is_empty()
     }
 
-    fn login_for(&self, invite: &Invite) -> Login {
+    fn login_for(&self, Invitation { invite, random }: &Invitation) -> Login {
         let old = &self.settings.server;
         let broker = invite.broker.to_string();
         let (username, password) = invite.broker.login().unwrap_or_default();
         let is_same_broker = broker == old.broker;
+        let username = match format!("{username}~") {
+            _ if !invite.is_shared => username.into(),
+            stem if is_same_broker && old.username.starts_with(&stem) => old.username.clone(),
+            stem => stem + random.as_str(),
+        };
         let kept = if is_same_broker { old.clone() } else { Server::default() };
         let keeps_password = is_same_broker && password.is_empty() && username == old.username;
         Login {
-            server: Server { broker, username: username.into(), prefix: invite.namespace.prefix().into(), ..kept },
+            server: Server { broker, username, prefix: invite.namespace.prefix().into(), ..kept },
             password: (!keeps_password).then(|| password.into()),
             identity: None,
             // The preview has shown the warning.
@@ -120,6 +140,12 @@ fn tidy(mut login: Login) -> Result<Login, CommandError> {
     }
     server.broker = address.to_string();
     Ok(login)
+}
+
+/// A town's server goes by the name on its poster.
+fn server_name(broker: &str) -> String {
+    let host = broker.strip_prefix("wss://").and_then(|rest| rest.strip_suffix(":443/mqtt"));
+    host.filter(|host| !host.contains('/')).unwrap_or(broker).into()
 }
 
 fn topic_list(profile: &Profile, words: Words) -> String {

@@ -11,7 +11,7 @@ use nearcast_view::Mode;
 
 use super::session::Records;
 use super::{Awaited, Core, ScreenState};
-use crate::stored::{self, Pulse, Settings, Slots};
+use crate::stored::{self, Desk, Pulse, Settings, Slots};
 use crate::{Contents, Effect, Step, StepError, Store};
 
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
@@ -47,7 +47,7 @@ struct Files {
 
 impl Core {
     pub(super) fn read_files(&mut self) {
-        let stores = vec![Store::Settings, Store::Inbox, Store::Client, Store::Clock, Store::History];
+        let stores = vec![Store::Settings, Store::Inbox, Store::Client, Store::Clock, Store::History, Store::Draft];
         self.effects.push_back((Effect::Read(stores), Some(Awaited::Files)));
     }
 
@@ -66,6 +66,7 @@ impl Core {
         let mut files = Files { contents, ..Files::default() };
         let settings = files.open(Store::Settings, Settings::read);
         let pulse = files.open(Store::Clock, Pulse::read);
+        let desk = files.open(Store::Draft, Desk::read);
         let mut records = files.open_records();
         let is_patient = self.loading.failures() + 1 < PATIENCE;
         let lacks_settings = files.problems().any(|(store, _)| store == Store::Settings);
@@ -85,6 +86,7 @@ impl Core {
         records.stored_pulse = self.pulse;
         self.now = self.pulse.clock.read(self.reading);
         self.records = records;
+        self.publisher.desk = desk.unwrap_or_default();
         if let Some(settings) = settings {
             self.settings = settings;
         }

@@ -9,62 +9,39 @@ mod erasing;
 mod joining;
 mod loading;
 mod power;
+mod publishing;
 mod quiet;
 mod render;
 mod session;
+mod setup;
 mod test_notice;
 mod town_map;
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use lamqtt_client::{Invite, Reading};
-use lamqtt_protocol::{Filter, Time};
-use nearcast_view::map::LatLon;
-use nearcast_view::{Display, Download, Gps, Mode, Profile, Server, Tiles, Words};
+use lamqtt_client::Reading;
+use lamqtt_protocol::Time;
+use nearcast_view::{Download, Gps, Mode, Profile, Tiles, Words};
+use rand::SeedableRng;
 use rand::rngs::StdRng;
-use rand::{Rng, SeedableRng};
 
 use self::changes::Change;
 use self::device::Device;
 use self::erasing::Erasing;
+use self::joining::Invitation;
 use self::loading::{Loading, Retry};
 use self::power::Power;
+use self::publishing::Publisher;
 use self::session::{Records, Session};
+use self::setup::first_settings;
+pub use self::setup::{Demo, Setup};
 use self::test_notice::Test;
 use crate::screen::Painter;
-use crate::stored::{Pulse, Secrets, Settings, Vault};
+use crate::stored::{Pulse, Secrets, Settings};
 use crate::{Contents, Effect, Event, Step, StepError, profile};
 
 const MOST_MESSAGES: usize = 5;
-
-/// What a driver knows at the start.
-#[derive(Clone)]
-pub struct Setup {
-    /// Whether there is a real GPS, and a screen that turns off.
-    pub is_phone: bool,
-    /// The tiles setting to begin with, in place of OpenFreeMap.
-    pub tiles: Option<String>,
-    /// The device's language and country, such as `it-IT`.
-    pub locale: String,
-    /// The name of a track that the mock GPS has, and is to replay.
-    pub track: Option<String>,
-    /// The demo that the driver can run.
-    pub demo: Demo,
-}
-
-/// The demo's sensors.
-#[derive(Clone)]
-pub struct Demo {
-    /// What they publish on.
-    pub topics: Vec<Filter>,
-    /// How often.
-    pub round: Duration,
-    /// Where the mock GPS begins.
-    pub centre: LatLon,
-    /// Start in the demo, with the sensors on this broker and not inside the app.
-    pub broker: Option<String>,
-}
 
 /// The whole app, with no I/O.
 ///
@@ -89,7 +66,8 @@ pub struct Core {
     device: Device,
     power: Power,
     test: Option<Test>,
-    invitation: Option<Invite>,
+    invitation: Option<Invitation>,
+    publisher: Publisher,
     messages: VecDeque<String>,
     tiles: Option<Tiles>,
     /// With its address.
@@ -112,6 +90,7 @@ enum Awaited {
     Change(Box<Change>),
     KeychainEmptied,
     TownMap,
+    Draft,
     Erasing(Erasing),
     /// A failure is only logged.
     Tidying,
@@ -148,6 +127,7 @@ impl Core {
             power: Power::default(),
             test: None,
             invitation: None,
+            publisher: Publisher::default(),
             messages: VecDeque::new(),
             tiles: None,
             download: None,
@@ -170,6 +150,8 @@ impl Core {
             Event::Command(command) => self.handle_command(command),
             Event::Signal(signal) => self.handle_signal(signal),
             Event::Network(input) => self.handle_input(input),
+            Event::Source(input) => self.handle_source_input(input),
+            Event::RegionRead(outcome) => self.handle_region(outcome),
             Event::MockFix(position) => self.handle_mock_fix(position),
             Event::Timeout => self.handle_timeout(),
             Event::Read(contents) => self.handle_read(contents),
@@ -209,6 +191,7 @@ impl Core {
             self.session.as_ref().and_then(|session| session.client.deadline()),
             self.alert_deadline(),
             self.sampling_deadline(),
+            self.publishing_deadline(),
         ];
         deadlines.into_iter().flatten().min().map(|deadline| deadline.since(self.now))
     }
@@ -216,6 +199,8 @@ impl Core {
     /// Works out what the state calls for. The inbox is stored before anything depends on it.
     fn plan(&mut self) {
         self.adjust_download();
+        self.adjust_source();
+        self.store_draft_if_due();
         self.adjust_sampling();
         self.adjust_background();
         self.sort_out_alerts();
@@ -254,6 +239,7 @@ impl Core {
             Some(Awaited::KeychainEmptied) => self.settings.vault.has_used_keychain = result.is_err(),
             Some(Awaited::Erasing(erasing)) => self.go_on_erasing(erasing, result),
             Some(Awaited::TownMap) => self.finish_download(result),
+            Some(Awaited::Draft) => _ = self.or_tell(result),
             Some(Awaited::Tidying) => {}
             _ => tracing::error!("the driver committed what was not asked for"),
         }
@@ -289,22 +275,5 @@ impl Core {
 
     fn uses_real_gps(&self) -> bool {
         self.device.gps == Gps::Device
-    }
-}
-
-/// The settings of a first run.
-fn first_settings(setup: &Setup, rng: &mut StdRng) -> Settings {
-    let mut display = Display::default();
-    if let Some(tiles) = &setup.tiles {
-        display.tiles = tiles.clone();
-    }
-    Settings {
-        mode: Mode::Welcome,
-        server: Server::default(),
-        profile: Profile::default(),
-        display,
-        town_map: None,
-        random_id: format!("{:016x}", rng.next_u64()).parse().expect("hex digits are an id"),
-        vault: Vault::default(),
     }
 }

@@ -46,7 +46,8 @@ impl Core {
     pub(super) fn adjust_sampling(&mut self) {
         let is_needed = self.session.is_some() && self.uses_real_gps();
         self.device.set_needed(Permission::Location, is_needed);
-        let background = self.settings.display.background;
+        // A hidden page gets no fixes, but goes on alerting for the place where it was last.
+        let background = self.settings.display.background || self.setup.page.is_some();
         let is_allowed = self.device.access(Permission::Location) == Access::Granted;
         let is_wanted = is_needed && is_allowed && (self.device.is_visible || background);
         let conditions = self.conditions();

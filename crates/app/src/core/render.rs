@@ -22,7 +22,11 @@ impl Core {
             return None;
         }
         self.screen_state = ScreenState::Current;
-        let view = self.view();
+        let mut view = self.view();
+        if let Some((publishing, regions)) = self.publishing() {
+            view.publishing = Some(publishing);
+            self.painter.set_own_regions(regions);
+        }
         let empty = Inbox::default();
         Some(self.painter.paint(view, self.session.as_ref().map_or(&empty, |session| session.client.inbox())))
     }
@@ -64,13 +68,15 @@ impl Core {
             is_approximate: self.device.is_approximate,
             gps: self.device.gps,
             is_phone: self.setup.is_phone,
+            page: self.setup.page.clone(),
+            may_publish: self.may_publish(),
             track: self.device.track.clone(),
             asking: self.device.asking(),
             notifications: self.device.access(Permission::Notifications),
             checks: self.checks(),
             test: self.test_notice(),
             opened: self.opened_notice(),
-            invitation: self.invitation.as_ref().map(|invite| self.preview(invite)),
+            invitation: self.invitation.as_ref().map(|invitation| self.preview(invitation)),
             message: self.messages.front().cloned(),
             tiles: self.tiles.clone(),
             download: self.download.as_ref().map(|(_, download)| *download),

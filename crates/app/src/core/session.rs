@@ -59,7 +59,7 @@ impl Core {
     pub(super) fn restart_session(&mut self) {
         self.stop_session();
         // A phone's real server must not be told a pretend position that was left on from the demo.
-        if self.setup.is_phone && self.settings.mode != Mode::Demo && !self.uses_real_gps() {
+        if self.setup.has_gps() && self.settings.mode != Mode::Demo && !self.uses_real_gps() {
             self.switch_gps(Gps::Device, self.setup.demo.centre);
         }
         let started = match self.settings.mode {
@@ -233,6 +233,10 @@ impl Core {
         inbox.set_origin(&origin);
         if profile::is_local(server) {
             self.device.need(Permission::LocalNetwork);
+        }
+        // A browser asks only at a tap, so it cannot wait until a notice is due.
+        if self.setup.page.is_some() {
+            self.device.need(Permission::Notifications);
         }
         self.emit(Effect::Connect(endpoint));
         Ok((Client::with_inbox(config, privacy, inbox, self.rng.random()), Kind::Server))

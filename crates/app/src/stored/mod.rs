@@ -3,6 +3,7 @@
 //! These types are apart from those of the view, so that a change to a screen cannot change a file.
 
 mod display;
+mod draft;
 mod history;
 mod secrets;
 mod settings;
@@ -13,6 +14,7 @@ use lamqtt_protocol::Time;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::draft::Desk;
 pub(crate) use self::history::import_history;
 pub(crate) use self::secrets::{Secrets, Slots};
 pub(crate) use self::settings::{Settings, Vault};

@@ -237,7 +237,7 @@ impl World {
         }
     }
 
-    fn handle(&mut self, event: Event) {
+    pub fn handle(&mut self, event: Event) {
         self.phone.handle(event, self.now);
         self.settle();
     }

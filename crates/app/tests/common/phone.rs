@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use lamqtt_protocol::Time;
 use nearcast_app::{
-    Access, Alert, Background, Core, Demo, Effect, Event, Permission, Reading, Sampling, Screen, Setup, Signal, Step,
-    StepError, Store,
+    Access, Alert, Background, Core, Demo, Effect, Event, Permission, Reading, Sampling, Screen, Setup, Signal,
+    SourceEffect, Step, StepError, Store,
 };
 use nearcast_view::Command;
 use nearcast_view::map::LatLon;
@@ -49,6 +49,7 @@ pub struct Phone {
     pub answer: Option<Result<(), String>>,
     /// The broker's login in the latest `Connect`.
     pub login: Option<(String, String)>,
+    pub source_effects: Vec<SourceEffect>,
     core: Option<Core>,
     booted_at: Time,
     boots: u64,
@@ -82,6 +83,7 @@ impl Phone {
             screen: Screen::default(),
             answer: None,
             login: None,
+            source_effects: Vec::new(),
             core: None,
             booted_at: now,
             boots: 0,
@@ -96,7 +98,8 @@ impl Phone {
     pub(super) fn start(&mut self, now: Time) {
         let centre = LatLon { lat: 0.0, lon: 0.0 };
         let demo = Demo { topics: Vec::new(), round: Duration::from_secs(5), centre, broker: None };
-        let setup = Setup { is_phone: true, tiles: Some(String::new()), locale: String::new(), track: None, demo };
+        let setup =
+            Setup { is_phone: true, page: None, tiles: Some(String::new()), locale: String::new(), track: None, demo };
         self.core = Some(Core::new(setup, self.rng.random(), self.reading(now)));
         self.is_visible = false;
     }
@@ -177,6 +180,7 @@ impl Phone {
             Effect::Disconnect => network.close(),
             Effect::Probe => network.probe(now),
             Effect::Send(outgoing) => network.send_up(outgoing.into_request(), now),
+            Effect::Source(effect) => self.source_effects.push(effect),
             Effect::Notify(alert) => return Ok(self.notify(alert, facts)),
             Effect::RemoveNotification(id) => _ = self.tray.remove(&id),
             Effect::ClearNotifications => self.tray.clear(),

@@ -1,6 +1,7 @@
 //! The loop: events to the core, and its effects to the world.
 
 mod maps;
+mod source;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use tokio::sync::{mpsc, watch};
 use tokio::time::MissedTickBehavior;
 
 use self::maps::{next_change, next_news};
+use self::source::{SourceLink, next_source_input};
 use crate::mock_gps::MockGps;
 use crate::storage::{Storage, StorageError};
 use crate::{Answer, Launch, Platform, Published, Signals, tiles};
@@ -30,6 +32,7 @@ struct Driver {
     platform: Arc<dyn Platform>,
     storage: Storage,
     transport: Option<Transport>,
+    source: Option<SourceLink>,
     mock: MockGps,
     tile_url: String,
     tile_changes: Option<tiles::Changes>,
@@ -66,6 +69,7 @@ pub(crate) async fn run(
             }
             Some(signal) = signal_queue.recv() => driver.handle(Event::Signal(signal)),
             Some(input) = next_input(&mut driver.transport) => driver.handle_inputs(input),
+            Some(input) = next_source_input(&mut driver.source) => driver.handle(Event::Source(input)),
             Some(()) = next_change(&mut driver.tile_changes) => driver.describe_tiles(),
             Some(news) = next_news(&mut driver.downloader) => driver.handle(Event::Download(news)),
             _ = mock_ticks.tick(), if driver.mock.is_on() => driver.read_mock(),
@@ -98,7 +102,8 @@ impl Driver {
             centre: LatLon { lat: centre.lat(), lon: centre.lon() },
             broker: launch.demo_broker,
         };
-        let setup = Setup { is_phone: platform.is_phone(), tiles: launch.tiles, locale: launch.locale, track, demo };
+        let is_phone = platform.is_phone();
+        let setup = Setup { is_phone, page: None, tiles: launch.tiles, locale: launch.locale, track, demo };
         #[allow(clippy::disallowed_methods, reason = "this is where real randomness enters")]
         let seed = rand::random();
         Self {
@@ -106,6 +111,7 @@ impl Driver {
             storage: Storage { folder: launch.data, cache: launch.cache, platform: platform.clone() },
             platform,
             transport: None,
+            source: None,
             mock,
             tile_url: launch.tile_url,
             tile_changes: None,
@@ -177,6 +183,7 @@ impl Driver {
             Effect::Probe => self.transport.as_ref()?.probe(),
             Effect::Reconnect => self.transport.as_ref()?.reconnect(),
             Effect::Send(outgoing) => self.transport.as_ref()?.send(outgoing),
+            Effect::Source(effect) => self.act_as_source(effect).await,
             Effect::Notify(alert) => self.platform.notify(alert),
             Effect::RemoveNotification(id) => self.platform.remove_notification(id),
             Effect::ClearNotifications => self.platform.clear_notifications(),

@@ -1,54 +1,40 @@
-//! Calls to the shell. Values cross as JSON text.
+//! Calls to the app: through Tauri, or in a browser within the page.
+
+#[cfg_attr(feature = "browser", path = "browser.rs")]
+#[cfg_attr(not(feature = "browser"), path = "tauri.rs")]
+mod host;
 
 use std::ops::Deref;
 use std::sync::Arc;
 
-use nearcast_view::map::{Name, Shape};
-use nearcast_view::{Command, FileKind, Update};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use wasm_bindgen::prelude::*;
-use wasm_bindgen_futures::js_sys::{Object, Reflect};
+use nearcast_view::{Command, FileKind};
 use wasm_bindgen_futures::spawn_local;
 use yew::prelude::*;
 
+pub use self::host::{dispatch, image, names, release_image, shapes, start, take_over, update};
+
 const UPLOAD_PIECE: u64 = 3 << 20;
 
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(catch, js_namespace = ["window", "__TAURI__", "core"])]
-    async fn invoke(name: &str, arguments: Object) -> Result<JsValue, JsValue>;
+/// Why there are no updates.
+#[derive(PartialEq)]
+#[allow(dead_code, reason = "each build has one of them")]
+pub enum Stall {
+    /// For the cause in this sentence.
+    Failed(String),
+    /// Another tab of the browser runs the app.
+    OtherTab,
 }
 
-async fn call<T: DeserializeOwned>(name: &str, input: &impl Serialize) -> Result<T, String> {
-    let failed = |error: JsValue| error.as_string().unwrap_or_else(|| "Nearcast did not answer.".into());
-    let arguments = Object::new();
-    let json = serde_json::to_string(input).map_err(|error| error.to_string())?;
-    Reflect::set(&arguments, &"json".into(), &json.into()).map_err(failed)?;
-    let output = invoke(name, arguments).await.map_err(failed)?;
-    serde_json::from_str(&output.as_string().unwrap_or_default()).map_err(|error| error.to_string())
-}
-
-pub async fn update(after: u32) -> Result<Update, String> {
-    call("update", &after).await
-}
-
-pub async fn shapes(keys: &[String]) -> Result<Vec<Vec<Shape>>, String> {
-    call("shapes", &keys).await
-}
-
-pub async fn names(tile_url: &str) -> Result<Vec<Name>, String> {
-    call("names", &tile_url).await
+pub async fn read_base64(blob: &gloo::file::Blob) -> Result<String, String> {
+    let url = gloo::file::futures::read_as_data_url(blob).await.map_err(|error| error.to_string())?;
+    Ok(url.rsplit_once(',').unwrap_or_default().1.into())
 }
 
 async fn upload(kind: FileKind, file: gloo::file::File) -> Result<(), String> {
     for offset in (0..file.size().max(1)).step_by(UPLOAD_PIECE as usize) {
         let end = (offset + UPLOAD_PIECE).min(file.size());
-        let url =
-            gloo::file::futures::read_as_data_url(&file.slice(offset, end)).await.map_err(|error| error.to_string())?;
-        let base64 = url.rsplit_once(',').unwrap_or_default().1.into();
-        call::<()>("dispatch", &Command::Upload { kind, name: file.name(), offset, base64, last: end == file.size() })
-            .await?;
+        let base64 = read_base64(&file.slice(offset, end)).await?;
+        dispatch(Command::Upload { kind, name: file.name(), offset, base64, last: end == file.size() }).await?;
     }
     Ok(())
 }
@@ -59,7 +45,7 @@ pub struct Sender(pub Callback<Result<(), String>>);
 
 impl Sender {
     pub fn send(&self, command: Command) {
-        self.run(async move { call("dispatch", &command).await });
+        self.run(dispatch(command));
     }
 
     pub fn run(&self, work: impl Future<Output = Result<(), String>> + 'static) {

@@ -1,0 +1,8 @@
+//! Draws Nearcast's map in a web worker. `frontend/web/map-worker.js` runs it, and fetches for it.
+
+#[cfg(target_family = "wasm")]
+mod map;
+#[cfg(target_family = "wasm")]
+mod supply;
+
+fn main() {}
