@@ -33,7 +33,7 @@ fn a_sources_login_publishes_a_region_file_and_a_clients_has_no_such_screen() {
         assert_eq!(window.layout_faults(), json!([]), "at {width} px");
     }
     window.click("Send");
-    window.wait_for_text(".cards", "Closed for the market");
+    window.wait_for_text(".publish .cards", "Closed for the market");
     window.click("Map");
     window.wait_for_text(".sheet", "Closed for the market");
 

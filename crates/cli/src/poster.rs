@@ -61,7 +61,7 @@ impl Language {
                 heading: "Notices for where you are",
                 steps: ["Scan the code with your phone’s camera.", "Tap Join.", "Allow location and notifications."],
                 notes: [
-                    "The server learns only your rough area, about a kilometre across.",
+                    "Your exact position stays on your phone.",
                     "In a browser, you are alerted only while the page is open.",
                 ],
             },
@@ -70,7 +70,7 @@ impl Language {
                 heading: "Avvisi per dove ti trovi",
                 steps: ["Inquadra il codice con la fotocamera.", "Tocca Collegati.", "Consenti posizione e notifiche."],
                 notes: [
-                    "Il server conosce solo la tua zona, di circa un chilometro.",
+                    "La tua posizione esatta resta sul tuo telefono.",
                     "Nel browser ricevi gli avvisi solo finché la pagina è aperta.",
                 ],
             },
@@ -83,7 +83,7 @@ impl Language {
                     "Erlaube Standort und Mitteilungen.",
                 ],
                 notes: [
-                    "Der Server erfährt nur deine Gegend, auf etwa einen Kilometer genau.",
+                    "Dein genauer Standort bleibt auf deinem Telefon.",
                     "Im Browser wirst du nur gewarnt, solange die Seite offen ist.",
                 ],
             },
@@ -96,7 +96,7 @@ impl Language {
                     "Permite la ubicación y las notificaciones.",
                 ],
                 notes: [
-                    "El servidor solo conoce tu zona, de un kilómetro más o menos.",
+                    "Tu posición exacta se queda en tu teléfono.",
                     "En el navegador solo recibes avisos mientras la página está abierta.",
                 ],
             },

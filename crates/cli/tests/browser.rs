@@ -5,7 +5,7 @@ mod town;
 use std::path::Path;
 use std::process::Command;
 
-use lamqtt_testkit::{Browser, Process, free_port, wait_for};
+use lamqtt_testkit::{Answer, Browser, Process, Schema, TileServer, free_port, wait_for};
 use serde_json::json;
 use town::{HALL, OUTSKIRTS, SITE, Town, draw_circle, wait_for_notifications, wait_for_streets};
 
@@ -174,7 +174,6 @@ fn a_town_map_is_downloaded_whole_and_erasing_leaves_nothing() {
     let resident = town.resident_at(HALL);
     resident.click("Settings");
     resident.wait_for_text(".page", "Offline map");
-    town.settings.retain(|(name, _)| *name != "LAMQTT_MAP");
     let stored = "return import(document.querySelector('link[href$=\"/files.js\"]').href).then(async files =>
         Promise.all(['map.pmtiles', 'secrets.json'].map(async name => (await files.readFile(name))?.size ?? 0)))";
     assert_eq!(resident.run(stored)[0], town.home().join("town.pmtiles").metadata().unwrap().len());
@@ -188,6 +187,40 @@ fn a_town_map_is_downloaded_whole_and_erasing_leaves_nothing() {
     resident.wait_for_text(".toast", "Your data is erased.");
     assert_eq!(resident.run(stored), json!([0, 0]));
     assert_eq!(resident.run("return caches.has('tiles')"), false);
+}
+
+#[test]
+fn a_tile_server_learns_no_finer_place_than_level_14_and_its_tiles_outlast_it() {
+    let tiles = TileServer::serving(|_| Answer::File(Schema::OpenMapTiles.tile()));
+    let description = json!({"tiles": [tiles.url("/{z}/{x}/{y}.pbf")], "maxzoom": 18, "attribution": "Elsewhere"});
+    let index = TileServer::serving(move |_| Answer::File(description.to_string().into()));
+    let town = Town::found();
+    let resident = town.resident_at(HALL);
+    let use_map = |address: &str| {
+        resident.click("Settings");
+        resident.click("Advanced");
+        resident.fill("Map address", address);
+        resident.click("Use");
+    };
+    use_map("no map");
+    resident.wait_for_text(".problem", "PMTiles");
+    use_map(&index.url("/planet"));
+    resident.click("Map");
+    resident.wait_for_text(".attribution", "Elsewhere");
+    wait_for_streets(&resident);
+    let paths = tiles.paths();
+    assert!(!paths.is_empty() && paths.iter().all(|path| path.starts_with("/14/")), "{paths:?}");
+    assert!(!tiles.requests().concat().to_lowercase().contains("referer"));
+
+    drop((index, tiles));
+    resident.reload();
+    resident.wait_for_text(".attribution", "Elsewhere");
+    wait_for_streets(&resident);
+
+    let pictures = TileServer::start();
+    use_map(&pictures.template());
+    resident.click("Map");
+    resident.wait_until("document.querySelector('.tiles.raster .loaded')");
 }
 
 #[test]

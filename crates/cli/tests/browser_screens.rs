@@ -89,7 +89,7 @@ fn every_kind_of_region_is_published_and_a_notice_can_be_edited_and_withdrawn() 
     let market = &send(&publisher, &town, "Market")["properties"];
     assert_eq!(market["district"], "Centro");
     assert_eq!(market["expires"].as_f64().unwrap() - market["starts"].as_f64().unwrap(), 3.0 * 3600.0);
-    publisher.wait_for_text(".cards", "Starts");
+    publisher.wait_for_text(".publish .cards", "Starts");
 
     let file = town.home().join("zone.wkt");
     std::fs::write(&file, "POLYGON((11.12 46.07, 11.13 46.07").unwrap();
@@ -179,7 +179,7 @@ fn the_publishers_screens_are_accessible_and_markup_stays_text() {
     publisher.click("Send");
     inspect(&publisher, "urgent");
     publisher.click("Send as urgent");
-    publisher.wait_for_text(".cards", MARKUP);
+    publisher.wait_for_text(".publish .cards", MARKUP);
     inspect(&publisher, "publish-sent");
     drop(publisher);
 

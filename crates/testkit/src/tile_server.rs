@@ -102,7 +102,7 @@ fn respond(head: &str, answer: Answer) -> Vec<u8> {
     if head.contains(&format!("if-none-match: {etag}")) {
         return message(304, "", &[]);
     }
-    let headers = format!("ETag: {etag}\r\n");
+    let headers = format!("ETag: {etag}\r\nAccess-Control-Allow-Origin: *\r\n");
     let range = head.lines().find_map(|line| line.strip_prefix("range: bytes=")?.split_once('-'));
     let Some((first, last)) = range else { return message(200, &headers, &file) };
     let (first, last) = (first.parse().unwrap(), last.parse::<usize>().unwrap().min(file.len() - 1));

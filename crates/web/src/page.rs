@@ -24,8 +24,8 @@ const TEMPLATES: [(&str, &str); 3] =
 const PACKED: &str = ".br";
 /// Scripts are our own alone. The user may choose any broker and any map.
 const POLICY: &str = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; \
-    img-src 'self' blob:; connect-src 'self' https: wss: ws://localhost:* ws://127.0.0.1:*; manifest-src 'self'; \
-    base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+    img-src 'self' blob:; connect-src 'self' https: wss: http://127.0.0.1:* ws://127.0.0.1:* ws://localhost:*; \
+    manifest-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 const WITHOUT_PAGE: &str = "This lamqtt was built without the app's page. Its API is described at /api/openapi.json.\n\n\
     To get the page, install lamqtt's Debian package. Or run `cargo xtask page` in its source, and then build again or \
     start with `--page frontend/page`.\n";
