@@ -106,6 +106,7 @@ pub fn Field(FieldProps { label, value, oninput, placeholder, kind, is_prose }: 
             <span>{*label}</span>
             <input
                 type={*kind} aria-label={*label} {value} placeholder={*placeholder} {oninput} spellcheck={is_prose.to_string()}
+                autocomplete={(*kind == "password").then_some("current-password")}
                 autocapitalize={(!is_prose).then_some("none")} autocorrect={(!is_prose).then_some("off")}
             />
         </label>

@@ -45,16 +45,17 @@ export function closeSocket(number) {
  * @param {string} name
  * @param {string} base64
  * @param {string} login
- * @returns {Promise<string>} GeoJSON.
+ * @returns {Promise<string>} The region and the notes on it, as JSON.
  */
 export async function readRegion(name, base64, login) {
   const headers = { authorization: `Basic ${btoa(String.fromCharCode(...new TextEncoder().encode(login)))}` };
-  const response = await fetch("/api/regions", { method: "POST", headers, body: blobOf(base64) });
+  const address = `/api/regions?${new URLSearchParams({ name })}`;
+  const response = await fetch(address, { method: "POST", headers, body: blobOf(base64) });
   if (response.ok) {
     return response.text();
   }
-  const { message } = await response.json().catch(() => ({ message: `the server answered ${response.status}` }));
-  throw new Error(`${name}: ${message.replace(/^the file: /, "")}`);
+  const { message } = await response.json().catch(() => ({ message: `The server answered ${response.status}.` }));
+  throw new Error(message);
 }
 
 for (const change of ["online", "offline"]) {

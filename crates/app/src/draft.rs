@@ -23,8 +23,11 @@ pub(crate) enum Area {
     Unset,
     Drawn(Sketch),
     District(String),
-    /// With its name.
-    File(String, Region),
+    File {
+        name: String,
+        region: Region,
+        notes: Vec<String>,
+    },
     Unchanged,
 }
 
@@ -53,7 +56,7 @@ impl Composition {
             Area::Unset => Audience::Unset,
             Area::Drawn(sketch) => Audience::Drawn(sketch.clone()),
             Area::District(path) => Audience::District(path.clone()),
-            Area::File(name, _) => Audience::File(name.clone()),
+            Area::File { name, notes, .. } => Audience::File(name.clone(), notes.clone()),
             Area::Unchanged => Audience::Unchanged,
         }
     }
@@ -113,7 +116,7 @@ impl Composition {
         match (&self.area, &self.replaces) {
             (Area::Drawn(sketch), _) => region_of(sketch),
             (Area::District(_), _) => Ok(Region::everywhere()),
-            (Area::File(_, region), _) => Ok(region.clone()),
+            (Area::File { region, .. }, _) => Ok(region.clone()),
             (Area::Unchanged, Some(version)) => Ok(version.notice.region.clone()),
             (Area::Unchanged | Area::Unset, _) => Err(CommandError::NoArea),
         }

@@ -20,7 +20,7 @@ pub enum Event {
     /// News from the source's connection.
     Source(Input),
     /// The region in a file, or the problem as a sentence.
-    RegionRead(Result<Region, String>),
+    RegionRead(Result<ReadRegion, String>),
     /// The mock GPS is here.
     MockFix(LatLon),
     /// The core's [`pause`](crate::Core::pause) is over.
@@ -42,6 +42,15 @@ pub enum Event {
         /// Whether the broker got the request.
         is_delivered: bool,
     },
+}
+
+/// The region in a file.
+#[derive(serde::Deserialize)]
+pub struct ReadRegion {
+    /// The union of its shapes.
+    pub region: Region,
+    /// What was left out, repaired or assumed, as sentences.
+    pub notes: Vec<String>,
 }
 
 /// How a download is going.

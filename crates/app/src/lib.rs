@@ -26,5 +26,5 @@ pub use nearcast_view::{Access, Permission};
 pub use self::core::{Core, Demo, Setup};
 pub use self::effect::{Alert, Background, Effect, Endpoint, Sampling, SourceEffect, Step, Store};
 pub use self::error::{CommandError, StepError};
-pub use self::event::{Contents, DownloadNews, Event, Signal};
+pub use self::event::{Contents, DownloadNews, Event, ReadRegion, Signal};
 pub use self::screen::Screen;

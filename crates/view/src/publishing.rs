@@ -57,8 +57,8 @@ pub enum Audience {
     Drawn(Sketch),
     /// In the district with this path.
     District(String),
-    /// In the region from the file with this name.
-    File(String),
+    /// In the region from the file with this name, with what was left out or repaired in it.
+    File(String, Vec<String>),
     /// Where the notice that is being edited does.
     Unchanged,
 }

@@ -51,8 +51,8 @@ impl Map {
                 </div>
                 <div class="tools">
                     {toggle(Icon::Target, say("centre"), self.following, |_| Message::Recentre)}
-                    {toggle(Icon::Eye, say("server-view"), self.show_reports, |_| Message::ToggleReports)}
                     if sketch.is_none() {
+                        {toggle(Icon::Eye, say("server-view"), self.show_reports, |_| Message::ToggleReports)}
                         {toggle(Icon::Pin, say("watch-place"), self.draft.is_some(), |_| Message::Draw(Some(drawing::blank())))}
                     }
                     {Icon::Plus.button(say("zoom-in"), key("+"))}

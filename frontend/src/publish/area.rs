@@ -25,7 +25,7 @@ pub fn AreaPicker(Props { publishing, on_sketch, on_show }: &Props) -> Html {
         Audience::Drawn(sketch) => sketch.clone(),
         _ => sketching::blank(Figure::Circle),
     };
-    let has_shape = matches!(publishing.audience, Audience::File(_) | Audience::Unchanged);
+    let has_shape = matches!(publishing.audience, Audience::File(..) | Audience::Unchanged);
     let preview = publishing.preview.clone();
     let districts = (!publishing.districts.is_empty()).then(|| {
         let paths = publishing.districts.clone();
@@ -48,6 +48,9 @@ pub fn AreaPicker(Props { publishing, on_sketch, on_show }: &Props) -> Html {
                 <span><b dir="auto" role="status">{describe(&publishing.audience)}</b></span>
                 if has_shape { <button class="link" onclick={on_show.reform(move |_| preview.clone())}>{say("area-show")}</button> }
             </div>
+            if let Audience::File(_, notes) = &publishing.audience {
+                {for notes.iter().map(|note| html! { <p class="hint">{note}</p> })}
+            }
             <div class="actions">
                 <button class="button" onclick={on_sketch.reform(move |_| sketch.clone())}>{say("area-draw")}</button>
                 {file_button(say("area-load"), onpick)}
@@ -63,7 +66,7 @@ pub fn describe(audience: &Audience) -> String {
         Audience::Unset => say("area-unset").into(),
         Audience::Unchanged => say("area-unchanged").into(),
         Audience::District(path) => path.replace('/', " › "),
-        Audience::File(name) => name.clone(),
+        Audience::File(name, _) => name.clone(),
         Audience::Drawn(sketch) => match sketch.figure {
             Figure::Circle => fill("area-circle", "distance", words().distance(sketch.size.into())),
             Figure::Corridor => fill("area-corridor", "distance", words().distance(sketch.size.into())),

@@ -43,7 +43,7 @@ enum Place {
     Unset,
     Drawn { figure: Figure, points: Vec<[f64; 2]>, size: u32 },
     District(String),
-    File { name: String, region: Region },
+    File { name: String, region: Region, notes: Vec<String> },
     Unchanged,
 }
 
@@ -99,7 +99,9 @@ impl Place {
                 size: sketch.size,
             },
             Area::District(path) => Self::District(path.clone()),
-            Area::File(name, region) => Self::File { name: name.clone(), region: region.clone() },
+            Area::File { name, region, notes } => {
+                Self::File { name: name.clone(), region: region.clone(), notes: notes.clone() }
+            }
             Area::Unchanged => Self::Unchanged,
         }
     }
@@ -117,7 +119,7 @@ impl Place {
                 size,
             }),
             Self::District(path) => Area::District(path),
-            Self::File { name, region } => Area::File(name, region),
+            Self::File { name, region, notes } => Area::File { name, region, notes },
             Self::Unchanged => Area::Unchanged,
         }
     }

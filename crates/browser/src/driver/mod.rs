@@ -10,9 +10,9 @@ use std::time::Duration;
 use futures::StreamExt;
 use futures::channel::{mpsc, oneshot};
 use gloo::timers::callback::Timeout;
-use lamqtt_protocol::{Region, Time};
+use lamqtt_protocol::Time;
 use nearcast_app::{Access, Alert, CommandError, Core, Demo, DownloadNews, Effect, Event, Permission, Reading};
-use nearcast_app::{Setup, Signal};
+use nearcast_app::{ReadRegion, Setup, Signal};
 use nearcast_view::map::LatLon;
 use nearcast_view::{Card, Command};
 use wasm_bindgen_futures::js_sys::Date;
@@ -36,7 +36,7 @@ pub(crate) enum Message {
     News(News),
     /// From the socket with this number.
     Bytes(u32, Vec<u8>),
-    Region(Result<Region, String>),
+    Region(Result<ReadRegion, String>),
     Timer,
 }
 

@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use lamqtt_client::Outgoing;
 use lamqtt_link::Broker;
-use lamqtt_protocol::{Id, Namespace, Region, Time};
-use nearcast_app::{Endpoint, Event, SourceEffect};
+use lamqtt_protocol::{Id, Namespace, Time};
+use nearcast_app::{Endpoint, Event, ReadRegion, SourceEffect};
 
 use super::{Message, random, uptime};
 use crate::platform::{self, News};
@@ -170,8 +170,7 @@ impl Drop for Line {
 }
 
 /// The server reads it, so that no visitor has to download the readers. A failure becomes a sentence here.
-async fn read_region(name: &str, base64: &str, login: &str) -> Result<Region, String> {
+async fn read_region(name: &str, base64: &str, login: &str) -> Result<ReadRegion, String> {
     let json = platform::read_region(name, base64, login).await.map_err(|error| platform::cause(&error))?;
-    let geojson = serde_json::from_str(&json.as_string().unwrap_or_default()).map_err(|error| error.to_string())?;
-    Region::from_geojson(&geojson).map_err(|error| error.to_string())
+    serde_json::from_str(&json.as_string().unwrap_or_default()).map_err(|error| error.to_string())
 }

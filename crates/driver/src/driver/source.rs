@@ -4,8 +4,8 @@ use base64::Engine;
 use lamqtt_client::Input;
 use lamqtt_files::Document;
 use lamqtt_link::{Event as LinkEvent, Link, Message, Options};
-use lamqtt_protocol::{Id, Namespace, Region};
-use nearcast_app::{Event, SourceEffect};
+use lamqtt_protocol::{Id, Namespace};
+use nearcast_app::{Event, ReadRegion, SourceEffect};
 
 use super::Driver;
 
@@ -53,7 +53,9 @@ pub(super) async fn next_source_input(source: &mut Option<SourceLink>) -> Option
 }
 
 /// A failure becomes a sentence here.
-fn read_region(name: &str, base64: &str) -> Result<Region, String> {
+fn read_region(name: &str, base64: &str) -> Result<ReadRegion, String> {
     let bytes = base64::prelude::BASE64_STANDARD.decode(base64).map_err(|error| error.to_string())?;
-    Document::from_bytes(name, &bytes).and_then(|document| document.region(None)).map_err(|error| error.to_string())
+    let read = Document::from_bytes(name, &bytes).and_then(|document| document.region_with_notes(None));
+    let read = read.map_err(|error| error.to_string())?;
+    Ok(ReadRegion { region: read.value, notes: read.notes })
 }

@@ -126,16 +126,22 @@ async fn list(
 }
 
 /// The page sends region files here, so that no visitor has to download their readers.
-async fn read_region(State(api): State<Arc<Api>>, _: Sender, body: Body) -> Result<Response, ApiError> {
+async fn read_region(
+    State(api): State<Arc<Api>>,
+    _: Sender,
+    RawQuery(query): RawQuery,
+    body: Body,
+) -> Result<Response, ApiError> {
+    let parameters = Parameters::read(&query.unwrap_or_default(), &["name"])?;
     let body = read(body).await?;
     let turn = api.reader.clone().acquire_owned().await.expect("the semaphore is never closed");
     let reading = tokio::task::spawn_blocking(move || {
         let _turn = turn;
-        Document::from_bytes("the file", &body)?.region(None)
+        Document::from_bytes(parameters.text("name").unwrap_or("the file"), &body)?.region_with_notes(None)
     });
-    let region = reading.await.map_err(|_| Error::new(Code::InvalidRegion, "the file cannot be read"))?;
-    let region = region.map_err(|error| Error::new(Code::InvalidRegion, error.to_string()))?;
-    Ok(answer(GEOJSON, region.geojson().into()))
+    let read = reading.await.map_err(|_| Error::new(Code::InvalidRegion, "the file cannot be read"))?;
+    let read = read.map_err(|error| Error::new(Code::InvalidRegion, error.to_string()))?;
+    Ok(answer(JSON, json!({ "region": read.value, "notes": read.notes }).to_string()))
 }
 
 async fn read(body: Body) -> Result<Bytes, ApiError> {

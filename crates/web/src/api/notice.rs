@@ -55,7 +55,7 @@ pub(super) fn from_text(query: &str, body: &[u8]) -> Result<Notice, Error> {
     let circle = parameters.with("circle", Code::InvalidRegion, lamqtt_values::circle)?;
     let circle =
         circle.map(|(centre, radius)| Region::circle(Point::new(centre.lat, centre.lon)?, radius)).transpose()?;
-    let mut notice = match (circle, parameters.0.get("district")) {
+    let mut notice = match (circle, parameters.text("district")) {
         (Some(circle), None) => Notice::new(topic, content, circle),
         (None, Some(path)) => Notice::for_district(topic, content, path),
         (Some(_), Some(_)) => return Err(Error::new(Code::InvalidField, "give `circle` or `district`, not both")),
@@ -66,7 +66,7 @@ pub(super) fn from_text(query: &str, body: &[u8]) -> Result<Notice, Error> {
     notice.priority = parameters.parsed("priority")?.unwrap_or_default();
     notice.ttl = parameters.with("ttl", Code::InvalidField, lamqtt_values::duration)?;
     notice.starts = parameters.with("starts", Code::InvalidField, |text| moment(&with_plus(text)))?;
-    notice.title = parameters.0.get("title").cloned();
+    notice.title = parameters.text("title").map(String::from);
     if notice.title.as_ref().is_some_and(|title| title.len() > limits::TITLE_BYTES) {
         let why = format!("`title` is past the limit of {} bytes", limits::TITLE_BYTES);
         return Err(Error::new(Code::LimitExceeded, why));
@@ -87,6 +87,10 @@ impl Parameters {
             }
         }
         Ok(Self(parameters))
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
     }
 
     pub fn parsed<T: FromStr<Err = Error>>(&self, name: &str) -> Result<Option<T>, Error> {

@@ -14,7 +14,7 @@ use self::connection::{Connection, Purpose};
 use super::{Awaited, Core};
 use crate::draft::{self, Area, Composition};
 use crate::stored::Desk;
-use crate::{CommandError, Effect, SourceEffect, cards};
+use crate::{CommandError, Effect, ReadRegion, SourceEffect, cards};
 
 /// A draft is stored this long after a change, so that typing does not write its region at each letter.
 const STORE_DELAY: Duration = Duration::from_millis(300);
@@ -66,10 +66,10 @@ impl Core {
         Ok(())
     }
 
-    pub(super) fn handle_region(&mut self, outcome: Result<Region, String>) {
+    pub(super) fn handle_region(&mut self, outcome: Result<ReadRegion, String>) {
         let Some(name) = self.publisher.loading.take() else { return };
         match outcome {
-            Ok(region) => self.change_draft().area = Area::File(name, region),
+            Ok(file) => self.change_draft().area = Area::File { name, region: file.region, notes: file.notes },
             Err(problem) => self.publisher.file_problem = Some(problem),
         }
     }
