@@ -8,6 +8,7 @@ use foldhash::HashSet;
 use lamqtt_protocol::Id;
 
 use crate::Settings;
+use crate::guard::Rule;
 use crate::offer::{Offer, OfferId, Producer, ProducerId, Spot, similarity};
 use crate::table::{Direct, Origin, Table};
 
@@ -55,20 +56,26 @@ impl Builder {
             // With nothing to add them to, members that are too few among themselves are of no use to anyone.
             if has_sources || members.iter().zip(1..).any(|(member, count)| member.k <= count) {
                 let id = table.keyed(format!("pool {kind}").as_bytes());
-                table.own.insert(id, Arc::new(Offer { id, kind, members, is_pool: true, is_guarded: settings.guard }));
+                table.own.insert(id, Arc::new(Offer { is_pool: true, ..closed_offer(id, kind, members, settings) }));
             }
         }
     }
 
     /// Algorithm 1: grows single producers and complete offers by the similar producers whose k they can meet.
     pub fn extend(&mut self, table: &mut Table, settings: &Settings) {
-        let spotted =
-            |members: Vec<Producer>| members.into_iter().map(|member| (member, Spot::of(member.at))).collect();
+        // What a guard lets a closed offer add is a group that the pool offers too.
+        if settings.guard && settings.pools {
+            return;
+        }
+        let spotted = |members: Vec<Producer>| {
+            let spots: Vec<Spot> = members.iter().map(|member| Spot::of(member.at)).collect();
+            members.into_iter().zip(spots).collect()
+        };
         let at_hand: BTreeMap<Id, Vec<(Producer, Spot)>> =
             by_kind(table).into_iter().map(|(kind, members)| (kind, spotted(members))).collect();
         let singles = table.direct.values().filter(|direct| !self.tried.contains(&direct.producer.id));
         let singles = singles.map(|Direct { kind, producer, .. }| {
-            (producer.id, kind.clone(), vec![*producer], Recipe { direct: vec![producer.id], base: None })
+            (producer.id, kind.clone(), vec![producer.clone()], Recipe { direct: vec![producer.id], base: None })
         });
         let closed = table
             .offers()
@@ -97,15 +104,15 @@ impl Builder {
                 if members.iter().all(|member| member.id != producer.id)
                     && similarity(&spots, &[*spot], settings.span) >= settings.min_similarity
                 {
-                    members.push(*producer);
+                    members.push(producer.clone());
                     spots.push(*spot);
                     recipe.direct.push(producer.id);
                 }
             }
             let is_own_sensor =
                 table.direct.get(&start).is_some_and(|direct| matches!(direct.origin, Origin::Sensor(_)));
-            let is_exposed =
-                settings.guard && recipe.direct.iter().filter(|id| table.direct[id].producer.k > 1).count() == 1;
+            let hidden_at_hand = at_hand[&kind].iter().filter(|(producer, _)| producer.k > 1).count();
+            let is_exposed = settings.guard && !passes_guard(table, &recipe, hidden_at_hand, Rule::of(settings));
             if (members.len() > before || is_own_sensor)
                 && members.iter().all(|member| member.k as usize <= members.len())
                 && !is_exposed
@@ -122,16 +129,29 @@ impl Builder {
         members.sort_unstable_by_key(|member| member.id);
         let id = table.keyed(&ids.iter().flat_map(|id| id.to_le_bytes()).chain(*b"closed").collect::<Vec<_>>());
         if let Entry::Vacant(place) = table.own.entry(id) {
-            place.insert(Arc::new(Offer { id, kind, members, is_pool: false, is_guarded: settings.guard }));
+            place.insert(Arc::new(closed_offer(id, kind, members, settings)));
             self.recipes.insert(id, recipe);
         }
     }
 }
 
+fn closed_offer(id: OfferId, kind: Id, members: Vec<Producer>, settings: &Settings) -> Offer {
+    let rule = settings.guard.then(|| Rule::of(settings));
+    Offer { id, kind, members, is_pool: false, is_guarded: settings.guard, rule }
+}
+
+/// Whether the hidden producers that a recipe adds are a group by themselves.
+fn passes_guard(table: &Table, recipe: &Recipe, at_hand: usize, rule: Rule) -> bool {
+    let hidden: Vec<u32> = recipe.direct.iter().map(|id| table.direct[id].producer.k).filter(|k| *k > 1).collect();
+    hidden.iter().all(|k| hidden.len() >= rule.first_group_size(*k, at_hand))
+}
+
 /// The direct producers of each kind, by rising k.
 fn by_kind(table: &Table) -> BTreeMap<Id, Vec<Producer>> {
     let mut kinds = BTreeMap::<Id, Vec<Producer>>::new();
-    table.direct.values().for_each(|direct| kinds.entry(direct.kind.clone()).or_default().push(direct.producer));
+    for direct in table.direct.values() {
+        kinds.entry(direct.kind.clone()).or_default().push(direct.producer.clone());
+    }
     kinds.values_mut().for_each(|members| members.sort_by_key(|member| member.k));
     kinds
 }

@@ -168,8 +168,8 @@ mod tests {
         let channel = |name: &str, key: usize, peer: &str, now| {
             Channel::new(name.parse().unwrap(), &keys[key], peer.parse().unwrap(), keys[1 - key].public(), now)
         };
-        let sealed =
-            channel("a", 0, "b", at(0)).seal(Message(Body::State { holds: 7, wants: Vec::new(), table: None }), at(10));
+        let state = Body::State { holds: 7, wants: Vec::new(), starts: Vec::new(), table: None };
+        let sealed = channel("a", 0, "b", at(0)).seal(Message(state), at(10));
         let (mut receiver, altered) =
             (channel("b", 1, "a", at(0)), String::from_utf8_lossy(&sealed).replace(r#""holds":7"#, r#""holds":8"#));
         let faults = [&b"{"[..], altered.as_bytes(), &sealed, &sealed].map(|bytes| receiver.open(bytes, at(11)).err());

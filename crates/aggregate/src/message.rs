@@ -2,17 +2,24 @@
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
+use std::time::Duration;
 
-use lamqtt_protocol::Id;
+use lamqtt_protocol::{Id, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::Function;
 use crate::offer::{Offer, OfferId, Plan, Producer, ProducerId};
-use crate::summary::Summary;
+use crate::part::Part;
 
 /// A message from one router to a peer.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Message(pub(crate) Body);
+
+impl Message {
+    pub(crate) fn holds_values(&self) -> bool {
+        matches!(&self.0, Body::Window { part, .. } if part.summary().is_some())
+    }
+}
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -22,6 +29,9 @@ pub(crate) enum Body {
         /// The revision of the receiver's table that the sender has.
         holds: u64,
         wants: Vec<(u64, Arc<Spec>)>,
+        /// The first window of each of those that is not wanted for the window under way.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        starts: Vec<(u64, u64)>,
         /// The sender's own, unless the receiver has it.
         table: Option<Announcement>,
     },
@@ -66,6 +76,24 @@ pub(crate) enum Want {
     Plan(Plan),
 }
 
+impl Spec {
+    pub fn window(&self) -> Duration {
+        Duration::from_millis(self.window_ms)
+    }
+
+    /// The number of the window under way. Window `n` starts `n` lengths after the epoch.
+    pub fn window_at(&self, now: Time) -> u64 {
+        now.millis() / self.window_ms
+    }
+
+    pub fn refuse(&self, cause: Cause) -> Refusal {
+        match &self.want {
+            Want::Plan(plan) => Refusal { offer: plan.offer, cause },
+            Want::Value(_) => Refusal { offer: 0, cause },
+        }
+    }
+}
+
 /// JSON has no NaN.
 impl Eq for Spec {}
 
@@ -73,14 +101,6 @@ impl Hash for Spec {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (&self.want, self.window_ms).hash(state);
     }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Part {
-    /// The producers that are not in the summary, in order. Without a summary, those that were silent.
-    pub missing: Vec<ProducerId>,
-    /// `None` if the window is withheld.
-    pub summary: Option<Summary>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -92,11 +112,12 @@ pub(crate) struct Refusal {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Cause {
-    /// The offer, or one of the members, is not there.
+    /// The offer is not there.
     Gone,
     /// The offer's router has no route to this other offer.
     OutOfReach(OfferId),
     /// Too few producers, one of them twice, or past a limit.
     Invalid,
+    /// From a router of release 0.1, whose guard refuses whole streams.
     Subtraction,
 }

@@ -1,10 +1,11 @@
 //! What goes into a router and what comes out.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use lamqtt_protocol::{Id, Point, Region, Time};
 
-use crate::Function;
+use crate::{Beyond, Function, Quantity};
 
 /// Input that cannot be used.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -28,9 +29,16 @@ pub struct Settings {
     /// nC_max: how many combinations a round or a query may try.
     pub combinations: usize,
     /// Whether to offer any large enough choice of the producers at hand, and not only the paper's closed sets.
+    /// With the guard on, it takes their place.
     pub pools: bool,
-    /// Whether to refuse streams from which a producer's value could be worked out by subtraction.
+    /// Whether producers enter and leave sums only in groups of at least k, so that subtraction gives none away.
     pub guard: bool,
+    /// For how long the guard remembers a sum, beyond the window that follows it.
+    pub memory: Duration,
+    /// Lets the guard's groups be this small whatever their k, for more producers in answers. They are never below 2.
+    pub largest_group: Option<u32>,
+    /// The unit and the valid range of each type of sensor that has them.
+    pub quantities: BTreeMap<Id, Quantity>,
 }
 
 impl Default for Settings {
@@ -44,7 +52,20 @@ impl Default for Settings {
             combinations: 100,
             pools: true,
             guard: true,
+            memory: Duration::from_secs(600),
+            largest_group: None,
+            quantities: BTreeMap::new(),
         }
+    }
+}
+
+impl Settings {
+    pub(crate) fn unit(&self, kind: &Id) -> Option<&str> {
+        self.quantities.get(kind)?.unit()
+    }
+
+    pub(crate) fn admits(&self, kind: &Id, reading: f64) -> bool {
+        reading.is_finite() && self.quantities.get(kind).is_none_or(|quantity| quantity.admits(reading))
     }
 }
 
@@ -60,12 +81,16 @@ pub struct Sensor {
     pub at: Point,
     /// Its values may leave the direct peers only mixed with those of at least `k - 1` others.
     pub k: u32,
+    /// A name by which queries may choose it. Other domains learn this.
+    pub owner: Option<Id>,
+    /// How far off a reading may be, in its unit. Other domains learn this.
+    pub accuracy: Option<f64>,
 }
 
 impl Sensor {
     /// A sensor.
     pub fn new(address: &str, kind: Id, at: Point, k: u32) -> Self {
-        Self { address: address.into(), kind, at, k: k.max(1) }
+        Self { address: address.into(), kind, at, k: k.max(1), owner: None, accuracy: None }
     }
 }
 
@@ -90,6 +115,8 @@ pub struct Query {
     pub(crate) minimum: usize,
     pub(crate) function: Function,
     pub(crate) window_ms: u64,
+    pub(crate) owners: Option<Vec<Id>>,
+    pub(crate) accuracy: Option<f64>,
 }
 
 impl Query {
@@ -97,7 +124,25 @@ impl Query {
     pub fn new(kind: Id, region: Region, minimum: usize, function: Function, window: Duration) -> Result<Self, Error> {
         let window_ms = window.as_millis().try_into().unwrap_or(u64::MAX);
         check_window(window_ms).and(function.check())?;
-        Ok(Self { kind, region, minimum: minimum.max(1), function, window_ms })
+        Ok(Self { kind, region, minimum: minimum.max(1), function, window_ms, owners: None, accuracy: None })
+    }
+
+    /// Only of producers that name one of these as their owner.
+    pub fn with_owners(mut self, owners: Vec<Id>) -> Result<Self, Error> {
+        if owners.is_empty() {
+            return Err(Error("`owners` is empty, so nothing would match; leave it out to take any".into()));
+        }
+        self.owners = Some(owners);
+        Ok(self)
+    }
+
+    /// Only of producers that state an accuracy of `largest_error` or better.
+    pub fn with_accuracy(mut self, largest_error: f64) -> Result<Self, Error> {
+        if !(largest_error.is_finite() && largest_error >= 0.0) {
+            return Err(Error("`accuracy` is the largest error to accept, and must be 0 or more".into()));
+        }
+        self.accuracy = Some(largest_error);
+        Ok(self)
     }
 }
 
@@ -112,7 +157,7 @@ pub(crate) fn check_window(millis: u64) -> Result<(), Error> {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
-    /// Streams from this many producers have been asked for.
+    /// Streams from this many producers have been asked for. A later change of plan is no event.
     Planned(usize),
     /// It cannot be met now, for this reason. The router goes on trying.
     Unmet(String),
@@ -132,6 +177,10 @@ pub struct Answer {
     pub sources: usize,
     /// One number, or for a histogram the count in each bin.
     pub values: Vec<f64>,
+    /// That of `values`, if the type has one and they are not counts.
+    pub unit: Option<String>,
+    /// For a histogram, unless a router of release 0.1 had a part in it.
+    pub beyond: Option<Beyond>,
 }
 
 impl Answer {
@@ -139,6 +188,14 @@ impl Answer {
     pub fn in_words(&self, unit: &str, decimals: usize) -> String {
         let values: Vec<String> = self.values.iter().map(|value| format!("{value:.decimals$}")).collect();
         let sources = if self.sources == 1 { "1 source".into() } else { format!("{} sources", self.sources) };
-        format!("{}, from {sources}", format!("{} {unit}", values.join(" | ")).trim_end())
+        let mut words = format!("{}, from {sources}", format!("{} {unit}", values.join(" | ")).trim_end());
+        if let Some(Beyond { below, above }) = self.beyond {
+            for (count, side) in [(below, "below"), (above, "above")] {
+                if count > 0 {
+                    words += &format!(", {count} {side} the range");
+                }
+            }
+        }
+        words
     }
 }

@@ -1,17 +1,54 @@
 //! Producers as other domains know them, offers, and plans for streams.
 
+use std::sync::Arc;
+
 use lamqtt_protocol::{Id, Point};
 use serde::{Deserialize, Serialize};
+
+use crate::guard::Rule;
+use crate::quantity::is_unit;
 
 /// A keyed hash of a sensor's address. It changes with the router's key or generation.
 pub(crate) type ProducerId = u64;
 pub(crate) type OfferId = u64;
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Producer {
     pub id: ProducerId,
     pub at: Point,
     pub k: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub labels: Option<Arc<Labels>>,
+}
+
+/// What else an owner chooses to tell about a producer.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Labels {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub owner: Option<Id>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accuracy: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
+}
+
+impl Producer {
+    pub fn owner(&self) -> Option<&Id> {
+        self.labels.as_ref()?.owner.as_ref()
+    }
+
+    pub fn accuracy(&self) -> Option<f64> {
+        self.labels.as_ref()?.accuracy
+    }
+
+    pub fn unit(&self) -> Option<&str> {
+        self.labels.as_ref()?.unit.as_deref()
+    }
+
+    /// Whether it names a unit, and that is not the `expected` one.
+    pub fn has_other_unit(&self, expected: Option<&str>) -> bool {
+        self.unit().zip(expected).is_some_and(|(own, expected)| own != expected)
+    }
 }
 
 /// Producers whose values one router can add up.
@@ -26,6 +63,20 @@ pub(crate) struct Offer {
     pub members: Vec<Producer>,
     pub is_pool: bool,
     pub is_guarded: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rule: Option<Rule>,
+}
+
+impl Offer {
+    /// What the guard of its router demands, if that has one.
+    pub fn guard(&self) -> Option<Rule> {
+        self.is_guarded.then(|| self.rule.unwrap_or(Rule::UNSTATED))
+    }
+
+    /// Whether a peer's offer can be used. Its units end up in results and notices.
+    pub fn is_sound(&self) -> bool {
+        !self.members.is_empty() && self.members.iter().filter_map(Producer::unit).all(is_unit)
+    }
 }
 
 /// Coordinates are never NaN. With `Eq`, two `Arc`s of one offer are compared by their addresses.
@@ -61,6 +112,12 @@ impl Plan {
 
     pub fn height(&self) -> u32 {
         1 + self.base.iter().map(Self::height).max().unwrap_or(0)
+    }
+
+    /// This plan and all below it.
+    pub fn layers(&self) -> Vec<&Self> {
+        let below = self.base.iter().flat_map(Self::layers);
+        std::iter::once(self).chain(below).collect()
     }
 
     /// Whether this plan or any below it is `wanted`.

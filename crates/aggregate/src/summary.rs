@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::{Error, Quantity};
 
 const MOST_BINS: u32 = 1_000;
 
@@ -17,12 +17,28 @@ pub enum Function {
     Mean,
     Min,
     Max,
-    /// Values beyond either end count in the bin at that end.
+    /// Values beyond either end count in the bin at that end, and [`Beyond`] says how many those are.
     Histogram {
         from: f64,
         width: f64,
         bins: u32,
     },
+}
+
+/// How many of the values in a histogram's first and last bins lie outside its range.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Beyond {
+    /// Below the start of the first bin.
+    pub below: usize,
+    /// At or above the end of the last bin.
+    pub above: usize,
+}
+
+impl Beyond {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self { below: self.below + other.below, above: self.above + other.above }
+    }
 }
 
 /// Holds only what its function needs, so that a mean does not carry someone's value as its minimum.
@@ -46,6 +62,11 @@ impl Function {
         if self == Self::Mean { Self::Sum } else { self }
     }
 
+    /// Whether its result is in the unit of the readings, and not a number of producers.
+    pub(crate) fn keeps_unit(self) -> bool {
+        !matches!(self, Self::Count | Self::Histogram { .. })
+    }
+
     pub(crate) fn of(self, value: f64) -> Summary {
         Summary(match self {
             Self::Count => Vec::new(),
@@ -55,6 +76,23 @@ impl Function {
             }
             _ => vec![value],
         })
+    }
+
+    pub(crate) fn beyond(self, value: f64) -> Option<Beyond> {
+        let Self::Histogram { from, width, bins } = self else {
+            return None;
+        };
+        let place = (value - from) / width;
+        Some(Beyond { below: usize::from(place < 0.0), above: usize::from(place >= f64::from(bins)) })
+    }
+
+    /// Whether `count` valid readings can give `summary`.
+    pub(crate) fn is_plausible(self, summary: &Summary, count: usize, quantity: &Quantity) -> bool {
+        match self {
+            Self::Count | Self::Histogram { .. } => true,
+            Self::Sum | Self::Mean => summary.0.iter().all(|sum| quantity.admits_mean(sum / count as f64)),
+            Self::Min | Self::Max => summary.0.iter().all(|value| quantity.admits_mean(*value)),
+        }
     }
 
     pub(crate) fn merge(self, mut into: Summary, other: &Summary) -> Summary {

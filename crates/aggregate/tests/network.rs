@@ -1,29 +1,20 @@
 //! Routers joined in memory.
 
+mod common;
+
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use common::{id, spot, taxis, unguarded};
 use lamqtt_aggregate::{Event, Function, Message, Network, Peer, Query, Router, Sensor, Settings};
-use lamqtt_protocol::{Id, Point, Region, Time};
+use lamqtt_protocol::{Region, Time};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
-fn id(text: &str) -> Id {
-    text.parse().unwrap()
-}
-
-fn spot(east: f64) -> Point {
-    Point::new(44.49, 11.34).unwrap().moved(east, 0.0)
-}
-
 fn query(east: f64, radius: f64, minimum: usize, function: Function) -> Query {
     Query::new(id("speed"), Region::circle(spot(east), radius).unwrap(), minimum, function, Duration::from_secs(2))
         .unwrap()
-}
-
-fn taxis(count: usize, k: u32) -> Vec<Sensor> {
-    (0..count).map(|index| Sensor::new(&index.to_string(), id("speed"), spot(100.0 * index as f64), k)).collect()
 }
 
 /// One round of two seconds, in which each sensor of the list reads its value.
@@ -111,9 +102,9 @@ fn p1_p2_and_p3_hold_on_random_graphs_with_cycles_and_silent_producers() {
 }
 
 #[test]
-fn a_silent_producer_costs_a_window_only_when_k_is_at_stake_and_the_query_recovers() {
-    let (mut network, mut clock) =
-        (Network::new(vec![taxis(4, 3), vec![], vec![]], &[(0, 1), (1, 2)], &Settings::default()), 0);
+fn without_the_guard_a_silent_producer_costs_a_window_only_when_k_is_at_stake_and_the_query_recovers() {
+    let mut network = Network::new(vec![taxis(4, 3), vec![], vec![]], &[(0, 1), (1, 2)], &unguarded());
+    let mut clock = 0;
     let readings = [(0, 0, 10.0), (0, 1, 20.0), (0, 2, 30.0), (0, 3, 60.0)];
     network.ask(2, id("q"), query(0.0, 1000.0, 2, Function::Mean));
     assert!(
@@ -232,4 +223,34 @@ fn a_refusal_that_names_nothing_in_the_plan_does_not_bring_the_same_plan_again()
         router.handle_message(0, serde_json::from_str(&refusal).unwrap(), now).ok()
     });
     assert_eq!(asked.take(50).count(), 2);
+}
+
+/// Once an offer is withdrawn, routers in a cycle may each take the next for the way to it, until their next rounds.
+#[test]
+fn a_stream_that_is_asked_for_and_ended_does_not_chase_itself_around_a_cycle() {
+    let now = Time::default();
+    let start = |secret: &[u8], sensors| Router::new(secret, sensors, &[Peer::Aggregates], Settings::default(), now);
+    let sensors = taxis(3, 3);
+    let mut owner = start(b"owner", &sensors);
+    for sensor in 0..3 {
+        owner.handle_reading(sensor, 1.0, now);
+    }
+    owner.handle_round(now);
+    let (_, announcement) = owner.poll_message().unwrap();
+    let mut routers = [start(b"first", &[]), start(b"second", &[])];
+    for router in &mut routers {
+        router.handle_message(0, announcement.clone(), now).unwrap();
+    }
+
+    routers[0].ask(id("q"), query(0.0, 1000.0, 3, Function::Sum));
+    routers[0].handle_timeout(now);
+    routers[0].cancel(&id("q"));
+    routers[0].handle_timeout(now);
+    for from in [0, 1].repeat(100) {
+        while let Some((_, message)) = routers[from].poll_message() {
+            routers[1 - from].handle_message(0, message, now).unwrap();
+            routers[1 - from].handle_timeout(now);
+        }
+    }
+    assert!(routers.iter_mut().all(|router| router.poll_message().is_none()));
 }

@@ -1,13 +1,14 @@
 //! A border router from its TOML file, and its key.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
 use lamqtt_aggregate::service::{self, Ask, Config, Feed, Remote};
-use lamqtt_aggregate::{Peer, PublicKey, SecretKey, Sensor};
+use lamqtt_aggregate::{Peer, PublicKey, Quantity, SecretKey, Sensor, Settings};
 use lamqtt_client::Broker;
 use lamqtt_protocol::{Id, Namespace, Point, Region, Topic};
 use serde::{Deserialize, Deserializer};
@@ -52,9 +53,17 @@ struct File {
     #[serde(default, deserialize_with = "period")]
     silence: Option<Duration>,
     guard: Option<bool>,
+    #[serde(default, deserialize_with = "period")]
+    memory: Option<Duration>,
+    memory_file: Option<PathBuf>,
+    largest_group: Option<u32>,
     pools: Option<bool>,
     min_similarity: Option<f64>,
     span: Option<f64>,
+    /// Of each sensor that names no other.
+    owner: Option<Id>,
+    #[serde(default, rename = "type")]
+    types: BTreeMap<Id, TypeTable>,
     #[serde(default)]
     sensor: Vec<SensorTable>,
     #[serde(default)]
@@ -88,8 +97,18 @@ struct SensorTable {
     kind: Id,
     #[serde(deserialize_with = "point")]
     at: Option<Point>,
-    k: std::num::NonZeroU32,
+    k: NonZeroU32,
     field: Option<String>,
+    owner: Option<Id>,
+    accuracy: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TypeTable {
+    unit: Option<String>,
+    min: Option<f64>,
+    max: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -135,30 +154,33 @@ impl Aggregate {
 
 impl File {
     fn config(self, path: &Path) -> anyhow::Result<Config> {
+        let tuning = self.settings()?;
         let (broker, namespace) = self.broker.open(path)?;
-        let mut config = Config::new(self.name, read_key(&settings::beside(path, &self.key_file))?, broker);
-        (config.namespace, config.generation) = (namespace, self.generation);
-        let tuning = &mut config.settings;
-        (tuning.round, tuning.silence) = (self.round.unwrap_or(tuning.round), self.silence.unwrap_or(tuning.silence));
-        (tuning.guard, tuning.pools) = (self.guard.unwrap_or(tuning.guard), self.pools.unwrap_or(tuning.pools));
-        (tuning.min_similarity, tuning.span) =
-            (self.min_similarity.unwrap_or(tuning.min_similarity), self.span.unwrap_or(tuning.span));
+        let key_file = settings::beside(path, &self.key_file);
+        let mut config = Config::new(self.name, read_key(&key_file)?, broker);
+        config.namespace = namespace;
+        config.generation = self.generation;
+        config.settings = tuning;
+        let memory_file = match self.memory_file {
+            Some(file) => settings::beside(path, &file),
+            None => key_file.with_added_extension("memory"),
+        };
+        let is_input = |input: &Path| std::fs::canonicalize(input).ok() == std::fs::canonicalize(&memory_file).ok();
         anyhow::ensure!(
-            (0.0..=1.0).contains(&tuning.min_similarity) && tuning.span > 0.0,
-            "`min_similarity` must be from 0 to 1, and `span` above 0"
+            !is_input(&key_file) && !is_input(path),
+            "`memory_file` is overwritten, so it cannot be the key or this file"
         );
+        config.memory_file = Some(memory_file);
+
         let mut seen = BTreeSet::from([format!("name `{}`", config.name)]);
         let mut once = |what: String| {
             if seen.insert(what.clone()) { Ok(()) } else { Err(anyhow::anyhow!("the {what} is there twice")) }
         };
-        for SensorTable { topic, kind, at, k, field } in self.sensor {
+        for sensor in self.sensor {
             // One sensor listed twice would count as two of those that hide it.
-            once(format!("`{kind}` sensor on {topic}"))?;
-            config.feeds.push(Feed {
-                sensor: Sensor::new(topic.as_str(), kind, at.context("a sensor needs `at`")?, k.get()),
-                topic,
-                field,
-            });
+            let what = format!("`{}` sensor on {}", sensor.kind, sensor.topic);
+            once(what.clone())?;
+            config.feeds.push(sensor.feed(self.owner.as_ref()).with_context(|| format!("the {what}"))?);
         }
         for PeerTable { name, key, broker, share } in self.peer {
             once(format!("name `{name}`"))?;
@@ -177,6 +199,42 @@ impl File {
             config.queries.insert(name.clone(), query.ask(path).with_context(|| format!("query `{name}`"))?);
         }
         Ok(config)
+    }
+
+    fn settings(&self) -> anyhow::Result<Settings> {
+        let mut settings = Settings::default();
+        settings.round = self.round.unwrap_or(settings.round);
+        settings.silence = self.silence.unwrap_or(settings.silence);
+        settings.guard = self.guard.unwrap_or(settings.guard);
+        settings.memory = self.memory.unwrap_or(settings.memory);
+        settings.largest_group = self.largest_group;
+        settings.pools = self.pools.unwrap_or(settings.pools);
+        settings.min_similarity = self.min_similarity.unwrap_or(settings.min_similarity);
+        settings.span = self.span.unwrap_or(settings.span);
+        anyhow::ensure!(
+            (0.0..=1.0).contains(&settings.min_similarity) && settings.span > 0.0,
+            "`min_similarity` must be from 0 to 1, and `span` above 0"
+        );
+        anyhow::ensure!(settings.largest_group.is_none_or(|size| size >= 2), "`largest_group` must be 2 or more");
+        for (kind, TypeTable { unit, min, max }) in &self.types {
+            let quantity = Quantity::new(unit.as_deref(), *min, *max).with_context(|| format!("type `{kind}`"))?;
+            settings.quantities.insert(kind.clone(), quantity);
+        }
+        Ok(settings)
+    }
+}
+
+impl SensorTable {
+    fn feed(self, default_owner: Option<&Id>) -> anyhow::Result<Feed> {
+        anyhow::ensure!(
+            self.accuracy.is_none_or(|error| error.is_finite() && error >= 0.0),
+            "`accuracy` is how far off a reading may be, and must be 0 or more"
+        );
+        let at = self.at.context("a sensor needs `at`")?;
+        let mut sensor = Sensor::new(self.topic.as_str(), self.kind, at, self.k.get());
+        sensor.owner = self.owner.or_else(|| default_owner.cloned());
+        sensor.accuracy = self.accuracy;
+        Ok(Feed { sensor, topic: self.topic, field: self.field })
     }
 }
 

@@ -1,35 +1,42 @@
 //! One domain's border router: its state, its rounds and what it hears from peers.
 
+mod answers;
+mod peers;
 mod queries;
+mod reasons;
+mod release;
+mod stages;
 mod streams;
+mod sums;
 mod windows;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use lamqtt_protocol::{Id, Time};
+use lamqtt_protocol::{Id, Point, Time};
 use ring::hmac;
 
+use self::peers::Neighbour;
 use self::queries::Standing;
 use self::streams::Stream;
 use crate::builder::Builder;
-use crate::message::{Announcement, Body, Spec};
-use crate::offer::{Producer, ProducerId};
+use crate::guard::{Guard, Rule};
+use crate::message::{Announcement, Spec};
+use crate::offer::{Labels, Producer, ProducerId};
 use crate::table::{Direct, Origin, Table};
-use crate::{Error, Event, Message, Peer, Sensor, Settings};
-
-/// Streams that one peer may ask for at a time.
-const MOST_WANTS: usize = 10_000;
+use crate::{Event, Memory, Message, Peer, Sensor, Settings};
 
 /// A border router, with no I/O and no clock. Sensors and peers are known by their places in the lists it was given.
 ///
-/// After any `handle_*` call, call [`handle_timeout`](Self::handle_timeout), and then drain
-/// [`poll_message`](Self::poll_message) and [`poll_event`](Self::poll_event).
+/// After any `handle_*` call, call [`handle_timeout`](Self::handle_timeout). Then store what
+/// [`poll_memory`](Self::poll_memory) gives, and only then drain [`poll_message`](Self::poll_message) and
+/// [`poll_event`](Self::poll_event).
 pub struct Router {
     settings: Settings,
-    /// Each with when it counts as silent, if it has spoken.
-    sensors: Vec<(Id, Producer, Option<Time>)>,
+    sensors: Vec<OwnSensor>,
+    /// Each of those by its id.
+    sensor_places: HashMap<ProducerId, usize>,
     peers: Vec<Neighbour>,
     table: Table,
     builder: Builder,
@@ -38,128 +45,101 @@ pub struct Router {
     announcement: Announcement,
     streams: BTreeMap<u64, Stream>,
     by_spec: HashMap<Arc<Spec>, u64>,
-    /// The next number for a stream or a revision.
+    /// How often each stream has been opened for a peer in this round.
+    openings: HashMap<Arc<Spec>, u32>,
+    /// The last number given to a stream, a rank or a revision.
     counter: u64,
-    /// The hidden producers of each window that was let out lately, with its start and end.
-    released: Vec<(u64, u64, Vec<ProducerId>)>,
+    guard: Guard,
     queries: BTreeMap<Id, Standing>,
     messages: VecDeque<(usize, Message)>,
     events: VecDeque<(Id, Event)>,
 }
 
-struct Neighbour {
-    share: Peer,
-    heard: Option<Time>,
-    announcement: Announcement,
-    /// The revision of our table that it has, or is about to get.
-    holds: u64,
-    /// Its number for each stream that it gets from us, and ours.
-    served: BTreeMap<u64, u64>,
-    /// Whether what we want of it has changed since it was told.
-    is_behind: bool,
+struct OwnSensor {
+    direct: Direct,
+    /// When it counts as silent, if it is on offer.
+    silent_at: Option<Time>,
 }
 
 impl Router {
     /// `secret` keys the producers' ids, so another secret gives them new ones.
     pub fn new(secret: &[u8], sensors: &[Sensor], peers: &[Peer], settings: Settings, now: Time) -> Self {
         let key = hmac::Key::new(hmac::HMAC_SHA256, secret);
-        let keyed = |text: String| {
+        let keyed = |text: &str| {
             u64::from_le_bytes(*hmac::sign(&key, text.as_bytes()).as_ref().first_chunk().expect("32 bytes"))
         };
-        let sensor = |Sensor { address, kind, at, k }: &Sensor| {
-            (kind.clone(), Producer { id: keyed(format!("{kind}/{address}")), at: *at, k: *k }, None)
+        let own_sensor = |(place, sensor): (usize, &Sensor)| {
+            let id = keyed(&format!("{}/{}", sensor.kind, sensor.address));
+            let producer = Producer { id, at: sensor.at, k: sensor.k, labels: labels(sensor, &settings) };
+            let direct = Direct { kind: sensor.kind.clone(), producer, origin: Origin::Sensor(place) };
+            OwnSensor { direct, silent_at: None }
         };
-        let neighbour = |share: &Peer| Neighbour {
-            share: *share,
-            heard: None,
-            announcement: Announcement::default(),
-            holds: 0,
-            served: BTreeMap::new(),
-            is_behind: false,
-        };
+        let sensors: Vec<OwnSensor> = sensors.iter().enumerate().map(own_sensor).collect();
         Self {
-            settings,
-            sensors: sensors.iter().map(sensor).collect(),
-            peers: peers.iter().map(neighbour).collect(),
-            table: Table::new(keyed("table".into())),
+            sensor_places: sensors.iter().map(|sensor| sensor.direct.producer.id).zip(0..).collect(),
+            sensors,
+            peers: peers.iter().copied().map(Neighbour::new).collect(),
+            table: Table::new(keyed("table")),
             builder: Builder::default(),
             is_stale: false,
             announcement: Announcement::default(),
             streams: BTreeMap::new(),
             by_spec: HashMap::default(),
+            openings: HashMap::default(),
             // From the clock, so that a restart does not repeat numbers that a peer still knows.
             counter: now.millis().saturating_mul(1_000).saturating_add(1),
-            released: Vec::new(),
+            guard: Guard::new(Rule::of(&settings), keyed("memory")),
             queries: BTreeMap::new(),
             messages: VecDeque::new(),
             events: VecDeque::new(),
+            settings,
         }
     }
 
-    /// One of the router's own sensors has measured `value`.
+    /// Gives a new router what [`poll_memory`](Self::poll_memory) last gave before a restart. If its secret was another
+    /// then, it lets out no hidden producer until all in that memory has expired.
+    pub fn restore(&mut self, memory: Memory, now: Time) {
+        self.guard.restore(memory, now);
+    }
+
+    /// Tells a new router that it may have run before, and that there is nothing to [`restore`](Self::restore). It
+    /// lets out no hidden producer for [`Settings::memory`].
+    pub fn handle_lost_memory(&mut self, now: Time) {
+        self.guard.handle_lost_memory(now);
+    }
+
+    /// One of the router's own sensors has measured `value`. One outside the range of its type is no reading.
     pub fn handle_reading(&mut self, sensor: usize, value: f64, now: Time) {
-        if value.is_finite() {
-            self.is_stale |= self.sensors[sensor].2.replace(now + self.settings.silence).is_none();
-            self.record(sensor, value, now);
+        let own = &mut self.sensors[sensor];
+        if !self.settings.admits(&own.direct.kind, value) {
+            return;
         }
-    }
-
-    /// A message has come from a peer. One that is refused changes nothing.
-    pub fn handle_message(&mut self, peer: usize, message: Message, now: Time) -> Result<(), Error> {
-        match message.0 {
-            Body::State { holds, wants, table } => {
-                let is_sound = |table: &Announcement| table.offers.iter().all(|known| !known.offer.members.is_empty());
-                if wants.len() > MOST_WANTS || !table.as_ref().is_none_or(is_sound) {
-                    return Err(Error("it asks for too many streams, or has an empty offer".into()));
-                }
-                let neighbour = &mut self.peers[peer];
-                (neighbour.heard, neighbour.holds) = (Some(now), holds);
-                if let Some(table) = table {
-                    (neighbour.announcement, self.is_stale) = (table, true);
-                }
-                self.serve(peer, wants, now);
-            }
-            Body::Window { stream, window, part } => self.receive(peer, stream, window, part, now)?,
-            Body::Refused { stream: number, refusal } => {
-                if let Some(stream) = self.streams.get(&number).filter(|stream| stream.comes_from(peer)) {
-                    self.fail(number, stream.vet(refusal), now);
-                }
-            }
-        }
-        Ok(())
+        self.is_stale |= own.silent_at.is_none();
+        own.silent_at = Some(now + self.settings.silence);
+        self.record(sensor, value, now);
     }
 
     /// Builds offers and announces them. Call it once each [`Settings::round`].
     pub fn handle_round(&mut self, now: Time) {
-        for (.., until) in &mut self.sensors {
-            self.is_stale |= until.take_if(|until| *until <= now).is_some();
+        for sensor in &mut self.sensors {
+            if sensor.silent_at.is_some_and(|silent_at| silent_at <= now) {
+                sensor.silent_at = None;
+                self.is_stale = true;
+            }
         }
-        for neighbour in self
-            .peers
-            .iter_mut()
-            .filter(|peer| peer.heard.is_some_and(|heard| now.since(heard) > self.settings.round * 3))
-        {
-            (neighbour.heard, neighbour.announcement, neighbour.holds, self.is_stale) =
-                (None, Announcement::default(), 0, true);
-            neighbour.served.clear();
-        }
+        self.openings.clear();
+        self.forget_silent_peers(now);
         self.refresh(now);
+        self.end_withdrawn_streams(now);
+        self.attach_producers(now);
         self.builder.extend(&mut self.table, &self.settings);
-        let sensors = self
-            .sensors
-            .iter()
-            .filter(|(.., until)| until.is_some())
-            .map(|(kind, producer, _)| (kind.clone(), *producer));
-        let mut sensors: Vec<_> = sensors.collect();
-        sensors.sort_by_key(|(_, producer)| producer.id);
-        let offers = self.table.announce(&self.peers.iter().map(|peer| &peer.announcement).collect::<Vec<_>>());
-        if *self.announcement.sensors != sensors || *self.announcement.offers != offers {
-            self.announcement =
-                Announcement { revision: self.number(), sensors: sensors.into(), offers: offers.into() };
-        }
+        self.renew_announcement();
         self.review_queries(now);
         self.sweep();
-        (0..self.peers.len()).for_each(|peer| self.send_state(peer, true));
+        for peer in 0..self.peers.len() {
+            let table = self.table_for(peer);
+            self.send_state(peer, table, now);
+        }
     }
 
     /// Closes the windows that are due, and acts on what has changed.
@@ -169,9 +149,14 @@ impl Router {
         self.plan_queries(now);
         for peer in 0..self.peers.len() {
             if self.peers[peer].is_behind {
-                self.send_state(peer, false);
+                self.send_state(peer, None, now);
             }
         }
+    }
+
+    /// What the guard must know after a restart, if that has changed. It replaces what this gave before.
+    pub fn poll_memory(&mut self) -> Option<Memory> {
+        if self.settings.guard { self.guard.poll_memory() } else { None }
     }
 
     /// The next message, and the peer that it is for.
@@ -194,6 +179,12 @@ impl Router {
         self.table.offers().fold((0, 0), |(offers, ids), offer| (offers + 1, ids + offer.members.len()))
     }
 
+    /// For each closed offer that the router knows, where its producers are.
+    pub fn closed_offers(&self) -> impl Iterator<Item = Vec<Point>> {
+        let closed = self.table.offers().filter(|offer| !offer.is_pool);
+        closed.map(|offer| offer.members.iter().map(|member| member.at).collect())
+    }
+
     /// How many streams the router makes or passes on.
     pub fn count_streams(&self) -> usize {
         self.by_spec.len()
@@ -202,52 +193,66 @@ impl Router {
     /// For each producer with a k above 1 in each stream that the router makes: that k, and the size of the stream.
     pub fn hiding(&self) -> impl Iterator<Item = (u32, usize)> {
         let sums = self.streams.values().filter_map(|stream| Some((stream.sum()?, stream.producers.len())));
-        sums.flat_map(|(sum, size)| sum.hidden.iter().map(move |(_, k)| (*k, size)))
+        sums.flat_map(|(sum, size)| sum.hidden().map(move |member| (member.k, size)))
+    }
+
+    /// A producer whose single values the router can ask for. Its own count even while they are not on offer.
+    fn direct(&self, id: ProducerId) -> Option<&Direct> {
+        let own = self.sensor_places.get(&id).map(|place| &self.sensors[*place].direct);
+        own.or_else(|| self.table.direct.get(&id))
+    }
+
+    fn offered_sensors(&self) -> impl Iterator<Item = &Direct> {
+        self.sensors.iter().filter(|sensor| sensor.silent_at.is_some()).map(|sensor| &sensor.direct)
     }
 
     fn refresh(&mut self, now: Time) {
-        if !std::mem::take(&mut self.is_stale) {
+        if !self.is_stale {
             return;
         }
+        self.is_stale = false;
         self.table.learn(&self.peers.iter().map(|peer| &peer.announcement).collect::<Vec<_>>());
-        let of_peers = self.peers.iter().enumerate().flat_map(|(index, peer)| {
-            peer.announcement.sensors.iter().map(move |(kind, producer)| (kind, producer, Origin::Peer(index)))
-        });
-        let own = self
-            .sensors
-            .iter()
-            .enumerate()
-            .filter(|(_, (.., until))| until.is_some())
-            .map(|(index, (kind, producer, _))| (kind, producer, Origin::Sensor(index)));
-        // The router's own come last, so that no peer can claim one of their ids.
-        let direct = of_peers
-            .chain(own)
-            .map(|(kind, producer, origin)| (producer.id, Direct { kind: kind.clone(), producer: *producer, origin }));
+
+        let mut direct = BTreeMap::new();
+        for (index, peer) in self.peers.iter().enumerate() {
+            for (kind, producer) in peer.announcement.sensors.iter() {
+                // No peer can claim the id of one of the router's own.
+                if self.sensor_places.contains_key(&producer.id) || producer.has_other_unit(self.settings.unit(kind)) {
+                    continue;
+                }
+                let origin = Origin::Peer(index);
+                direct.insert(producer.id, Direct { kind: kind.clone(), producer: producer.clone(), origin });
+            }
+        }
+        direct.extend(self.offered_sensors().map(|own| (own.producer.id, own.clone())));
+
         let has_sources = self.peers.iter().any(|peer| !peer.announcement.offers.is_empty());
-        self.builder.refresh(&mut self.table, direct.collect(), &self.settings, has_sources);
+        self.builder.refresh(&mut self.table, direct, &self.settings, has_sources);
         self.reroute(now);
+        self.attach_producers(now);
     }
 
-    fn send_state(&mut self, peer: usize, with_table: bool) {
-        let wants = self
-            .streams
-            .iter()
-            .filter(|(_, stream)| stream.comes_from(peer))
-            .map(|(number, stream)| (*number, stream.spec.clone()))
-            .collect();
-        let (neighbour, Announcement { revision, sensors, offers }) = (&mut self.peers[peer], &self.announcement);
-        let table =
-            (with_table && neighbour.share > Peer::Nothing && neighbour.holds != *revision).then(|| Announcement {
-                revision: *revision,
-                sensors: if neighbour.share == Peer::Values { sensors.clone() } else { Arc::default() },
-                offers: offers.clone(),
-            });
-        neighbour.is_behind = false;
-        self.messages.push_back((peer, Message(Body::State { holds: neighbour.announcement.revision, wants, table })));
+    fn renew_announcement(&mut self) {
+        let mut sensors: Vec<_> = self.offered_sensors().map(|own| (own.kind.clone(), own.producer.clone())).collect();
+        sensors.sort_by_key(|(_, producer)| producer.id);
+        let offers = self.table.announce(&self.peers.iter().map(|peer| &peer.announcement).collect::<Vec<_>>());
+        if *self.announcement.sensors != sensors || *self.announcement.offers != offers {
+            let revision = self.number();
+            self.announcement = Announcement { revision, sensors: sensors.into(), offers: offers.into() };
+        }
     }
 
     fn number(&mut self) -> u64 {
         self.counter += 1;
         self.counter
     }
+}
+
+fn labels(sensor: &Sensor, settings: &Settings) -> Option<Arc<Labels>> {
+    let labels = Labels {
+        owner: sensor.owner.clone(),
+        accuracy: sensor.accuracy.filter(|accuracy| accuracy.is_finite()),
+        unit: settings.unit(&sensor.kind).map(String::from),
+    };
+    (labels != Labels::default()).then(|| Arc::new(labels))
 }

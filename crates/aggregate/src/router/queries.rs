@@ -1,54 +1,64 @@
-//! Standing queries: planning, planning again, and results.
+//! Standing queries, and planning them again as things change.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
-use std::time::Duration;
 
 use lamqtt_protocol::{Id, Time};
 
-use super::Router;
-use super::streams::{Source, Stream, Sum};
-use crate::message::{Cause, Refusal, Spec, Want};
+use super::stages::Stage;
+use super::{Router, reasons};
+use crate::message::{Cause, Refusal};
 use crate::offer::{Plan, ProducerId};
-use crate::planner::{self, Avoid, Planned};
-use crate::summary::Summary;
-use crate::{Answer, Event, Query};
+use crate::planner::{self, Planned, Request};
+use crate::{Event, Query};
 
-/// How many rounds an offer is avoided for after a refusal: when it is gone, until the news of that arrives; for
-/// other causes long enough that trying again seldom costs a window.
-const AVOID_ROUNDS: [u32; 2] = [2, 30];
-/// How many windows a producer is avoided for once its silence has cost one.
-const AVOID_WINDOWS: u64 = 3;
+/// How many rounds an offer that is gone is avoided for, which is until the news of that arrives.
+const AVOID_GONE_ROUNDS: u32 = 2;
+/// How many rounds an offer is avoided for after any other refusal.
+const AVOID_REFUSED_ROUNDS: u32 = 30;
 
 pub(super) struct Standing {
-    query: Query,
-    plans: Vec<Plan>,
-    /// Its sum, and that sum's inputs. These outlive the sum until the next plan, which may want them too.
-    stream: Option<u64>,
-    inputs: Vec<u64>,
+    pub query: Query,
+    /// Lower for an older query.
+    pub rank: u64,
+    /// Oldest first.
+    pub stages: Vec<Stage>,
     refused: Vec<(Refusal, Time)>,
-    silent: BTreeMap<ProducerId, Time>,
-    needs_plan: bool,
-    unmet: Option<String>,
+    /// Producers whose silence has cost others their place, with when to try them again.
+    pub silent: BTreeMap<ProducerId, Time>,
+    pub needs_plan: bool,
+    /// Whether the offers fell short when it was last planned.
+    pub is_short: bool,
+    /// The reason in its last event, if that was [`Event::Unmet`].
+    pub told_unmet: Option<String>,
+    pub rest: Option<Rest>,
 }
 
-impl Standing {
-    pub fn roots(&self) -> impl Iterator<Item = u64> {
-        self.inputs.iter().copied().chain(self.stream)
-    }
+/// A time in which a query asks for nothing, so that the guards forget its sums.
+pub(super) struct Rest {
+    pub until: Time,
+    /// Those whom it could not get. Any others are worth a try at once.
+    pub producers: Vec<ProducerId>,
 }
 
 impl Router {
     /// Starts a query, in place of any other of its name.
     pub fn ask(&mut self, name: Id, query: Query) {
-        if self.queries.get(&name).is_none_or(|standing| standing.query != query) {
-            let (plans, inputs, refused, silent) = Default::default();
-            self.queries.insert(
-                name,
-                Standing { query, plans, stream: None, inputs, refused, silent, needs_plan: true, unmet: None },
-            );
-            self.sweep();
+        if self.queries.get(&name).is_some_and(|standing| standing.query == query) {
+            return;
         }
+        let standing = Standing {
+            query,
+            rank: self.number(),
+            stages: Vec::new(),
+            refused: Vec::new(),
+            silent: BTreeMap::new(),
+            needs_plan: true,
+            is_short: false,
+            told_unmet: None,
+            rest: None,
+        };
+        self.queries.insert(name, standing);
+        self.sweep();
     }
 
     /// Ends a query.
@@ -62,123 +72,91 @@ impl Router {
         for standing in self.queries.values_mut() {
             standing.refused.retain(|(_, until)| now < *until);
             standing.silent.retain(|_, until| now < *until);
+            standing.rest.take_if(|rest| rest.until <= now);
             standing.needs_plan = true;
         }
     }
 
     pub(super) fn plan_queries(&mut self, now: Time) {
-        while let Some(name) =
-            self.queries.iter().find(|(_, standing)| standing.needs_plan).map(|(name, _)| name.clone())
-        {
+        while let Some((name, standing)) = self.queries.iter_mut().find(|(_, standing)| standing.needs_plan) {
+            standing.needs_plan = false;
+            let name = name.clone();
             self.plan(&name, now);
         }
     }
 
     pub(super) fn note_refusal(&mut self, name: &Id, refusal: Refusal, now: Time) {
         let Some(standing) = self.queries.get_mut(name) else { return };
-        standing
-            .refused
-            .push((refusal, now + self.settings.round * AVOID_ROUNDS[usize::from(refusal.cause != Cause::Gone)]));
-        (standing.stream, standing.needs_plan) = (None, true);
+        let rounds = if refusal.cause == Cause::Gone { AVOID_GONE_ROUNDS } else { AVOID_REFUSED_ROUNDS };
+        standing.refused.push((refusal, now + self.settings.round * rounds));
+        standing.needs_plan = true;
     }
 
-    /// `total` is the summary of the streams that came, and how many producers those hold.
-    pub(super) fn answer(
-        &mut self,
-        name: &Id,
-        end: Time,
-        total: Option<(Summary, usize)>,
-        silent: Vec<ProducerId>,
-        now: Time,
-    ) {
+    /// Says why a query cannot be met, unless that is the last thing said of it.
+    pub(super) fn report_unmet(&mut self, name: &Id, why: String) {
         let Some(standing) = self.queries.get_mut(name) else { return };
-        let (Query { minimum, function, window_ms, .. }, planned) =
-            (standing.query.clone(), planner::size(&standing.plans));
-        let sources = total.as_ref().map_or(0, |(_, sources)| *sources);
-        // More are absent than were silent, so some stream has fallen below its k.
-        if sources < minimum || planned - sources > silent.len() {
-            let until = now + Duration::from_millis(AVOID_WINDOWS * window_ms);
-            standing.silent.extend(silent.iter().map(|id| (*id, until)));
-            standing.needs_plan = true;
+        if standing.told_unmet.as_ref() != Some(&why) {
+            standing.told_unmet = Some(why.clone());
+            self.events.push_back((name.clone(), Event::Unmet(why)));
         }
-        let event = match total.filter(|_| sources >= minimum) {
-            Some((summary, _)) => Event::Answer(Answer { end, sources, values: function.finish(summary, sources) }),
-            None => {
-                let why = format!(
-                    "{} of {planned} producers were silent, which leaves {sources} that can be shared; it needs {minimum}",
-                    silent.len()
-                );
-                Event::Withheld(end, why)
-            }
-        };
-        self.events.push_back((name.clone(), event));
     }
 
     fn plan(&mut self, name: &Id, now: Time) {
-        let Some(standing) = self.queries.get_mut(name) else { return };
-        standing.needs_plan = false;
-        let refused: Vec<_> = standing.refused.iter().map(|(refusal, _)| (refusal.offer, refusal.cause)).collect();
+        let standing = &self.queries[name];
+        let query = &standing.query;
+        let refused: Vec<_> = standing.refused.iter().map(|(refusal, _)| *refusal).collect();
         let silent: Vec<_> = standing.silent.keys().copied().collect();
-        let Planned { mut plans, matching } = planner::plan(
-            &self.table,
-            &standing.query,
-            &Avoid { refused: &refused, silent: &silent },
-            self.settings.combinations,
-        );
-        let (size, query) = (planner::size(&plans), standing.query.clone());
-        let is_intact = standing.stream.is_some()
-            && !standing.plans.iter().flat_map(Plan::producers).any(|id| silent.contains(&id));
-        if is_intact && size <= planner::size(&standing.plans) {
+        let mut planned = self.find_plans(standing, &refused, &silent);
+        let size = planner::size(&planned.plans);
+        let shortfall = (size < query.minimum).then(|| reasons::for_offers(query, &planned.found, size, &refused));
+        if shortfall.is_some() && !silent.is_empty() {
+            // Their streams stay open, so that the first window in which they are back is answered.
+            planned = self.find_plans(standing, &refused, &[]);
+        }
+        let Planned { mut plans, found } = planned;
+        if planner::size(&plans) < query.minimum {
+            plans.clear();
+        }
+        if standing.rest.as_ref().is_some_and(|rest| rest.producers == planner::producers(&plans)) {
             return;
         }
-        let unmet = (size < query.minimum).then(|| {
-            explain(&query, matching, size, silent.len(), refused.iter().any(|(_, cause)| *cause == Cause::Subtraction))
-        });
-        if let Some(why) = &unmet {
-            plans.clear();
-            self.events.extend((standing.unmet != unmet).then(|| (name.clone(), Event::Unmet(why.clone()))));
-        }
-        let spec = |plan: Plan| {
-            Arc::new(Spec { want: Want::Plan(plan), function: query.function.carried(), window_ms: query.window_ms })
-        };
-        let specs: Vec<_> = plans.iter().cloned().map(spec).collect();
-        standing.inputs = specs.iter().filter_map(|spec| self.by_spec.get(spec).copied()).collect();
-        (standing.stream, standing.plans, standing.unmet) = (None, plans.clone(), unmet);
-        self.sweep();
-        let inputs = match specs.iter().map(|spec| self.open(spec.clone(), now)).collect::<Result<Vec<_>, _>>() {
-            Ok(inputs) if inputs.is_empty() => return,
-            Ok(inputs) => inputs,
-            Err(refusal) => return self.note_refusal(name, refusal, now),
-        };
-        let (whole, number) = (Plan { offer: 0, members: Vec::new(), base: plans }, self.number());
-        // A closed offer hides how many sums lie below it, so there is room for two more.
-        let sum = Sum {
-            inputs: inputs.clone(),
-            hidden: Vec::new(),
-            parts: BTreeMap::new(),
-            height: whole.height() + 2,
-            query: Some(name.clone()),
-        };
-        // The window under way began before the streams did.
-        let next = now.millis() / query.window_ms + 1;
-        self.streams
-            .insert(number, Stream { producers: whole.producers(), spec: spec(whole), source: Source::Sum(sum), next });
-        self.queries
-            .entry(name.clone())
-            .and_modify(|standing| (standing.stream, standing.inputs) = (Some(number), inputs));
-        self.events.push_back((name.clone(), Event::Planned(size)));
-    }
-}
 
-fn explain(query: &Query, matching: usize, usable: usize, silent: usize, is_guarded: bool) -> String {
-    let Query { kind, minimum, .. } = query;
-    let besides = if silent > 0 { format!(", besides {silent} that fell silent") } else { String::new() };
-    let found = format!("{matching} producers of `{kind}` are on offer in the region{besides}");
-    match () {
-        () if matching < *minimum => format!("{found}, and it needs {minimum}"),
-        () if is_guarded => format!(
-            "{found}, but more than {usable} would expose one of them by subtraction from another query; it needs {minimum}"
-        ),
-        () => format!("{found}, but only {usable} can be shared with every k met; it needs {minimum}"),
+        let is_starting = standing.is_short || standing.latest_stage().is_none();
+        let unit = self.settings.unit(&query.kind).map(String::from).or(found.units.into_iter().next());
+        if let Err(refusal) = self.schedule(name, plans, unit, now) {
+            self.note_refusal(name, refusal, now);
+            return;
+        }
+        let Some(standing) = self.queries.get_mut(name) else { return };
+        standing.rest = None;
+        standing.is_short = shortfall.is_some();
+        if let Some(why) = shortfall {
+            self.report_unmet(name, why);
+        } else if is_starting {
+            standing.told_unmet = None;
+            self.events.push_back((name.clone(), Event::Planned(size)));
+        }
+    }
+
+    fn find_plans(&self, standing: &Standing, refused: &[Refusal], silent: &[ProducerId]) -> Planned {
+        let working = standing.stages.iter().rev().find(|stage| self.is_whole(stage));
+        let request = Request {
+            query: &standing.query,
+            refused,
+            silent,
+            current: standing.stages.last().map_or(&[], |stage| &stage.plans),
+        };
+        let mut planned = planner::plan(&self.table, request, &self.settings);
+
+        // That a better plan was refused is no reason to give up one that works.
+        let is_routed = |plan: &Plan| plan.layers().iter().all(|layer| self.table.offer(layer.offer).is_some());
+        if let Some(working) = working
+            && planned.found.refused > 0
+            && planner::size(&planned.plans) < planner::size(&working.plans)
+            && working.plans.iter().all(is_routed)
+        {
+            planned.plans = working.plans.clone();
+        }
+        planned
     }
 }

@@ -1,4 +1,5 @@
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use lamqtt_link::{Broker, Message};
 use lamqtt_protocol::{Id, Namespace, Topic};
@@ -29,6 +30,8 @@ pub struct Config {
     pub queries: BTreeMap<Id, Ask>,
     /// How the router works.
     pub settings: Settings,
+    /// Where the guard's memory is kept. Without a file, sums from before a restart are not compared with later ones.
+    pub memory_file: Option<PathBuf>,
 }
 
 /// A sensor, and where its readings come from.
@@ -61,7 +64,7 @@ impl Config {
     /// A domain with no sensors, peers or queries yet.
     pub fn new(name: Id, key: SecretKey, broker: Broker) -> Self {
         let (namespace, feeds, peers, queries, settings) = Default::default();
-        Self { name, key, generation: 0, broker, namespace, feeds, peers, queries, settings }
+        Self { name, key, generation: 0, broker, namespace, feeds, peers, queries, settings, memory_file: None }
     }
 
     pub(super) fn topic(&self, levels: &str) -> String {

@@ -6,21 +6,25 @@
 #![allow(clippy::disallowed_methods, reason = "this is where the real clock enters")]
 
 mod config;
+mod memory_file;
+mod output;
 mod request;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
 use lamqtt_link::{Event as News, Failure, Link, Message as Packet, Options};
-use lamqtt_protocol::{Id, Request, Time};
+use lamqtt_protocol::{Id, Time};
+use serde::Serialize;
 use serde_json::{Value, json};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
 pub use self::config::{Config, Feed, Remote};
+use self::memory_file::MemoryFile;
 pub use self::request::Ask;
+use crate::Router;
 use crate::envelope::{Channel, Fault};
-use crate::{Event, Router};
 
 const MOST_QUERIES: usize = 1_000;
 
@@ -30,10 +34,21 @@ struct Service {
     link: Link<()>,
     channels: Vec<Channel>,
     asks: BTreeMap<Id, Ask>,
-    /// Unsigned, replayed and malformed messages from peers, and readings that hold no number.
-    refused: [u64; 4],
+    memory: MemoryFile,
+    refused: Refused,
     status: Value,
     was_up: bool,
+}
+
+/// Counts of what the router has not used.
+#[derive(Default, Serialize)]
+struct Refused {
+    unsigned: u64,
+    replayed: u64,
+    malformed: u64,
+    /// Those that hold no number.
+    readings: u64,
+    out_of_range: u64,
 }
 
 /// Serves until `stop` completes. It fails only if its own broker refuses the first connection for good.
@@ -86,7 +101,13 @@ impl Service {
         let shares: Vec<_> = config.peers.iter().map(|remote| remote.share).collect();
         let mut router =
             Router::new(&config.key.secret_for(config.generation), &sensors, &shares, config.settings.clone(), now());
-        config.queries.iter().for_each(|(name, ask)| router.ask(name.clone(), ask.query.clone()));
+        let memory = match &config.memory_file {
+            Some(path) if config.settings.guard => MemoryFile::open(path, &mut router, now()),
+            _ => MemoryFile::none(),
+        };
+        for (name, ask) in &config.queries {
+            router.ask(name.clone(), ask.query.clone());
+        }
         let filters =
             config.feeds.iter().map(|feed| &feed.topic).map(ToString::to_string).chain([config.topic("queries/+")]);
         let mut options = Options::new(config.broker.clone(), lamqtt_link::disjoint(filters));
@@ -100,7 +121,8 @@ impl Service {
             link: Link::start(options),
             channels,
             asks,
-            refused: [0; 4],
+            memory,
+            refused: Refused::default(),
             status: Value::Null,
             was_up: false,
             config,
@@ -134,8 +156,13 @@ impl Service {
             self.config.feeds.iter().enumerate().filter(|(_, feed)| feed.topic.as_str() == packet.topic)
         {
             match feed.value(&packet.payload) {
-                Some(value) => self.router.handle_reading(index, value, now()),
-                None => count(&mut self.refused[3], || format!("a reading on {} holds no number", feed.topic)),
+                Some(value) if self.config.settings.admits(&feed.sensor.kind, value) => {
+                    self.router.handle_reading(index, value, now());
+                }
+                Some(_) => count(&mut self.refused.out_of_range, || {
+                    format!("a reading on {} is outside the range of `{}`", feed.topic, feed.sensor.kind)
+                }),
+                None => count(&mut self.refused.readings, || format!("a reading on {} holds no number", feed.topic)),
             }
         }
     }
@@ -160,74 +187,15 @@ impl Service {
 
     fn hear_peer(&mut self, peer: usize, packet: &Packet) {
         let opened = self.channels[peer].open(&packet.payload, now());
-        if let Err(fault) =
-            opened.and_then(|message| self.router.handle_message(peer, message, now()).map_err(|_| Fault::Malformed))
-        {
-            let hint = ["is not signed with its key", "is a replay, or its clock is over a minute off", "is malformed"]
-                [fault as usize];
-            count(&mut self.refused[fault as usize], || {
-                format!("a message from {} {hint}", self.config.peers[peer].name)
-            });
-        }
-    }
-
-    fn flush(&mut self) {
-        self.router.handle_timeout(now());
-        while let Some((peer, message)) = self.router.poll_message() {
-            // At QoS 0: each round repeats the state, and a late window is of no use.
-            let mut packet = Packet::new(
-                self.config.topic(&format!("to/{}", self.config.peers[peer].name)),
-                self.channels[peer].seal(message, now()),
-            );
-            packet.reliable = false;
-            self.link.publish(packet, ());
-        }
-        while let Some((name, event)) = self.router.poll_event() {
-            let Some(ask) = self.asks.get(&name) else { continue };
-            let result = match event {
-                Event::Planned(sources) => json!({ "state": "planned", "sources": sources }),
-                Event::Unmet(why) => {
-                    tracing::warn!("the query {name} cannot be met: {why}");
-                    json!({ "state": "unmet", "reason": why })
-                }
-                Event::Withheld(end, why) => {
-                    json!({ "state": "withheld", "end": end.millis() as f64 / 1000.0, "reason": why })
-                }
-                Event::Answer(answer) => {
-                    if let Some(notice) = ask.notice(&name, &answer) {
-                        let (topic, payload) = self
-                            .config
-                            .namespace
-                            .encode_request(&Request::Publish(self.config.name.clone(), notice), None);
-                        self.link.publish(Packet::new(topic, payload), ());
-                    }
-                    json!({ "state": "answered", "end": answer.end.millis() as f64 / 1000.0, "sources": answer.sources, "value": ask.value(&answer) })
-                }
-            };
-            self.report(&name, &result);
-        }
-    }
-
-    fn report(&self, query: &Id, result: &Value) {
-        self.link
-            .publish(Packet::new(self.config.topic(&format!("results/{query}")), result.to_string()).retained(), ());
-    }
-
-    fn publish_status(&mut self) {
-        let peers: BTreeMap<_, _> = self
-            .config
-            .peers
-            .iter()
-            .enumerate()
-            .map(|(index, remote)| (remote.name.as_str(), self.router.hears(index)))
-            .collect();
-        let refused: BTreeMap<_, _> =
-            ["unsigned", "replayed", "malformed", "readings"].into_iter().zip(self.refused).collect();
-        let status = json!({ "online": true, "peers": peers, "offers": self.router.table_size().0, "streams": self.router.count_streams(), "refused": refused });
-        if self.was_up && self.status != status {
-            self.link.publish(Packet::new(self.config.topic("status"), status.to_string()).retained(), ());
-            self.status = status;
-        }
+        let handled =
+            opened.and_then(|message| self.router.handle_message(peer, message, now()).map_err(|_| Fault::Malformed));
+        let (counter, hint) = match handled {
+            Ok(()) => return,
+            Err(Fault::Unsigned) => (&mut self.refused.unsigned, "is not signed with its key"),
+            Err(Fault::Replayed) => (&mut self.refused.replayed, "is a replay, or its clock is over a minute off"),
+            Err(Fault::Malformed) => (&mut self.refused.malformed, "is malformed"),
+        };
+        count(counter, || format!("a message from {} {hint}", self.config.peers[peer].name));
     }
 }
 

@@ -25,6 +25,8 @@ struct Written {
     function: Option<Function>,
     /// Seconds.
     window: Option<f64>,
+    owners: Option<Vec<Id>>,
+    accuracy: Option<f64>,
     notice: Option<Wording>,
 }
 
@@ -33,15 +35,14 @@ struct Written {
 struct Wording {
     topic: Topic,
     title: Option<String>,
-    #[serde(default)]
-    unit: String,
+    unit: Option<String>,
     #[serde(default)]
     decimals: u8,
 }
 
 impl Ask {
     /// Reads an object with `type`, `region` and `min_sources`, and optionally `function` (the mean by default),
-    /// `window` (60 seconds) and `notice` (with `topic`, `title`, `unit` and `decimals`).
+    /// `window` (60 seconds), `owners`, `accuracy` and `notice` (with `topic`, `title`, `unit` and `decimals`).
     pub fn from_json(json: &[u8]) -> Result<Self, Error> {
         let written: Written = serde_json::from_slice(json).map_err(|error| {
             let text = error.to_string();
@@ -53,13 +54,19 @@ impl Ask {
             Error(text.split(" at line ").next().unwrap_or_default().into())
         })?;
         let window = Duration::try_from_secs_f64(written.window.unwrap_or(60.0)).unwrap_or_default();
-        let query = Query::new(
+        let mut query = Query::new(
             written.kind,
             written.region,
             written.min_sources,
             written.function.unwrap_or(Function::Mean),
             window,
         )?;
+        if let Some(owners) = written.owners {
+            query = query.with_owners(owners)?;
+        }
+        if let Some(largest_error) = written.accuracy {
+            query = query.with_accuracy(largest_error)?;
+        }
         Ok(Self { query, notice: written.notice })
     }
 
@@ -74,6 +81,7 @@ impl Ask {
     /// It lasts a little over two windows, so it outlives one that is withheld and no more.
     pub(super) fn notice(&self, name: &Id, answer: &Answer) -> Option<Notice> {
         let Wording { topic, title, unit, decimals } = self.notice.as_ref()?;
+        let unit = unit.as_deref().or(answer.unit.as_deref()).unwrap_or_default();
         let content = Content::new(&answer.in_words(unit, usize::from(*decimals).min(12))).ok()?;
         let mut notice = Notice::new(topic.clone(), content, self.query.region.clone());
         (notice.id, notice.title) = (Some(name.clone()), title.clone());

@@ -1,0 +1,75 @@
+//! Choosing members of pools.
+
+use foldhash::HashSet;
+
+use crate::guard::Rule;
+use crate::message::{Cause, Refusal};
+use crate::offer::{Offer, Plan, Producer, ProducerId};
+
+#[derive(Clone)]
+pub(super) struct Pool<'a> {
+    pub offer: &'a Offer,
+    /// Those that the query can use, by rising k.
+    pub members: Vec<&'a Producer>,
+    /// How many of all its members have a k above 1.
+    hidden: usize,
+}
+
+impl<'a> Pool<'a> {
+    pub fn new(offer: &'a Offer, members: Vec<&'a Producer>) -> Self {
+        Self { offer, members, hidden: offer.members.iter().filter(|member| member.k > 1).count() }
+    }
+
+    /// The longest start of the members that is large enough together with `cover` others.
+    fn largest_group(&self, cover: usize) -> &[&'a Producer] {
+        let open = self.members.iter().take_while(|member| member.k <= 1).count();
+        let fits = |count: &usize| {
+            let k = self.members[count - 1].k;
+            // A guard takes everything else in a stream for known, so the hidden members must be a group by themselves.
+            let passes = |rule: Rule| *count <= open || count - open >= rule.first_group_size(k, self.hidden);
+            k as usize <= count + cover && self.offer.guard().is_none_or(passes)
+        };
+        &self.members[..(1..=self.members.len()).rev().find(fits).unwrap_or(0)]
+    }
+}
+
+/// Adds the largest group that any pool can give by itself, for as long as there is one. Then adds the producers
+/// that are left on top of streams which are large enough to hide them.
+pub(super) fn grow(mut plans: Vec<Plan>, mut pools: Vec<Pool>, refused: &[Refusal]) -> Vec<Plan> {
+    let can_build_on = |offer: &Offer, plan: &Plan| {
+        let out_of_reach = Refusal { offer: offer.id, cause: Cause::OutOfReach(plan.offer) };
+        plan.height() < Plan::TALLEST && !refused.contains(&out_of_reach)
+    };
+    let mut taken: HashSet<ProducerId> = plans.iter().flat_map(Plan::producers).collect();
+    loop {
+        for pool in &mut pools {
+            pool.members.retain(|member| !taken.contains(&member.id));
+        }
+        let cover = |offer: &Offer| plans.iter().filter(|plan| can_build_on(offer, plan)).map(Plan::size).sum();
+        let Some((offer, group)) = best_group(&pools, |_| 0).or_else(|| best_group(&pools, cover)) else {
+            return plans;
+        };
+
+        let mut lacking = (group[group.len() - 1].k as usize).saturating_sub(group.len());
+        let mut base = Vec::new();
+        while lacking > 0 {
+            // The lowest that is enough, or else the largest.
+            let rank = |plan: &Plan| (lacking.saturating_sub(plan.size()), plan.height(), plan.size());
+            let usable = (0..plans.len()).filter(|index| can_build_on(offer, &plans[*index]));
+            let index = usable.min_by_key(|index| rank(&plans[*index]));
+            let plan = plans.remove(index.expect("the group was chosen for what these cover"));
+            lacking = lacking.saturating_sub(plan.size());
+            base.push(plan);
+        }
+        taken.extend(group.iter().map(|member| member.id));
+        plans.push(Plan::of(offer.id, group.iter().copied(), base));
+    }
+}
+
+fn best_group<'a, 'p>(
+    pools: &'p [Pool<'a>],
+    cover: impl Fn(&Offer) -> usize,
+) -> Option<(&'a Offer, &'p [&'a Producer])> {
+    let groups = pools.iter().rev().map(|pool| (pool.offer, pool.largest_group(cover(pool.offer))));
+    groups.max_by_key(|(_, group)| group.len()).filter(|(_, group)| !group.is_empty())
+}
