@@ -159,6 +159,11 @@ fn a_bad_file_is_refused_by_line_or_name_and_a_key_is_never_overwritten() {
         (sensor.replace("44.49", "144.49"), "line 7: the latitude"),
         (sensor.replace("k = 2", "k = 0"), "line 8"),
         (sensor.repeat(2), "sensor on t is there twice"),
+        (format!("{sensor}accuracy = -1"), "sensor on t: `accuracy`"),
+        ("[type.speed]\nmin = 5\nmax = 5".into(), "type `speed`: `min` must be a number below `max`"),
+        ("[type.speed]\nunit = ' '".into(), "type `speed`: `unit`"),
+        ("largest_group = 1".into(), "`largest_group` must be 2 or more"),
+        ("memory_file = './key'".into(), "`memory_file` is overwritten"),
         (
             "[[query]]\nname = \"q\"\ntype = \"speed\"\ncircle = \"1,1,1\"\nminimum = 2".into(),
             "query `q`: unknown field `minimum`",
@@ -187,4 +192,17 @@ fn the_simulation_prints_its_figures_and_writes_plots() {
         "{printed}"
     );
     assert_eq!(std::fs::read_to_string(folder.path().join("aggregate.html")).unwrap().matches("<svg").count(), 11);
+}
+
+#[test]
+fn the_simulation_has_the_guard_on_unless_told_otherwise_and_can_replace_producers() {
+    let run = |flags: &str, key: &str| {
+        let command = format!("sim aggregate --json --graphs 1 --routers 6 --producers 40 --matching 15 {flags}");
+        serde_json::from_str::<Value>(&succeeds(&mut lamqtt(&command))).unwrap()[key].as_f64().unwrap()
+    };
+    let [plain, guarded, unguarded] = ["--seed 1", "--guard", "--no-guard"].map(|flags| run(flags, "answered_share"));
+    assert!(plain == guarded && guarded < unguarded, "{plain} {guarded} {unguarded}");
+    assert!(run("--closed-only", "subset_share") > 0.0);
+    assert!(run("--churn 0.1 --queries 3 --windows 3 --memory 1m --k-max 3 --min-sources 3", "window_share") > 0.0);
+    assert!(fails(&mut lamqtt("sim aggregate --churn 10")).contains("from 0 to 1"));
 }

@@ -129,3 +129,27 @@ fn pools_answer_with_95_percent_of_the_matching_producers_and_the_guard_costs_so
     assert!(guarded.answered_share > 0.1 && guarded.answered_share < pools.answered_share, "{guarded:?}");
     assert!(pools.stream_sizes.iter().all(|(k, size)| *size >= f64::from(*k)));
 }
+
+#[test]
+fn nine_windows_of_ten_are_answered_with_the_guard_on_while_a_tenth_of_the_producers_change() {
+    let mut setup = lamqtt_sim::aggregate::Setup::default();
+    setup.graphs = 1;
+    setup.queries = 10;
+    setup.k_max = 3;
+    setup.guard = true;
+    let mut churn = lamqtt_sim::aggregate::Churn::default();
+    churn.windows = 8;
+    let outcome = churn.run(&setup, |_| {});
+    assert!(outcome.window_share >= 0.9, "{outcome:?}");
+    assert!((0.25..0.7).contains(&outcome.answered_share), "{outcome:?}");
+}
+
+#[test]
+fn closed_offers_reach_the_papers_figure_only_if_subsets_of_them_may_be_taken() {
+    let mut setup = lamqtt_sim::aggregate::Setup::default();
+    setup.graphs = 2;
+    setup.pools = false;
+    let outcome = setup.run(|_| {});
+    assert!((outcome.answered_share..0.65).contains(&outcome.inside_share.unwrap()), "{outcome:?}");
+    assert!((0.8..0.95).contains(&outcome.subset_share.unwrap()), "{outcome:?}");
+}

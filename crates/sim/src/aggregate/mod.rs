@@ -2,23 +2,24 @@
 
 #![allow(clippy::disallowed_methods, reason = "the paper measures processing time")]
 
+mod churn;
+mod closed;
 mod report;
+mod scenario;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use lamqtt_aggregate::{Event, Function, Network, Query, Sensor, Settings, upper_bound};
-use lamqtt_protocol::{Id, Point, Region, Time};
-use rand::{RngExt, SeedableRng};
+use lamqtt_aggregate::{Event, Settings, upper_bound};
+use lamqtt_protocol::Time;
+use rand::SeedableRng;
 use serde::Serialize;
 
+pub use self::churn::{Churn, ChurnOutcome};
+use self::closed::ClosedOffers;
 pub use self::report::Report;
+use self::scenario::{Question, Scenario, query_name};
 use crate::{Mean, Rng};
-
-/// The paper's unit square, in metres.
-const SIDE: f64 = 10_000.0;
-const EDGE_PROBABILITY: f64 = 0.15;
-const ROUTERS_A_PRODUCER: usize = 3;
 
 /// The parameters of the paper's Table 3, which are the defaults.
 #[derive(Debug, Clone)]
@@ -42,10 +43,14 @@ pub struct Setup {
     pub rounds: u32,
     /// Δ_min.
     pub min_similarity: f64,
+    /// nO_max.
+    pub offers_per_round: usize,
     /// Whether routers offer pools beside the paper's closed offers.
     pub pools: bool,
     /// Whether routers guard against subtraction.
     pub guard: bool,
+    /// The guard's groups need be no larger than this, whatever their k.
+    pub largest_group: Option<u32>,
     /// Decides every random draw.
     pub seed: u64,
 }
@@ -58,6 +63,12 @@ pub struct Outcome {
     pub answered_share: f64,
     /// The share that Algorithm 3 allows.
     pub bound_share: f64,
+    /// Without pools: the share that is in any offer wholly inside the region, which no choice of offers can pass.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inside_share: Option<f64>,
+    /// Without pools: the share that could be had if any members of an offer who meet its highest k could be taken.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subset_share: Option<f64>,
     /// Milliseconds that all routers and producers together work on one round.
     pub round_ms: f64,
     /// Milliseconds that the asking router works on a query, planning again after refusals included.
@@ -84,8 +95,10 @@ impl Default for Setup {
             matching: 50,
             rounds: 4,
             min_similarity: 0.7,
+            offers_per_round: Settings::default().offers_per_round,
             pools: true,
             guard: false,
+            largest_group: None,
             seed: 1,
         }
     }
@@ -95,6 +108,8 @@ impl Default for Setup {
 struct Tally {
     answered: Mean,
     bound: Mean,
+    inside: Mean,
+    subsets: Mean,
     round: Mean,
     query: Mean,
     grant: Mean,
@@ -115,6 +130,8 @@ impl Setup {
         Outcome {
             answered_share: mean(tally.answered),
             bound_share: mean(tally.bound),
+            inside_share: tally.inside.get(),
+            subset_share: tally.subsets.get(),
             round_ms: mean(tally.round),
             query_ms: mean(tally.query),
             grant_ms: mean(tally.grant),
@@ -125,112 +142,69 @@ impl Setup {
     }
 
     fn run_graph(&self, rng: &mut Rng, tally: &mut Tally) {
-        let (kind, routers): (Id, usize) = ("speed".parse().expect("a valid id"), self.routers);
-        let sensor = |index: usize| {
-            let k = if index < self.bootstrappers { 1 } else { rng.random_range(2..=self.k_max.max(2)) };
-            Sensor::new("sensor", kind.clone(), anywhere(rng), k)
-        };
-        let sensors: Vec<Sensor> = (0..self.producers).map(sensor).collect();
-        let (sites, places): (Vec<Point>, Vec<Point>) =
-            ((0..routers).map(|_| anywhere(rng)).collect(), sensors.iter().map(|sensor| sensor.at).collect());
-        let mut edges = strongly_connected(routers, rng);
-        for (index, at) in places.iter().enumerate() {
-            edges.extend(
-                by_distance(&sites, *at)
-                    .into_iter()
-                    .take(ROUTERS_A_PRODUCER)
-                    .map(|(_, router)| (routers + index, router)),
-            );
-        }
-        let mut settings = Settings::default();
-        (settings.span, settings.min_similarity, settings.pools, settings.guard) =
-            (SIDE * 2_f64.sqrt(), self.min_similarity, self.pools, self.guard);
-        let domains = std::iter::repeat_n(Vec::new(), routers).chain(sensors.iter().map(|sensor| vec![sensor.clone()]));
-        let mut network = Network::new(domains.collect(), &edges, &settings);
-        let read_all =
-            |network: &mut Network| (0..self.producers).for_each(|index| network.read(routers + index, 0, 1.0));
-        read_all(&mut network);
+        let mut scenario = Scenario::new(self, 0, &self.settings(), rng);
+        scenario.read(0..self.producers);
         for _ in 0..self.rounds {
-            tally.round.add(milliseconds(|| network.round()));
+            tally.round.add(milliseconds(|| scenario.network.round()));
         }
-        let matching = self.matching.clamp(1, self.producers);
-        for number in 0..self.queries {
-            let (asker, centre) = (rng.random_range(0..routers), anywhere(rng));
-            let nearest = by_distance(&places, centre);
-            // Halfway to the first producer that is not to match.
-            let radius =
-                (nearest[matching - 1].0 + nearest.get(matching).map_or(2.0 * SIDE, |(metres, _)| *metres)) / 2.0;
-            tally.bound.add(
-                upper_bound(nearest[..matching].iter().map(|(_, index)| sensors[*index].k).collect()) as f64
-                    / matching as f64,
-            );
-            let region = Region::circle(centre, radius).expect("a positive radius");
-            let query =
-                Query::new(kind.clone(), region, 1, Function::Sum, Duration::from_secs(1)).expect("a valid window");
-            let (name, mut own) = (number.to_string().parse().expect("a valid id"), 0.0);
-            own += milliseconds(|| network.router(asker).ask(name, query));
-            let mut observe = |router: usize, work: &mut dyn FnMut()| {
-                if router == asker { own += milliseconds(work) } else { work() }
-            };
-            tally.grant.add(milliseconds(|| network.settle_with([asker], &mut observe, &mut |_, _, _| {})));
-            tally.query.add(own);
+
+        let mut asked = 0;
+        for number in 0..self.queries as usize {
+            let question = scenario.draw_question(self, rng);
+            asked += question.matching.len();
+            self.tally_limits(&mut scenario, &question, tally);
+            time_query(&mut scenario, &question, number, tally);
         }
-        for router in (0..routers).map(|index| network.router(index).table_size()) {
-            tally.offers.add(router.0 as f64);
-            tally.ids.add(router.1 as f64);
+        for index in 0..self.routers {
+            let router = scenario.network.router(index);
+            let (offers, ids) = router.table_size();
+            tally.offers.add(offers as f64);
+            tally.ids.add(ids as f64);
+            for (k, size) in router.hiding() {
+                tally.sizes.entry(k).or_default().add(size as f64);
+            }
         }
-        (0..routers).for_each(|index| {
-            network.router(index).hiding().for_each(|(k, size)| tally.sizes.entry(k).or_default().add(size as f64))
-        });
-        // Every producer reads 1 in the first whole window, so each sum counts those that got through.
-        network.advance(Time::from_millis(1_500));
-        read_all(&mut network);
-        network.advance(Time::from_millis(2_999));
-        let events = (0..routers).flat_map(|router| network.events(router).collect::<Vec<_>>());
-        let answered: f64 = events
-            .filter_map(|(_, event)| if let Event::Answer(answer) = event { Some(answer.values[0]) } else { None })
-            .sum();
-        tally.answered.add(answered / (matching as f64 * f64::from(self.queries)));
+
+        // The first whole window.
+        scenario.network.advance(Time::from_millis(1_500));
+        scenario.read(0..self.producers);
+        scenario.network.advance(Time::from_millis(2_999));
+        let mut answered = 0.0;
+        for router in 0..self.routers {
+            for (_, event) in scenario.network.events(router) {
+                if let Event::Answer(answer) = event {
+                    answered += answer.values[0];
+                }
+            }
+        }
+        tally.answered.add(answered / asked as f64);
     }
+
+    fn tally_limits(&self, scenario: &mut Scenario, question: &Question, tally: &mut Tally) {
+        let share = |count: usize| count as f64 / question.matching.len() as f64;
+        let requirements = question.matching.iter().map(|index| scenario.sensors[*index].k);
+        tally.bound.add(share(upper_bound(requirements.collect())));
+        if !self.pools {
+            let offers = ClosedOffers::known_to_asker(scenario, question);
+            tally.inside.add(share(offers.count_inside()));
+            tally.subsets.add(share(offers.count_by_subsets()));
+        }
+    }
+}
+
+fn time_query(scenario: &mut Scenario, question: &Question, number: usize, tally: &mut Tally) {
+    let network = &mut scenario.network;
+    let query = question.query(1, Duration::from_secs(1));
+    let mut own = milliseconds(|| network.router(question.asker).ask(query_name(number), query));
+    let mut observe = |router: usize, work: &mut dyn FnMut()| {
+        if router == question.asker { own += milliseconds(work) } else { work() }
+    };
+    tally.grant.add(milliseconds(|| network.settle_with([question.asker], &mut observe, &mut |_, _, _| {})));
+    tally.query.add(own);
 }
 
 fn milliseconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
     work();
     start.elapsed().as_secs_f64() * 1e3
-}
-
-fn anywhere(rng: &mut Rng) -> Point {
-    Point::wrapping(44.45, 11.28).moved(rng.random_range(0.0..SIDE), rng.random_range(0.0..SIDE))
-}
-
-fn by_distance(places: &[Point], from: Point) -> Vec<(f64, usize)> {
-    let mut all: Vec<_> = places.iter().map(|place| place.distance(from)).zip(0..).collect();
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    all
-}
-
-/// An Erdős–Rényi graph. With few routers a connected one is so rare that edges grow likelier with each try.
-fn strongly_connected(routers: usize, rng: &mut Rng) -> Vec<(usize, usize)> {
-    let reaches_all = |edges: &[(usize, usize)], backwards: bool| {
-        let (mut seen, mut open) = (vec![false; routers], vec![0]);
-        while let Some(router) = open.pop() {
-            if !std::mem::replace(&mut seen[router], true) {
-                let steps = edges.iter().map(|&(from, to)| if backwards { (to, from) } else { (from, to) });
-                open.extend(steps.filter(|(from, _)| *from == router).map(|(_, to)| to));
-            }
-        }
-        seen.into_iter().all(|seen| seen)
-    };
-    let graphs = (0..).map(|tries: u32| {
-        let (pairs, probability) = (
-            (0..routers * routers).map(|pair| (pair / routers, pair % routers)),
-            EDGE_PROBABILITY + f64::from(tries / 100) * 0.05,
-        );
-        pairs.filter(|(from, to)| from != to && rng.random_bool(probability.min(1.0))).collect::<Vec<_>>()
-    });
-    graphs
-        .into_iter()
-        .find(|edges| reaches_all(edges, false) && reaches_all(edges, true))
-        .expect("a complete graph is connected")
 }
