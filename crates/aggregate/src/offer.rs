@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lamqtt_protocol::{Id, Point};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::guard::Rule;
 use crate::quantity::is_unit;
@@ -28,8 +28,17 @@ pub(crate) struct Labels {
     pub owner: Option<Id>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub accuracy: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "checked_unit", skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
+}
+
+/// A peer's units end up in results, notices and logs.
+fn checked_unit<'de, D: Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
+    let unit = Option::<String>::deserialize(from)?;
+    if unit.as_deref().is_some_and(|unit| !is_unit(unit)) {
+        return Err(serde::de::Error::custom("a unit is one short line"));
+    }
+    Ok(unit)
 }
 
 impl Producer {
@@ -71,11 +80,6 @@ impl Offer {
     /// What the guard of its router demands, if that has one.
     pub fn guard(&self) -> Option<Rule> {
         self.is_guarded.then(|| self.rule.unwrap_or(Rule::UNSTATED))
-    }
-
-    /// Whether a peer's offer can be used. Its units end up in results and notices.
-    pub fn is_sound(&self) -> bool {
-        !self.members.is_empty() && self.members.iter().filter_map(Producer::unit).all(is_unit)
     }
 }
 
@@ -158,6 +162,12 @@ pub(crate) fn similarity(first: &[Spot], second: &[Spot], span: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_peer_cannot_pass_a_text_of_its_own_as_a_unit() {
+        let is_read = |unit: &str| serde_json::from_value::<Labels>(serde_json::json!({ "unit": unit })).is_ok();
+        assert_eq!(["km/h", "km/h\nERROR", &"x".repeat(33)].map(is_read), [true, false, false]);
+    }
 
     #[test]
     fn similarity_is_the_mean_closeness_of_all_pairs() {

@@ -77,7 +77,7 @@ pub(crate) fn plan(table: &Table, request: Request, settings: &Settings) -> Plan
         }
         if offer.is_pool {
             pools.push(Pool::new(offer, members.collect()));
-        } else if members.count() == offer.members.len() {
+        } else if offer.members.iter().all(|member| matching.contains(&member.id)) {
             closed.push(offer);
         }
     }

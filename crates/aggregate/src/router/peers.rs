@@ -8,7 +8,7 @@ use lamqtt_protocol::Time;
 use super::Router;
 use super::streams::Terms;
 use crate::message::{Announcement, Body, Cause, Refusal, Spec, Want};
-use crate::{Error, Message, Peer, model, quantity};
+use crate::{Error, Message, Peer, model};
 
 /// Streams that one peer may ask for at a time.
 const MOST_WANTS: usize = 10_000;
@@ -41,7 +41,7 @@ impl Router {
         match message.0 {
             Body::State { holds, wants, starts, table } => {
                 if wants.len() > MOST_WANTS || !table.as_ref().is_none_or(is_sound) {
-                    return Err(Error("it asks for too many streams, or has an empty offer or a bad unit".into()));
+                    return Err(Error("it asks for too many streams, or has an empty offer".into()));
                 }
                 let neighbour = &mut self.peers[peer];
                 neighbour.heard = Some(now);
@@ -171,6 +171,5 @@ impl Router {
 }
 
 fn is_sound(table: &Announcement) -> bool {
-    table.offers.iter().all(|known| known.offer.is_sound())
-        && table.sensors.iter().filter_map(|(_, producer)| producer.unit()).all(quantity::is_unit)
+    table.offers.iter().all(|known| !known.offer.members.is_empty())
 }
