@@ -48,6 +48,21 @@ fn a_reading_counts_in_a_long_window_though_its_sensor_is_no_longer_offered() {
 }
 
 #[test]
+fn a_stream_does_not_leave_its_way_for_one_that_has_yet_to_hear_that_the_offer_is_gone() {
+    let mut settings = Settings::default();
+    settings.pools = false;
+    settings.silence = std::time::Duration::from_secs(10);
+    let mut domains = vec![vec![]; 6];
+    domains[0] = taxis(4, 2);
+    // From the second router there is a short way to the last, and a long one.
+    let mut fleet = Fleet::new(domains, &[(0, 1), (1, 5), (1, 2), (2, 3), (3, 4), (4, 5)], &settings);
+    fleet.run(20, |_, _| true);
+    fleet.ask(5, "q", of_first(4, 4, Function::Sum, 60));
+    fleet.run_with(110, |second, _, taxi| (taxi > 0 || second < 70).then_some(1.0));
+    assert_eq!(fleet.sources("q"), [4]);
+}
+
+#[test]
 fn a_router_that_dies_takes_only_its_own_producers_out_of_the_open_window() {
     let domains = vec![taxis(3, 3), taxis(4, 4), vec![], vec![], vec![]];
     let mut fleet = Fleet::new(domains, &[(0, 2), (1, 3), (2, 4), (3, 4)], &Settings::default());

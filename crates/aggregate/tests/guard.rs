@@ -98,6 +98,16 @@ fn an_owner_with_too_few_taxis_adds_them_on_top_of_others_only_all_together() {
 }
 
 #[test]
+fn a_firm_with_too_few_taxis_gets_in_with_some_that_a_larger_stream_can_spare() {
+    let firms = [5, 6, 3].map(|count| taxis(count, 5));
+    let mut fleet = Fleet::new(firms.into(), &[(0, 1), (1, 2), (2, 0)], &Settings::default());
+    fleet.run(6, |_, _| true);
+    fleet.ask(0, "q", of_first(6, 5, Function::Sum, 2));
+    fleet.run(4, |_, _| true);
+    assert_eq!(fleet.sources("q"), [14]);
+}
+
+#[test]
 fn a_largest_group_of_two_still_gives_no_single_value_and_keeps_more_producers() {
     let mut settings = Settings::default();
     settings.largest_group = Some(2);

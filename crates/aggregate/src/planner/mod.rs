@@ -30,14 +30,16 @@ pub(crate) struct Planned {
     pub found: Found,
 }
 
-/// The producers on offer, for telling why a query cannot be met.
+/// The producers of a type that are on offer, as a query sees them.
 #[derive(Default)]
 pub(crate) struct Found {
     /// How many match the query.
     pub matching: usize,
-    /// How many more would, but for their silence.
+    /// How many are outside its region, or lack its owner or accuracy.
+    pub unwanted: usize,
+    /// How many would match but for their silence.
     pub silent: usize,
-    /// How many more would, but for their unit.
+    /// How many would match but for their unit.
     pub in_other_unit: usize,
     /// The units of those that match. With more than one there is no plan.
     pub units: BTreeSet<String>,
@@ -89,6 +91,10 @@ pub(crate) fn plan(table: &Table, request: Request, settings: &Settings) -> Plan
     }
     pools.retain(|pool| !pool.members.is_empty());
     let mut plans = pools::grow(Vec::new(), pools.clone(), request.refused);
+    // Queries of different regions would each move other members, and break up each other's groups.
+    if found.unwanted == 0 {
+        plans = pools::rebalance(plans, &pools);
+    }
     if size(&plans) < found.matching && homes.is_empty() {
         let packed = closed::pack(closed, settings.combinations, found.matching);
         let with_closed = pools::grow(packed, pools, request.refused);
@@ -111,10 +117,12 @@ fn find_matching(offers: &[&Offer], request: Request, unit: Option<&str>) -> (Ha
     let mut matching = HashSet::default();
     let mut found = Found::default();
     for member in offers.iter().flat_map(|offer| &offer.members) {
-        if !seen.insert(member.id) || !meets_criteria(member, request.query) {
+        if !seen.insert(member.id) {
             continue;
         }
-        if member.has_other_unit(unit) {
+        if !meets_criteria(member, request.query) {
+            found.unwanted += 1;
+        } else if member.has_other_unit(unit) {
             found.in_other_unit += 1;
         } else if request.silent.contains(&member.id) {
             found.silent += 1;

@@ -20,6 +20,12 @@ impl<'a> Pool<'a> {
         Self { offer, members, hidden: offer.members.iter().filter(|member| member.k > 1).count() }
     }
 
+    /// Whether these of its members can be a stream by themselves.
+    fn can_stand_alone(&self, ids: &[ProducerId]) -> bool {
+        let members = self.members.iter().copied().filter(|member| ids.contains(&member.id)).collect();
+        Self { members, ..*self }.largest_group(0).len() == ids.len()
+    }
+
     /// The longest start of the members that is large enough together with `cover` others.
     fn largest_group(&self, cover: usize) -> &[&'a Producer] {
         let open = self.members.iter().take_while(|member| member.k <= 1).count();
@@ -64,6 +70,45 @@ pub(super) fn grow(mut plans: Vec<Plan>, mut pools: Vec<Pool>, refused: &[Refusa
         taken.extend(group.iter().map(|member| member.id));
         plans.push(Plan::of(offer.id, group.iter().copied(), base));
     }
+}
+
+/// Under a guard, other streams hide nobody. So a pool whose members are too few takes over members that it shares
+/// with other pools, where those can spare them.
+pub(super) fn rebalance(mut plans: Vec<Plan>, pools: &[Pool]) -> Vec<Plan> {
+    for pool in pools.iter().filter(|pool| pool.offer.is_guarded) {
+        let taken = super::producers(&plans);
+        let mut left_out: Vec<ProducerId> = pool.members.iter().map(|member| member.id).collect();
+        left_out.retain(|id| taken.binary_search(id).is_err());
+        let attempt = |count: usize| take_in(&plans, pools, pool, &left_out[..count]);
+        if let Some(better) = (1..=left_out.len()).rev().find_map(attempt) {
+            plans = better;
+        }
+    }
+    plans
+}
+
+/// The plans with `left_out` in a stream of `pool`, if the others can spare enough for that.
+fn take_in(plans: &[Plan], pools: &[Pool], pool: &Pool, left_out: &[ProducerId]) -> Option<Vec<Plan>> {
+    let (own, mut others): (Vec<Plan>, Vec<Plan>) =
+        plans.iter().cloned().partition(|plan| plan.offer == pool.offer.id && plan.base.is_empty());
+    let mut members = super::producers(&own);
+    members.extend(left_out);
+    let mut shared = pool.members.iter().map(|member| member.id);
+    while !pool.can_stand_alone(&members) {
+        let id = shared.next()?;
+        let Some(donor) = others.iter_mut().find(|plan| plan.base.is_empty() && plan.members.contains(&id)) else {
+            continue;
+        };
+        let rest: Vec<ProducerId> = donor.members.iter().copied().filter(|member| *member != id).collect();
+        let donors_pool = pools.iter().find(|pool| pool.offer.id == donor.offer);
+        if !rest.is_empty() && donors_pool.is_some_and(|pool| pool.can_stand_alone(&rest)) {
+            donor.members = rest;
+            members.push(id);
+        }
+    }
+    members.sort_unstable();
+    others.push(Plan { offer: pool.offer.id, members, base: Vec::new() });
+    Some(others)
 }
 
 fn best_group<'a, 'p>(

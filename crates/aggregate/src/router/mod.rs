@@ -130,7 +130,7 @@ impl Router {
         self.openings.clear();
         self.forget_silent_peers(now);
         self.refresh(now);
-        self.end_withdrawn_streams(now);
+        self.reroute(now);
         self.attach_producers(now);
         self.builder.extend(&mut self.table, &self.settings);
         self.renew_announcement();

@@ -21,7 +21,7 @@ pub(super) struct Stream {
     pub next: u64,
     /// The guard serves lower ranks first. A stream has that of the oldest query that it is for.
     pub rank: u64,
-    /// When it ends, because its offer has been withdrawn.
+    /// When it must take another way or end, because its peer has withdrawn the offer.
     pub ends_at: Option<Time>,
 }
 
@@ -149,7 +149,7 @@ impl Router {
         parents.map(|(number, _)| *number).collect()
     }
 
-    /// Follows a change of the table.
+    /// Follows a change of the table, and ends the streams that have outlasted their offers.
     pub(super) fn reroute(&mut self, now: Time) {
         let mut lost = Vec::new();
         for (number, stream) in &mut self.streams {
@@ -160,30 +160,29 @@ impl Router {
                 Want::Value(id) => self.table.direct.get(id).map(|direct| direct.origin),
                 Want::Plan(plan) => self.table.route(plan.offer).map(|route| Origin::Peer(route.via.0)),
             };
-            if let Some(Origin::Peer(new_peer)) = origin {
+            if origin == Some(Origin::Peer(*peer)) {
                 stream.ends_at = None;
-                if new_peer != *peer {
-                    self.peers[*peer].is_behind = true;
-                    self.peers[new_peer].is_behind = true;
-                    *peer = new_peer;
-                }
-            } else if self.peers[*peer].heard.is_none() {
-                lost.push((*number, stream.spec.refuse(Cause::Gone)));
+                continue;
+            }
+
+            // It still flows, whereas another way may lead only to a router that has yet to hear of the withdrawal.
+            // This is time for the news to reach the asker, and for the window that is then under way to finish.
+            let ends_at = *stream.ends_at.get_or_insert(now + self.settings.round * 8 + stream.spec.window() * 2);
+            // A value must always come from the peer whose word for its k counts.
+            let has_moved = origin.is_some() && matches!(stream.spec.want, Want::Value(_));
+            if now < ends_at && self.peers[*peer].heard.is_some() && !has_moved {
+                continue;
+            }
+            if let Some(Origin::Peer(new_peer)) = origin {
+                self.peers[*peer].is_behind = true;
+                self.peers[new_peer].is_behind = true;
+                *peer = new_peer;
+                stream.ends_at = None;
             } else {
-                // Time for the news to reach the asker, and for the window that is then under way to finish.
-                stream.ends_at.get_or_insert(now + self.settings.round * 8 + stream.spec.window() * 2);
+                lost.push((*number, stream.spec.refuse(Cause::Gone)));
             }
         }
         for (number, refusal) in lost {
-            self.fail(number, refusal, now);
-        }
-    }
-
-    /// Askers end these themselves, but routers in a cycle could go on asking each other.
-    pub(super) fn end_withdrawn_streams(&mut self, now: Time) {
-        let over = self.streams.iter().filter(|(_, stream)| stream.ends_at.is_some_and(|ends_at| ends_at <= now));
-        let over: Vec<_> = over.map(|(number, stream)| (*number, stream.spec.refuse(Cause::Gone))).collect();
-        for (number, refusal) in over {
             self.fail(number, refusal, now);
         }
     }
