@@ -118,6 +118,14 @@ fn a_longitude_that_is_cut_is_noticed_after_a_single_row() {
 }
 
 #[test]
+fn a_whole_last_time_may_be_shorter_than_the_one_before() {
+    for [before, last] in [["10:00:10.5", "10:00:11"], ["12:59:59 PM", "1:00:00 PM"], ["31/12/2023", "1/1/2024"]] {
+        let track = read(&format!("lat,lon,time\n44.49,11.34,{before}\n44.49001,11.34,{last}")).unwrap();
+        assert_eq!(track.value.times().map(<[f64]>::len), Some(2), "{last}");
+    }
+}
+
+#[test]
 fn towns_under_x_and_y_are_degrees_with_a_note() {
     assert!(read("X,Y,name\n11.34,44.49,Bologna\n12.49,41.9,Roma").unwrap().notes[0].contains("read as degrees"));
 }
@@ -238,4 +246,18 @@ fn a_column_that_only_sounds_like_a_time_gives_none() {
         assert_eq!(times(headings, &cells).value.times(), None, "{headings}");
     }
     assert!(times("time", &["10:00", "", "10:02"]).notes[0].contains("line 3: a point has no time"));
+}
+
+#[test]
+fn damaged_tables_never_panic() {
+    let seeds = [
+        "LatD,LatM,NS,LonD,LonM,EW\n33,30,S,70,15,W\n33,30.6,S,70,15.6,W",
+        "Zeit;Breite °S;Länge °W\nMo 27 Mär 2024 10.00.00 MEZ;33°30’;70,25\n20240327T100010+01;33,6;70,2\nSumme;67,1;140,45",
+        "date,time,lon lat\n240527,105958,\"[11.3, 44.4]\"\n240527,110000,geo:44.4;u=5",
+        "name,radius (km),WKT\né,\"1,5\",POINT Z (11 44 9)\nb,,\"SRID=4326;MULTIPOLYGON(((1 1,2 1,2 2)),EMPTY)\"",
+        "time,x,y,fix\n2024:05:27 10:00:00 (CEST),11.34,44.49,3d\n20240527100010,11.34,44.49,no\n0.4166666,1",
+    ];
+    let documents =
+        lamqtt_testkit::mutations(&seeds).step_by(7).filter_map(|bytes| Document::from_bytes("f", &bytes).ok());
+    assert!(documents.filter(|document| document.track().is_ok() | document.region(None).is_ok()).count() > 100);
 }

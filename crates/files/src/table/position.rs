@@ -12,6 +12,8 @@ use crate::recording::median;
 const MOST_RIVALS: usize = 8;
 /// Degrees. Two positions this close are the same one, measured or smoothed in two ways.
 const AGREEMENT: f64 = 0.002;
+const SPLIT_DECIMALS: &str = "its degrees are whole numbers, so decimal commas may have split them; \
+                              write decimal points, or separate cells by semicolons";
 
 pub(super) enum Source {
     Axes {
@@ -131,15 +133,9 @@ impl Source {
         let is_split = |row: &Row| (first..first + 4).all(|column| is_whole_number(row.cell(column)));
         let has_room = first + 4 <= table.headings.len() && !table.headings[first + 2].has(&["radius"]);
         let is_plain = self.columns().len() == 2 && table.rows.delimiter == b',';
+        let are_all_whole = table.values(first).all(|cell| is_whole_number(cell) && cell.len() <= "-180".len());
         match table.sample.iter().find(|row| is_split(row)) {
-            Some(row)
-                if is_plain && has_room && table.values(first).all(|cell| is_whole_number(cell) && cell.len() <= 4) =>
-            {
-                Err(row.located(
-                    "its degrees are whole numbers, so decimal commas may have split them; \
-                 write decimal points, or separate cells by semicolons",
-                ))
-            }
+            Some(row) if is_plain && has_room && are_all_whole => Err(row.located(SPLIT_DECIMALS)),
             _ => Ok(()),
         }
     }

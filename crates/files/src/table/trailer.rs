@@ -64,7 +64,7 @@ impl Ending<'_> {
         let is_shorter = self.last.cell(end).len() < self.before.cell(end).len();
         let may_be_cut = is_shorter && (is_narrower || !self.ends_in_newline);
         if self.time.contains(&end) {
-            return may_be_cut && self.before.cell(end).len() >= "10:00:00".len();
+            return may_be_cut && is_cut_time(self.last.cell(end), self.before.cell(end));
         }
         let is_odd = is_narrower || last.position.is_err() || is_leap(last, earlier);
         let lacks_decimals = is_shorter && is_truncated(self.last.cell(end), self.before.cell(end));
@@ -134,6 +134,21 @@ fn aggregates<'a>(entries: impl Iterator<Item = &'a Entry>) -> [[f64; 2]; 5] {
 
 fn is_near(one: [f64; 2], other: [f64; 2]) -> bool {
     (0..2).all(|axis| (one[axis] - other[axis]).abs() < ROUNDING)
+}
+
+/// A whole time is shorter than the one before only by its date, its hour or a fraction of a second.
+fn is_cut_time(cell: &str, whole: &str) -> bool {
+    let fixed_length = |time: &str| {
+        let from_minutes = time.split_once(':').map_or(time, |(_, rest)| rest);
+        match from_minutes.split_once(['.', ',']) {
+            Some((start, rest)) => start.len() + rest.trim_start_matches(|c: char| c.is_ascii_digit()).len(),
+            None => from_minutes.len(),
+        }
+    };
+    match (cell.contains(':'), whole.contains(':')) {
+        (false, true) => true,
+        (_, has_clock) => fixed_length(cell) < fixed_length(whole) && (has_clock || !whole.contains(['/', '-'])),
+    }
 }
 
 /// Whether `cell` is the start of `whole`, and lacks its decimals.
