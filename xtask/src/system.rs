@@ -10,6 +10,7 @@ pub const WINDOW: &[&str] = &["libwebkit2gtk-4.1-dev", "fonts-dejavu-core"];
 pub const TEST_PARTS: &[&str] = &[
     "mosquitto",
     "mosquitto-clients",
+    "python3-paho-mqtt",
     "nats-server",
     "rabbitmq-server",
     "postgresql",

@@ -1,4 +1,4 @@
-//! Keeps the certificate of the embedded broker and of the web server as it is on disk.
+//! Keeps the certificate of the embedded broker, the web server or the gateway as it is on disk.
 
 use std::convert::Infallible;
 use std::path::PathBuf;
@@ -26,6 +26,7 @@ pub struct Files {
 pub struct Secured<'a> {
     pub broker: Option<&'a EmbeddedBroker>,
     pub web: Option<&'a lamqtt_web::Server>,
+    pub gateway: Option<&'a lamqtt_gateway::Server>,
 }
 
 /// SIGHUP, which would otherwise end the process. Windows has none.
@@ -73,12 +74,15 @@ impl Files {
 }
 
 impl Secured<'_> {
-    fn set_identity(&self, pem: &[u8]) -> anyhow::Result<()> {
+    pub fn set_identity(&self, pem: &[u8]) -> anyhow::Result<()> {
         if let Some(broker) = self.broker {
             broker.set_identity(pem)?;
         }
         if let Some(web) = self.web {
             web.set_identity(pem)?;
+        }
+        if let Some(gateway) = self.gateway {
+            gateway.set_tls(lamqtt_backend::tls_acceptor(pem).map_err(anyhow::Error::msg)?);
         }
         Ok(())
     }

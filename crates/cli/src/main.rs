@@ -8,6 +8,7 @@ mod connection;
 mod data;
 mod demo;
 mod doctor;
+mod gateway;
 mod inspect;
 mod invite;
 mod manual;
@@ -69,6 +70,8 @@ enum Command {
     Bridge(bridge::Bridge),
     /// Run a router that shares sensor data with other owners as anonymous aggregates
     Aggregate(aggregate::Aggregate),
+    /// Give any broker the packets of GLP, MQTT-G and SLIMS, as a proxy in front of it
+    Gateway(gateway::Gateway),
     /// Add, list and remove the embedded broker's logins
     #[command(subcommand)]
     User(users::User),
@@ -144,6 +147,7 @@ impl Command {
             Self::Watch(command) => command.run(output).await,
             Self::Bridge(command) => command.run().await,
             Self::Aggregate(command) => command.run(output).await,
+            Self::Gateway(command) => command.run().await,
             Self::User(command) => command.run(output),
             Self::Token(command) => command.run(output),
             Self::Acl(command) => command.run(output),

@@ -118,7 +118,8 @@ impl Serve {
         };
         let users = || Ok(Users::in_folder(&self.data.folder.path()?));
         let web = self.web.start(&self.connection, embedded.as_ref(), users, identity.clone())?;
-        let secured = Secured { broker: embedded.as_ref().filter(|_| self.has_tls_listener()), web: web.as_ref() };
+        let secured =
+            Secured { broker: embedded.as_ref().filter(|_| self.has_tls_listener()), web: web.as_ref(), gateway: None };
         let broker = embedded.as_ref().map_or_else(|| self.connection.broker(), |embedded| Ok(embedded.broker()))?;
         let mut config = Config::new(broker, PathBuf::new());
         // The embedded broker is never up while the backend is down.

@@ -1,0 +1,105 @@
+//! The broker's packets, on their way to the client.
+
+use super::Session;
+use super::from_client::is_refusal;
+use crate::profile::Fate;
+use crate::wire::{self, Packet, Properties, Publish, Reader};
+use crate::{Fault, mqttg, upgrade};
+
+impl Session {
+    pub(super) fn handle_broker_packet(&mut self, packet: Packet) -> Result<(), Fault> {
+        let mut fate = Fate::Forwarded;
+        match packet.kind() {
+            wire::PUBLISH => return self.handle_delivery(packet),
+            wire::CONNACK => self.handle_connack(packet)?,
+            wire::PUBACK | wire::PUBCOMP => _ = self.ids_in_use.remove(&packet.id()?),
+            wire::PUBREC if is_refusal(packet) => _ = self.ids_in_use.remove(&packet.id()?),
+            wire::PUBREL => fate = self.handle_release(packet.id()?),
+            wire::SUBACK | wire::UNSUBACK => fate = self.handle_subscription_answer(packet)?,
+            wire::PINGRESP if self.is_pinging => {
+                self.is_pinging = false;
+                fate = Fate::Withheld;
+            }
+            _ => {}
+        }
+        match fate {
+            Fate::Withheld => {}
+            Fate::Forwarded if self.is_upgraded() => upgrade::write_lowered(&mut self.client.output, packet)?,
+            Fate::Forwarded => packet.write(&mut self.client.output),
+        }
+        Ok(())
+    }
+
+    fn handle_delivery(&mut self, packet: Packet) -> Result<(), Fault> {
+        let publish = Publish::read(packet, self.broker.version)?;
+        let alias = publish.alias();
+        let aliased = self.broker.resolve(alias, publish.topic);
+        let topic = aliased.as_deref().unwrap_or(publish.topic);
+        let fate = self.profile.lock().judge(topic, &publish);
+        if fate == Fate::Withheld {
+            self.withhold(&publish);
+            return Ok(());
+        }
+
+        let must_tell_alias = alias.is_some_and(|alias| self.untold_aliases.remove(&alias));
+        let has_origin = publish.properties.user().any(|(key, _)| key == mqttg::ORIGIN);
+        if !must_tell_alias && !has_origin && !self.is_upgraded() {
+            packet.write(&mut self.client.output);
+            return Ok(());
+        }
+        let topic = if must_tell_alias { topic } else { publish.topic };
+        let properties = publish.properties.without(mqttg::ORIGIN);
+        let publish = Publish { topic, properties: Properties::new(&properties)?, ..publish };
+        publish.write(&mut self.client.output, self.client.version);
+        Ok(())
+    }
+
+    /// Acknowledges in the client's place, so that the broker's window does not fill.
+    fn withhold(&mut self, publish: &Publish) {
+        if !publish.topic.is_empty() {
+            self.untold_aliases.extend(publish.alias());
+        }
+        match publish.qos() {
+            0 => {}
+            1 => wire::write_ack(&mut self.broker.output, wire::PUBACK, publish.id),
+            _ => wire::write_ack(&mut self.broker.output, wire::PUBREC, publish.id),
+        }
+    }
+
+    fn handle_release(&mut self, id: u16) -> Fate {
+        let fate = self.profile.lock().unreleased.remove(&id).unwrap_or(Fate::Forwarded);
+        if fate == Fate::Withheld {
+            wire::write_ack(&mut self.broker.output, wire::PUBCOMP, id);
+        }
+        fate
+    }
+
+    /// Undoes what the broker refused, and keeps the answers to the gateway's own requests from the client.
+    fn handle_subscription_answer(&mut self, packet: Packet) -> Result<Fate, Fault> {
+        let mut reader = Reader(packet.body);
+        let id = reader.u16()?;
+        Properties::read(&mut reader, self.broker.version)?;
+        let refusals = reader.0.iter().map(|code| *code >= wire::REFUSED);
+        let subscriptions = &mut self.profile.lock().subscriptions;
+
+        if let Some(request) = subscriptions.take_request(id) {
+            if refusals.clone().any(|is_refused| is_refused) {
+                tracing::debug!("the broker refused a change of the subscriptions of {:?}", self.identity.client_id);
+                // A refused district stays, or each further position would ask for it again.
+                if request.subscription.is_some_and(|subscription| !subscription.is_for_district) {
+                    subscriptions.by_filter.remove(&request.filter);
+                }
+            }
+            return Ok(Fate::Withheld);
+        }
+        self.ids_in_use.remove(&id);
+        let replaced = self.subscribing.remove(&id).unwrap_or_default();
+        for ((filter, before), _) in replaced.into_iter().zip(refusals).filter(|(_, is_refused)| *is_refused) {
+            match before {
+                Some(subscription) => subscriptions.by_filter.insert(filter, subscription),
+                None => subscriptions.by_filter.remove(&filter),
+            };
+        }
+        Ok(Fate::Forwarded)
+    }
+}
