@@ -1,7 +1,7 @@
 //! MQTT packets as views of their bytes.
 //!
-//! rumqttc finds the packets, and reads and writes filters. A packet that is passed on
-//! is only looked into: decoding and encoding it would reorder its properties, and no codec knows the papers' flags.
+//! rumqttc finds the packets, and reads and writes filters. A packet that is passed on is only looked into: decoding
+//! and encoding it would reorder its properties, and no codec knows the papers' flags.
 
 mod connect;
 mod properties;
