@@ -105,6 +105,10 @@ impl Notices {
         slots.into_iter().flatten().map(|(_, slot)| &self[*slot].version)
     }
 
+    pub fn count_on(&self, topic: &str) -> usize {
+        self.by_topic.get(topic).map_or(0, |topic| topic.count)
+    }
+
     pub fn has_crossings(&self) -> bool {
         !self.crossing_regions.is_empty()
     }

@@ -13,6 +13,7 @@
 mod crossing;
 mod decode;
 mod dialect;
+mod digest;
 mod encode;
 mod fields;
 mod glp;
@@ -30,10 +31,12 @@ mod sync;
 mod time;
 mod usual;
 mod visit;
+mod warning;
 
 pub use crossing::{Leg, Sighting};
 pub use decode::Inbound;
 pub use dialect::Dialect;
+pub use digest::Digest;
 pub use glp::{Glp, GlpArea, GlpShape};
 pub use interest::{Area, Claim, Interest};
 pub use lamqtt_geometry::{Bounds, BowTie, Code, Error, Outline, Point, Region, Remains, Side};
@@ -48,3 +51,4 @@ pub use request::{Mode, Place, Report, Request, Subscription};
 pub use sync::{HeldVersion, SyncRequest, Synced};
 pub use time::Time;
 pub use visit::Visit;
+pub use warning::{Outage, Warning, WarningText};

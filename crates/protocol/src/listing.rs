@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use crate::encode::Object;
 use crate::fields::{Fields, required};
-use crate::{Code, Error, Id, Time, Version};
+use crate::{Code, Digest, Error, Id, Time, Version};
 
 /// What a source can ask for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub enum List {
     Notices,
     /// The paths of the districts, in order.
     Districts,
+    /// The same notices without their regions, which can be a hundred times the size of the rest.
+    Digests,
 }
 
 /// A request for one page of a list.
@@ -44,6 +46,8 @@ pub struct Listing {
     pub notices: Vec<Arc<Version>>,
     /// For [`List::Districts`].
     pub districts: Vec<String>,
+    /// For [`List::Digests`].
+    pub digests: Vec<Digest>,
     /// If there is more, what to put in the next request.
     pub after: Option<String>,
 }
@@ -63,7 +67,8 @@ impl ListRequest {
         let list = match fields.json("list") {
             Some(r#""notices""#) => List::Notices,
             Some(r#""districts""#) => List::Districts,
-            _ => return Err(Error::new(Code::InvalidField, r#"`list` must be "notices" or "districts""#)),
+            Some(r#""digests""#) => List::Digests,
+            _ => return Err(Error::new(Code::InvalidField, r#"`list` must be "notices", "digests" or "districts""#)),
         };
         let reference = required(fields.parsed("ref")?, "ref")?;
         Ok(Self { source, list, reference, after: fields.get("after", "a string")? })
@@ -73,6 +78,7 @@ impl ListRequest {
         let list = match self.list {
             List::Notices => "notices",
             List::Districts => "districts",
+            List::Digests => "digests",
         };
         Object::new().with("list", list).with("ref", &self.reference).maybe("after", self.after.as_ref()).finish()
     }
@@ -81,7 +87,7 @@ impl ListRequest {
 impl Listing {
     /// A last page with nothing on it.
     pub fn new(reference: Id, sent: Time) -> Self {
-        Self { reference, sent, notices: Vec::new(), districts: Vec::new(), after: None }
+        Self { reference, sent, notices: Vec::new(), districts: Vec::new(), digests: Vec::new(), after: None }
     }
 
     /// What the backend sends.
@@ -93,6 +99,7 @@ impl Listing {
             .with("sent", self.sent.seconds())
             .with("notices", notices.expect("a payload is JSON"))
             .with("districts", &self.districts)
+            .maybe("digests", Some(&self.digests).filter(|digests| !digests.is_empty()))
             .maybe("after", self.after.as_ref())
             .finish()
     }
@@ -105,6 +112,7 @@ impl Listing {
             sent: required(fields.date("sent")?, "sent")?,
             notices: notices.into_iter().map(read).collect::<Result<_, _>>()?,
             districts: fields.get("districts", "a list of paths")?.unwrap_or_default(),
+            digests: Digest::read_all(fields)?,
             after: fields.get("after", "a string")?,
         })
     }

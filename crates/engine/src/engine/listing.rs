@@ -1,8 +1,9 @@
 //! The lists that a source can ask for, a page at a time.
 
 use std::ops::Bound;
+use std::sync::Arc;
 
-use lamqtt_protocol::{Id, List, ListRequest, Listing, Time};
+use lamqtt_protocol::{Digest, List, ListRequest, Listing, Time};
 
 use super::Engine;
 
@@ -19,24 +20,30 @@ impl Engine {
         if request.list == List::Districts {
             self.list_districts(after, &mut listing);
         } else {
-            self.list_notices(&request.source, after, &mut listing);
+            self.list_notices(request, &mut listing);
         }
         listing
     }
 
-    fn list_notices(&self, source: &Id, after: Option<&str>, listing: &mut Listing) {
-        let from = after.map_or(Bound::Unbounded, Bound::Excluded);
+    fn list_notices(&self, request: &ListRequest, listing: &mut Listing) {
+        let source = &request.source;
+        let from = request.after.as_deref().map_or(Bound::Unbounded, Bound::Excluded);
         let live = self.notices.of_source(source, from).take(MOST_NOTICES + 1);
         let mut versions: Vec<_> = live.chain(self.schedule.of_source(source, from).take(MOST_NOTICES + 1)).collect();
         versions.sort_by_key(|version| &version.name.id);
         let mut bytes = 0;
-        for version in versions {
-            if listing.notices.len() == MOST_NOTICES || bytes >= FULL_PAGE_BYTES {
-                listing.after = listing.notices.last().map(|last| last.name.id.to_string());
+        for (index, version) in versions.iter().enumerate() {
+            if index == MOST_NOTICES || bytes >= FULL_PAGE_BYTES {
+                listing.after = Some(versions[index - 1].name.id.to_string());
                 return;
             }
-            bytes += version.notice.region.geojson().len() + version.notice.content.json().len();
-            listing.notices.push(version.clone());
+            bytes += version.notice.content.json().len();
+            if request.list == List::Digests {
+                listing.digests.push(Digest::of(version.name.id.clone(), &version.notice));
+            } else {
+                bytes += version.notice.region.geojson().len();
+                listing.notices.push(Arc::clone(version));
+            }
         }
     }
 

@@ -133,6 +133,11 @@ impl Engine {
         self.notices.count_of(source) + self.schedule.count_of(source)
     }
 
+    /// How many live notices are on this very topic.
+    pub fn count_notices_on(&self, topic: &str) -> usize {
+        self.notices.count_on(topic)
+    }
+
     /// How many clients have a position or a subscription.
     pub fn count_clients(&self) -> usize {
         self.clients.len()
