@@ -6,13 +6,14 @@ use lamqtt_protocol::{Outline, Point, Region};
 use nearcast_view::Card;
 use nearcast_view::map::LatLon;
 
+/// Of the notices that do not apply.
 const MOST_DISTANCES: usize = 100;
 /// A longer line is thinned to about this many vertices, since this runs each second.
 const MOST_VERTICES: usize = 256;
 const DEGREE: f64 = 111_195.0;
 
-/// Metres to the border of each region that the user is not in, by its key: those of the notices that apply, and
-/// then the nearest.
+/// Metres to the border of each region that the user is not in, by its key: those of all notices that apply,
+/// since one of those with no distance reads as "You are inside", and then the nearest.
 pub(crate) fn around(here: LatLon, cards: &[Card], regions: &HashMap<String, Region>) -> BTreeMap<String, u32> {
     let here = Point::wrapping(here.lat, here.lon);
     let mut distances = Vec::new();
@@ -23,7 +24,8 @@ pub(crate) fn around(here: LatLon, cards: &[Card], regions: &HashMap<String, Reg
         }
     }
     distances.sort();
-    distances.into_iter().take(MOST_DISTANCES).map(|(_, metres, key)| (key.clone(), metres)).collect()
+    let applying = distances.partition_point(|(is_elsewhere, ..)| !is_elsewhere);
+    distances.into_iter().take(applying + MOST_DISTANCES).map(|(_, metres, key)| (key.clone(), metres)).collect()
 }
 
 fn to_border(outline: Outline, here: Point) -> f64 {
