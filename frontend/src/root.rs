@@ -196,6 +196,8 @@ impl Root {
         self.opened = opened.map(|card| card.key.clone());
         if let Some(card) = &mut self.selected {
             let fresh = self.notices.iter().chain(&*self.history).find(|known| known.key == card.key);
+            // A notice that has ended lives on in the history, which says so.
+            let fresh = fresh.or_else(|| self.history.iter().find(|known| known.name == card.name));
             *card = fresh.cloned().unwrap_or_else(|| Card { applies: false, ..card.clone() });
         }
         self.view = Some(Shared(update.view));

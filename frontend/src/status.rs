@@ -58,6 +58,9 @@ pub fn Status(Props { view, history, on_server, on_show }: &Props) -> Html {
             if let Some(detail) = &view.link.detail {
                 {banner(detail, Some((say("settings"), on_server.reform(|_| ()))))}
             }
+            if let Some(outage) = &view.outage {
+                {banner(outage, None)}
+            }
             if view.location == Location::Off {
                 {banner(without_location, Some((say("turn-on"), sender.always(Command::Permit(Permission::Location, true)))))}
             }

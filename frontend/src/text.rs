@@ -29,12 +29,14 @@ pub fn fill<'a>(id: &'static str, blank: &'a str, value: impl Into<Value<'a>>) -
     words().fill(id, [(blank, value.into())])
 }
 
-/// The moment this many seconds from now: `18:30` today, `Fri 18:30` within a week, and else `3 Jan, 18:30`.
-pub fn moment(seconds: u64) -> String {
-    let then = Date::new(&JsValue::from(Date::now() + seconds as f64 * 1000.0));
+/// A time of the view: `18:30` today, `Fri 18:30` within the coming week, and else `3 Jan, 18:30`.
+pub fn moment(time: u64, now: u64) -> String {
+    let seconds = time as f64 - now as f64;
+    // The view's times are right to a second or two, which must not turn 18:00 into 17:59.
+    let then = Date::new(&JsValue::from(Date::now() + (seconds + 5.0) * 1000.0));
     let day = match seconds {
         _ if then.to_date_string() == Date::new_0().to_date_string() => "",
-        0..518_400 => r#","weekday":"short""#,
+        0.0..518_400.0 => r#","weekday":"short""#,
         _ => r#","day":"numeric","month":"short""#,
     };
     let options = JSON::parse(&format!(r#"{{"hour":"numeric","minute":"2-digit"{day}}}"#)).unwrap_or_default();

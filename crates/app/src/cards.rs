@@ -1,12 +1,14 @@
 //! Notices and regions in the forms that the UI draws.
 
-use lamqtt_protocol::{Content, Event, Id, Outline, Place, Point, Region, Time, Version};
+use lamqtt_protocol::{Content, Event, Id, Outline, Place, Point, Region, Time, Version, Warning};
 use nearcast_view::map::{LatLon, Shape};
 use nearcast_view::words::{capitalised, cut};
 use nearcast_view::{Body, Card, Words};
 use serde::Deserializer;
 use serde::de::{MapAccess, Visitor};
 use serde_json::value::RawValue;
+
+use crate::warnings::{self, Languages};
 
 const MOST_FIELDS: usize = 16;
 const LONGEST_TEXT: usize = 2_000;
@@ -15,9 +17,9 @@ const LONGEST_VALUE: usize = 200;
 const ROUND: f64 = 20_000.0;
 
 /// `time` and `ends` are on the app's clock.
-pub(crate) fn card(version: &Version, time: Time, ends: Option<Time>) -> Card {
+pub(crate) fn card(version: &Version, time: Time, ends: Option<Time>, languages: &Languages) -> Card {
     let notice = &version.notice;
-    Card {
+    let mut card = Card {
         key: version.name.to_string(),
         name: version.name.to_string(),
         link: notice.url.as_ref().map(ToString::to_string),
@@ -37,7 +39,11 @@ pub(crate) fn card(version: &Version, time: Time, ends: Option<Time>) -> Card {
         expires: ends.map(seconds),
         at: lat_lon(notice.region.anchor()),
         region: format!("{:016x}", xxhash_rust::xxh3::xxh3_64(notice.region.geojson().as_bytes())),
+    };
+    if let Some(warning) = Warning::read(&notice.content) {
+        warnings::fill_in(&mut card, &warning, languages);
     }
+    card
 }
 
 pub(crate) fn seconds(time: Time) -> u64 {

@@ -19,6 +19,7 @@ mod sampling;
 mod screen;
 mod stats;
 mod stored;
+mod warnings;
 
 pub use lamqtt_client::Reading;
 pub use nearcast_view::{Access, Permission};

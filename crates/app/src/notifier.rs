@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use lamqtt_client::Inbox;
 use lamqtt_protocol::{Time, Version};
+use nearcast_view::Words;
 use nearcast_view::words::cut;
 
+use crate::warnings::{self, Languages};
 use crate::{Alert, cards};
 
 /// A platform that has not answered by then has failed.
@@ -47,7 +49,7 @@ impl Notifier {
     }
 
     /// The alerts to show now. An update waits for the one before, so that it is known whether that buzzed.
-    pub fn take_due(&mut self, inbox: &Inbox, now: Time) -> Vec<Alert> {
+    pub fn take_due(&mut self, inbox: &Inbox, words: Words, languages: &Languages, now: Time) -> Vec<Alert> {
         let mut due = Vec::new();
         let mut keys = std::collections::BTreeSet::new();
         for alert in inbox.waiting().filter(|alert| keys.insert(&alert.key)) {
@@ -58,12 +60,16 @@ impl Notifier {
             }
             attempt.retry_at = now + ANSWER_WAIT;
             attempt.has_failed = false;
-            let card = cards::card(&alert.version, now, None);
+            let card = cards::card(&alert.version, now, None, languages);
+            let (title, body) = match warnings::outage_text(std::iter::once(&alert.version.notice), words) {
+                Some(text) => (words.say("feeds-down-title").into(), text),
+                None => (card.title, card.body.summary()),
+            };
             due.push(Alert {
                 id: notification_id(&alert.key),
                 serial: alert.serial,
-                title: cut(&card.title, 100),
-                body: cut(&card.body.summary(), 500),
+                title: cut(&title, 100),
+                body: cut(&body, 500),
                 priority: card.priority,
                 quiet: inbox.is_update(alert, now),
             });

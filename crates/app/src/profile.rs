@@ -8,7 +8,7 @@ use lamqtt_protocol::{Area, Filter, Id, Interest, Namespace, Notice, limits};
 use nearcast_view::{Method as Choice, Profile, Server, Topic, Watched};
 
 use crate::stored::Secrets;
-use crate::{CommandError, Demo, draft};
+use crate::{CommandError, Demo, draft, warnings};
 
 /// The demo starts with self-tuning on, and reports as often as its sensors speak.
 pub(crate) fn for_demo(demo: &Demo) -> Profile {
@@ -21,6 +21,8 @@ pub(crate) fn for_demo(demo: &Demo) -> Profile {
 /// The profile, checked.
 pub(crate) fn config(profile: &Profile, mc: Id) -> Result<Config, CommandError> {
     let mut config = Config::new(mc, filters(profile)?);
+    let has_room = config.topics.len() < limits::SUBSCRIPTIONS;
+    config.topics.extend(warnings::outage_filter(&config.topics).filter(|_| has_room));
     config.privacy = privacy(profile)?;
     config.interest = interest(profile)?;
     Ok(config)
@@ -35,6 +37,9 @@ pub(crate) fn filters(profile: &Profile) -> Result<Vec<Filter>, CommandError> {
 
 /// Whether no subscription that covers the notice lets it alert.
 pub(crate) fn is_muted(profile: &Profile, notice: &Notice) -> bool {
+    if warnings::is_outage(notice) {
+        return profile.topics.iter().all(|known| known.muted || !warnings::is_about_warnings(&known.filter));
+    }
     let covers = |known: &&Topic| known.filter.parse().is_ok_and(|filter: Filter| filter.matches(&notice.topic));
     profile.topics.iter().filter(covers).all(|known| known.muted || notice.priority.get() < known.least_priority)
 }

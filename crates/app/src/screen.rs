@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use lamqtt_client::{Inbox, RegionKept};
+use lamqtt_client::{Ending, Inbox, RegionKept};
 use lamqtt_protocol::{Name, Region, Time, Version};
 use nearcast_view::map::Shape;
-use nearcast_view::{Card, Location, Update, View, Words};
+use nearcast_view::{Body, Card, Location, Update, View, Words};
 
+use crate::warnings::{self, Languages};
 use crate::{cards, distances};
 
 /// The state for the UI. It is cheap to clone.
@@ -37,6 +38,8 @@ pub(crate) struct Painter {
     listed: Option<(u64, Vec<Name>)>,
     /// By the version's address, which the entry keeps from being used again.
     cards: HashMap<usize, (Arc<Version>, Card)>,
+    /// Those that the cards were made for.
+    languages: Languages,
 }
 
 impl Screen {
@@ -77,8 +80,13 @@ impl Painter {
         self.screen.own_regions = Arc::new(regions);
     }
 
-    pub fn paint(&mut self, mut view: View, inbox: &Inbox) -> Screen {
+    pub fn paint(&mut self, mut view: View, inbox: &Inbox, languages: Languages) -> Screen {
         self.screen.revision += 1;
+        if self.languages != languages {
+            self.languages = languages;
+            self.cards.clear();
+            self.listed = None;
+        }
         let applying = inbox.held().filter(|held| held.applies).map(|held| held.version.name.clone());
         let listed = (inbox.revision(), applying.collect::<Vec<_>>());
         if self.listed.as_ref() != Some(&listed) {
@@ -97,7 +105,11 @@ impl Painter {
         let mut regions = HashMap::new();
         let mut card = |version: &Arc<Version>, time: Time, ends: Option<Time>, kept: RegionKept| {
             let address = Arc::as_ptr(version) as usize;
-            let make = || known.remove(&address).unwrap_or_else(|| (version.clone(), cards::card(version, time, ends)));
+            let make = || {
+                known
+                    .remove(&address)
+                    .unwrap_or_else(|| (version.clone(), cards::card(version, time, ends, &self.languages)))
+            };
             let (_, card) = self.cards.entry(address).or_insert_with(make);
             if kept == RegionKept::Whole {
                 regions.insert(card.region.clone(), version.notice.region.clone());
@@ -105,17 +117,22 @@ impl Painter {
             Card { time: cards::seconds(time), expires: ends.map(cards::seconds), ..card.clone() }
         };
         let mut notices = Vec::new();
-        for held in inbox.held() {
+        // An outage has a banner. As a card it would cover the whole map.
+        for held in inbox.held().filter(|held| !warnings::is_outage(&held.version.notice)) {
             notices.push(Card {
                 applies: held.applies,
                 ..card(&held.version, held.arrived, held.ends, RegionKept::Whole)
             });
         }
         let mut history = Vec::new();
-        for alert in inbox.history() {
+        for alert in inbox.history().filter(|alert| !warnings::is_outage(&alert.version.notice)) {
             // Only the latest entry of a notice is marked.
             let applies = applying.extract_if(.., |name| *name == alert.version.name).count() > 0;
-            let card = card(&alert.version, alert.raised_at, history_end(alert), alert.region);
+            let mut card = card(&alert.version, alert.raised_at, history_end(alert), alert.region);
+            // The history keeps only the middle of a large region, and distances go by the whole.
+            if applies && let Some(held) = notices.iter().find(|held| held.name == card.name) {
+                card.region = held.region.clone();
+            }
             history.push(Card { applies, ..in_history(card, alert) });
         }
         let revision = self.screen.revision;
@@ -134,16 +151,19 @@ impl List {
 }
 
 /// The card of an entry in the history.
-pub(crate) fn history_card(alert: &lamqtt_client::Alert) -> Card {
-    in_history(cards::card(&alert.version, alert.raised_at, history_end(alert)), alert)
+pub(crate) fn history_card(alert: &lamqtt_client::Alert, languages: &Languages) -> Card {
+    in_history(cards::card(&alert.version, alert.raised_at, history_end(alert), languages), alert)
 }
 
-fn in_history(card: Card, alert: &lamqtt_client::Alert) -> Card {
+fn in_history(mut card: Card, alert: &lamqtt_client::Alert) -> Card {
+    if let Body::Warning(warning) = &mut card.body {
+        warning.has_expired = alert.end.is_some_and(|end| end.cause == Ending::Expired);
+    }
     let key = format!("{}@{}", alert.key, alert.first_serial);
     Card { key, name: alert.key.clone(), is_acknowledged: alert.is_acknowledged, ..card }
 }
 
 /// Any time in the past reads as "Ended".
 fn history_end(alert: &lamqtt_client::Alert) -> Option<Time> {
-    if alert.has_ended { Some(alert.raised_at) } else { alert.ends }
+    if alert.has_ended { Some(alert.end.map_or(alert.raised_at, |end| end.time)) } else { alert.ends }
 }

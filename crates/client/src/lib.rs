@@ -49,7 +49,7 @@ pub use self::core::Core;
 pub use self::envelope::{Envelope, EnvelopeError};
 #[doc(hidden)]
 pub use self::gate::Gate;
-pub use self::inbox::{Alert, AlertState, Inbox, RegionKept};
+pub use self::inbox::{Alert, AlertState, End, Ending, Inbox, RegionKept};
 pub use self::invite::{Invite, InviteError};
 pub use self::model::{Config, Connection, Event, Held, Input, Memory, Outgoing, Status};
 #[cfg(not(target_family = "wasm"))]

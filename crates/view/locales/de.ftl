@@ -171,6 +171,24 @@ link-warning = Er stammt vom Absender des Hinweises und öffnet sich im Browser.
 share = Teilen
 copied = Kopiert
 
+## Official warnings
+
+warning-advice = Was zu tun ist
+warning-when = Wann
+warning-where = Wo
+warning-issuer = Herausgeber
+warning-period = von { $from } bis { $until }
+warning-onset = ab { $time }
+warning-reach = Angezeigt im Umkreis von { $distance } um den Punkt, den der Herausgeber nennt
+warning-over = Diese Warnung gilt hier nicht mehr.
+warning-expired = Diese Warnung ist abgelaufen.
+warning-ended = Beendet: { $title }
+warning-withdrawn = Diese Warnung gilt nicht mehr.
+warning-lifted = Diese Warnung gilt an deinem Ort nicht mehr.
+check-warnings = Amtliche Warnungen
+feeds-down-title = Amtliche Warnungen können fehlen
+feeds-down = Der Server erhält keine Warnungen von { $feeds }. Achte auf die amtlichen Kanäle.
+
 ## Statistics
 
 sent = Gesendete Standorte

@@ -171,6 +171,24 @@ link-warning = It comes from the notice’s sender, and opens in your browser.
 share = Share
 copied = Copied
 
+## Official warnings
+
+warning-advice = What to do
+warning-when = When
+warning-where = Where
+warning-issuer = Issued by
+warning-period = from { $from } until { $until }
+warning-onset = from { $time }
+warning-reach = Shown within { $distance } of the point that the issuer gave
+warning-over = This warning is no longer in force here.
+warning-expired = This warning has expired.
+warning-ended = Ended: { $title }
+warning-withdrawn = This warning is no longer in force.
+warning-lifted = This warning no longer covers where you are.
+check-warnings = Official warnings
+feeds-down-title = Official warnings may be missing
+feeds-down = The server is not getting warnings from { $feeds }. Check the official channels.
+
 ## Statistics
 
 sent = Positions sent

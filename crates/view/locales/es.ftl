@@ -171,6 +171,24 @@ link-warning = Procede del remitente del aviso y se abre en el navegador.
 share = Compartir
 copied = Copiado
 
+## Official warnings
+
+warning-advice = Qué hacer
+warning-when = Cuándo
+warning-where = Dónde
+warning-issuer = Emitida por
+warning-period = inicio: { $from }, fin: { $until }
+warning-onset = inicio: { $time }
+warning-reach = Se muestra en un radio de { $distance } del punto que indica el emisor
+warning-over = Esta alerta ya no está en vigor aquí.
+warning-expired = Esta alerta ha caducado.
+warning-ended = Finalizada: { $title }
+warning-withdrawn = Esta alerta ya no está en vigor.
+warning-lifted = Esta alerta ya no afecta al lugar donde estás.
+check-warnings = Alertas oficiales
+feeds-down-title = Pueden faltar alertas oficiales
+feeds-down = El servidor no recibe alertas de { $feeds }. Consulta los canales oficiales.
+
 ## Statistics
 
 sent = Posiciones enviadas

@@ -171,6 +171,24 @@ link-warning = Viene dal mittente dell’avviso e si apre nel browser.
 share = Condividi
 copied = Copiato
 
+## Official warnings
+
+warning-advice = Cosa fare
+warning-when = Quando
+warning-where = Dove
+warning-issuer = Emessa da
+warning-period = inizio: { $from }, fine: { $until }
+warning-onset = inizio: { $time }
+warning-reach = Mostrata entro { $distance } dal punto indicato da chi l’ha emessa
+warning-over = Questa allerta non è più in vigore qui.
+warning-expired = Questa allerta è scaduta.
+warning-ended = Terminata: { $title }
+warning-withdrawn = Questa allerta non è più in vigore.
+warning-lifted = Questa allerta non riguarda più il luogo in cui ti trovi.
+check-warnings = Allerte ufficiali
+feeds-down-title = Potrebbero mancare allerte ufficiali
+feeds-down = Il server non riceve allerte da { $feeds }. Consulta i canali ufficiali.
+
 ## Statistics
 
 sent = Posizioni inviate

@@ -31,7 +31,7 @@ pub struct Card {
     pub outside: bool,
     /// When it reached the device, or in the history the user.
     pub time: u64,
-    /// When it ends.
+    /// When it ends, or in the history when it did.
     pub expires: Option<u64>,
     /// The middle of its region.
     pub at: LatLon,
@@ -61,6 +61,33 @@ pub enum Body {
     Text(String),
     /// The names and values in a JSON object.
     Fields(Vec<(String, String)>),
+    /// An official warning.
+    Warning(Box<WarningBody>),
+}
+
+/// What a warning says, in the user's language if it has that. Any text may be empty.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct WarningBody {
+    /// What to do.
+    pub instruction: String,
+    /// What is happening.
+    pub description: String,
+    /// The place, in words.
+    pub area: String,
+    /// Who has issued it.
+    pub issuer: String,
+    /// Whom its feed asks to credit.
+    pub credit: Option<String>,
+    /// The tag of its language.
+    pub language: String,
+    /// The seconds from the start of the danger to [`Card::expires`], while that is to come.
+    pub lasts: Option<u64>,
+    /// Whether the issuer has given no end.
+    pub is_open_ended: bool,
+    /// If the issuer gave only a point, the metres around it in which it is shown.
+    pub reach: Option<u32>,
+    /// Whether its time ran out, with no word from the issuer.
+    pub has_expired: bool,
 }
 
 impl Body {
@@ -71,6 +98,15 @@ impl Body {
             Self::Fields(fields) => {
                 fields.iter().map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join(" · ")
             }
+            Self::Warning(warning) if warning.instruction.is_empty() => warning.description.clone(),
+            Self::Warning(warning) => warning.instruction.clone(),
         }
+    }
+
+    /// All of it, to search or to pass on.
+    pub fn in_full(&self) -> String {
+        let Self::Warning(warning) = self else { return self.summary() };
+        let parts = [&warning.instruction, &warning.description, &warning.area, &warning.issuer];
+        parts.into_iter().filter(|part| !part.is_empty()).map(String::as_str).collect::<Vec<_>>().join("\n\n")
     }
 }

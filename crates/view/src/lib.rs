@@ -13,7 +13,7 @@ mod publishing;
 mod settings;
 pub mod words;
 
-pub use card::{Body, Card};
+pub use card::{Body, Card, WarningBody};
 pub use check::{Check, Remedy};
 pub use command::{Command, FileKind, Login};
 pub use model::{

@@ -53,6 +53,6 @@ pub fn unacknowledged(history: &[Card], now: u64) -> Vec<&Card> {
 
 fn has_words(card: &Card, search: &str) -> bool {
     let source = card.source.as_deref().unwrap_or_default();
-    let text = format!("{} {} {} {source}", card.title, card.body.summary(), card.topic).to_lowercase();
+    let text = format!("{} {} {} {source}", card.title, card.body.in_full(), card.topic).to_lowercase();
     search.split_whitespace().all(|word| text.contains(word))
 }

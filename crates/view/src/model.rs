@@ -40,6 +40,8 @@ pub struct View {
     pub words: Words,
     /// How far messages get.
     pub link: Link,
+    /// Which feeds of warnings are down, as a sentence.
+    pub outage: Option<String>,
     /// Where the user is.
     pub location: Location,
     /// Whether the user allows only an approximate location.
@@ -80,7 +82,7 @@ pub struct View {
     pub tiles: Option<Tiles>,
     /// The town map, while it is on its way.
     pub download: Option<Download>,
-    /// Metres to the nearest regions that the user is not in, by [`Card::region`].
+    /// Metres to regions that the user is not in: all whose notices apply, and the nearest others. By [`Card::region`].
     pub distances: BTreeMap<String, u32>,
     /// In seconds, on the app's steady clock, like every time in a view. Only differences mean anything.
     pub now: u64,

@@ -3,7 +3,7 @@
 use nearcast_view::{Body, Card, Command, View};
 use yew::prelude::*;
 
-use super::{facts, looks, sharing};
+use super::{facts, looks, sharing, warning};
 use crate::icons::Icon;
 use crate::shell::{Shared, use_sender};
 use crate::text::{fill, say, words};
@@ -27,12 +27,15 @@ pub fn Details(Props { card, view, onclose }: &Props) -> Html {
         Body::Fields(fields) => html! {
             <dl>{for fields.iter().map(|(name, value)| html! { <div><dt dir="auto">{name}</dt><dd dir="auto">{value}</dd></div> })}</dl>
         },
+        Body::Warning(body) => warning::body(card, body, view),
     };
-    let origin = [
-        card.outside.then(|| say("for-outside").into()),
-        Some(words().topic(&card.topic)),
-        card.source.as_ref().map(|source| fill("from", "source", source.as_str())),
-    ];
+    // A warning names its issuer, and the source is only who passed it on.
+    let from = match &card.body {
+        Body::Warning(body) => body.credit.clone(),
+        _ => card.source.as_ref().map(|source| fill("from", "source", source.as_str())),
+    };
+    let is_over = matches!(card.body, Body::Warning(_)) && card.has_ended(view.now);
+    let origin = [card.outside.then(|| say("for-outside").into()), Some(words().topic(&card.topic)), from];
     let (link, ask) = (card.link.clone(), asked.setter());
     let (copied, text) = (is_copied.setter(), sharing::text(card));
     let (sharer, is_phone) = (sender.clone(), view.is_phone);
@@ -53,10 +56,10 @@ pub fn Details(Props { card, view, onclose }: &Props) -> Html {
         }
     });
     html! {
-        <article class={classes!("details", "live", looks::tone(card))}>
+        <article class={classes!("details", "live", if is_over { "slate" } else { looks::tone(card) })}>
             <div class="heading">
                 {looks::badge(card)}
-                <h2 dir="auto">{&card.title}{looks::urgency(card)}</h2>
+                <h2 dir="auto">{&card.title}if !is_over { {looks::urgency(card)} }</h2>
                 {Icon::Close.button(say("close-details"), onclose.clone())}
             </div>
             <b class="facts">{facts(card, view)}</b>

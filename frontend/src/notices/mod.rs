@@ -3,9 +3,10 @@
 mod details;
 pub mod looks;
 mod sharing;
+mod warning;
 
 use nearcast_view::lists::Lists;
-use nearcast_view::{Card, Command, Location, View};
+use nearcast_view::{Body, Card, Command, Location, View};
 use yew::prelude::*;
 
 pub use self::details::Details;
@@ -95,11 +96,15 @@ fn row(card: &Card, view: &View, onpick: &Callback<Card>) -> Html {
 /// Where it is for the user, and until when it lasts or else how old it is.
 pub fn facts(card: &Card, view: &View) -> String {
     let age = words().age(card.time, view.now);
-    let facts = match card.expires {
+    let facts = match (&card.body, card.expires) {
+        (Body::Warning(_), Some(end)) if end <= view.now => {
+            [Some(say("ended").into()), Some(words().age(end, view.now))]
+        }
+        (Body::Warning(body), _) => [place(card, view), warning::outlook(card, body, view).or(Some(age))],
         _ if card.has_ended(view.now) => [Some(say("ended").into()), Some(age)],
         // A sensor's reading ends within minutes, and what matters is how fresh it is.
-        Some(end) if end.saturating_sub(card.time) > 300 || card.priority > 3 => {
-            [place(card, view), Some(fill("until", "time", text::moment(end - view.now)))]
+        (_, Some(end)) if end.saturating_sub(card.time) > 300 || card.priority > 3 => {
+            [place(card, view), Some(fill("until", "time", text::moment(end, view.now)))]
         }
         _ => [place(card, view), Some(age)],
     };

@@ -25,7 +25,7 @@ pub enum Outcome {
 }
 
 pub fn text(card: &Card) -> String {
-    let lines = [Some(card.title.clone()), Some(card.body.summary()), card.link.clone()];
+    let lines = [Some(card.title.clone()), Some(card.body.in_full()), card.link.clone()];
     lines.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
 

@@ -126,7 +126,7 @@ fn wording(draft: &Draft, topics: &[String], editor: &Editor) -> Html {
 }
 
 fn preview(card: &Card, now: u64) -> Html {
-    let until = card.expires.filter(|end| *end > now).map(|end| fill("until", "time", text::moment(end - now)));
+    let until = card.expires.filter(|end| *end > now).map(|end| fill("until", "time", text::moment(end, now)));
     html! {
         <div class={classes!("card", "preview", "live", "applies", looks::tone(card))}>
             {looks::badge(card)}

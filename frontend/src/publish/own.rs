@@ -90,7 +90,7 @@ pub fn OwnNotices(Props { publishing, now, on_show }: &Props) -> Html {
 }
 
 fn facts(own: &OwnNotice, now: u64) -> String {
-    let moment = |time: u64| text::moment(time.saturating_sub(now));
+    let moment = |time: u64| text::moment(time.max(now), now);
     let facts = [
         Some(words().topic(&own.card.topic)),
         own.starts.map(|starts| fill("own-starts", "time", moment(starts))),

@@ -26,6 +26,9 @@ impl Core {
             ("check-location", self.check_location()),
             ("check-connection", self.check_connection()),
         ];
+        if let Some(outage) = self.outage() {
+            findings.push(("check-warnings", Finding::new(Health::Waiting, outage)));
+        }
         if self.quiet_until().is_some() {
             findings.push(("quiet-hours", self.finding(Health::Waiting, "quiet-now")));
         }

@@ -9,7 +9,7 @@ use nearcast_view::{Access, Card, Gps, Location, Permission};
 
 use super::{Core, Setup};
 use crate::notifier::notification_id;
-use crate::{Effect, Signal, cards, screen};
+use crate::{Effect, Signal, cards, screen, warnings};
 
 /// The app explains a permission when it first needs it, in this order.
 const EXPLAINED: [Permission; 5] = [
@@ -214,6 +214,7 @@ impl Core {
     pub(super) fn opened_notice(&self) -> Option<Card> {
         let id = self.device.opened?;
         let mut history = self.session.as_ref()?.client.inbox().history();
-        history.find(|alert| notification_id(&alert.key) == id).map(screen::history_card)
+        let alert = history.find(|alert| notification_id(&alert.key) == id)?;
+        (!warnings::is_outage(&alert.version.notice)).then(|| screen::history_card(alert, &self.languages()))
     }
 }

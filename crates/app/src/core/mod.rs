@@ -39,6 +39,7 @@ pub use self::setup::{Demo, Setup};
 use self::test_notice::Test;
 use crate::screen::Painter;
 use crate::stored::{Pulse, Secrets, Settings};
+use crate::warnings::Languages;
 use crate::{Contents, Effect, Event, Step, StepError, profile};
 
 const MOST_MESSAGES: usize = 5;
@@ -260,6 +261,10 @@ impl Core {
     fn words(&self) -> Words {
         let (device, chosen) = (Words::for_locale(&self.setup.locale), &self.settings.display);
         Words { language: chosen.language.unwrap_or(device.language), units: chosen.units.unwrap_or(device.units) }
+    }
+
+    fn languages(&self) -> Languages {
+        Languages::new(self.settings.display.language, &self.setup.locale)
     }
 
     /// Shows an error that no command is waiting for.

@@ -1,11 +1,12 @@
 //! From the state to what the UI shows.
 
 use lamqtt_client::{Connection, Failure, Inbox};
+use lamqtt_protocol::Outage;
 use nearcast_view::{Health, Link, Mode, Permission, View};
 
 use super::{Core, ScreenState};
 use crate::error::sentence;
-use crate::{Screen, cards, profile};
+use crate::{Screen, cards, profile, warnings};
 
 /// Of the server's list. Any other topic can still be typed.
 const MOST_TOPICS: usize = 100;
@@ -28,7 +29,14 @@ impl Core {
             self.painter.set_own_regions(regions);
         }
         let empty = Inbox::default();
-        Some(self.painter.paint(view, self.session.as_ref().map_or(&empty, |session| session.client.inbox())))
+        let inbox = self.session.as_ref().map_or(&empty, |session| session.client.inbox());
+        Some(self.painter.paint(view, inbox, self.languages()))
+    }
+
+    /// Which feeds of warnings are down, as a sentence.
+    pub(super) fn outage(&self) -> Option<String> {
+        let held: Vec<_> = self.session.as_ref()?.client.inbox().held().collect();
+        warnings::outage_text(held.iter().map(|held| &held.version.notice), self.words())
     }
 
     pub(super) fn link(&self) -> Link {
@@ -64,6 +72,7 @@ impl Core {
             display: self.settings.display.clone(),
             words: self.words(),
             link: self.link(),
+            outage: self.outage(),
             location: self.device.location(),
             is_approximate: self.device.is_approximate,
             gps: self.device.gps,
@@ -88,6 +97,7 @@ impl Core {
         let followed = profile::filters(self.profile()).unwrap_or_default();
         let unfollowed =
             status.server_topics.iter().filter(|topic| !followed.iter().any(|filter| filter.matches(topic)));
+        let unfollowed = unfollowed.filter(|topic| topic.as_str() != Outage::TOPIC);
         view.server_topics = unfollowed.take(MOST_TOPICS).map(ToString::to_string).collect();
         view.reports = status.reports.iter().flat_map(cards::report).collect();
         view.stats = session.recorder.stats(&session.client);

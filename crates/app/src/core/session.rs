@@ -12,7 +12,7 @@ use crate::notifier::{Notifier, notification_id};
 use crate::profile::{self, Destination};
 use crate::stats::Recorder;
 use crate::stored::{self, Pulse};
-use crate::{CommandError, Effect, Endpoint, Step, StepError, Store, cards};
+use crate::{CommandError, Effect, Endpoint, Step, StepError, Store, cards, warnings};
 
 pub(super) struct Session {
     pub client: Client,
@@ -120,6 +120,7 @@ impl Core {
 
     pub(super) fn sort_out_alerts(&mut self) {
         let access = self.device.access(Permission::Notifications);
+        let (words, languages) = (self.words(), self.languages());
         let least_priority = if self.quiet_until().is_some() { Card::URGENT } else { 1 };
         let profile = if self.settings.mode == Mode::Demo { &self.demo_profile } else { &self.settings.profile };
         let Some(Session { client, notifier, recorder, .. }) = &mut self.session else { return };
@@ -135,7 +136,9 @@ impl Core {
         }
         // Before the write, since removing a notification twice does no harm.
         while let Some(key) = client.inbox_mut().poll_ended() {
+            let all_clear = warnings::all_clear(client.inbox(), &key, words, &languages);
             self.effects.push_back((Effect::RemoveNotification(notification_id(&key)), None));
+            self.effects.extend(all_clear.filter(|_| access == Access::Granted).map(|it| (Effect::Notify(it), None)));
         }
     }
 
@@ -206,10 +209,11 @@ impl Core {
 
     pub(super) fn send_alerts(&mut self) {
         let is_allowed = self.device.access(Permission::Notifications) == Access::Granted;
+        let (words, languages) = (self.words(), self.languages());
         let Some(session) = self.session.as_mut().filter(|session| is_allowed && session.client.may_alert()) else {
             return;
         };
-        for alert in session.notifier.take_due(session.client.inbox(), self.now) {
+        for alert in session.notifier.take_due(session.client.inbox(), words, &languages, self.now) {
             tracing::debug!(alert.serial, alert.quiet, "notifying");
             self.emit(Effect::Notify(alert));
         }

@@ -38,6 +38,7 @@ pub struct Phone {
     pub tray: BTreeMap<u32, Alert>,
     /// How many seconds the calendar is ahead.
     pub clock_error: i64,
+    pub locale: String,
     pub is_visible: bool,
     pub sampling: Option<Sampling>,
     pub background: Background,
@@ -73,6 +74,7 @@ impl Phone {
             notifying: Notifying::Works,
             tray: BTreeMap::new(),
             clock_error: 0,
+            locale: String::new(),
             is_visible: false,
             sampling: None,
             background: Background::Off,
@@ -98,8 +100,14 @@ impl Phone {
     pub(super) fn start(&mut self, now: Time) {
         let centre = LatLon { lat: 0.0, lon: 0.0 };
         let demo = Demo { topics: Vec::new(), round: Duration::from_secs(5), centre, broker: None };
-        let setup =
-            Setup { is_phone: true, page: None, tiles: Some(String::new()), locale: String::new(), track: None, demo };
+        let setup = Setup {
+            is_phone: true,
+            page: None,
+            tiles: Some(String::new()),
+            locale: self.locale.clone(),
+            track: None,
+            demo,
+        };
         self.core = Some(Core::new(setup, self.rng.random(), self.reading(now)));
         self.is_visible = false;
     }

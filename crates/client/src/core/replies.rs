@@ -68,16 +68,22 @@ impl Core {
         }
         match reply {
             Reply::Online(online) => self.handle_online(&online),
-            Reply::Offline => self.set_connection(Connection::BackendOffline),
+            Reply::Offline => {
+                self.inbox.doubt_successors();
+                self.set_connection(Connection::BackendOffline);
+            }
             Reply::Topics(topics) => self.server_topics = topics,
             Reply::Refusal(refusal) => self.handle_refusal(refusal, now),
             Reply::Notification(Notification::Notice(version)) => self.handle_notice(version, now),
             Reply::Notification(Notification::Withdrawn(name)) => {
                 self.newest.withdraw(&name, now);
-                self.inbox.withdraw(&name);
+                self.inbox.withdraw(&name, now);
             }
             Reply::Notification(Notification::Outdated(name)) => {
                 self.inbox.outdate(&name, now + self.veil.step_duration() + ROUND_TRIP);
+                if self.connection != Connection::Online || self.announce_at.is_some() {
+                    self.inbox.doubt_successors();
+                }
             }
             Reply::Notification(Notification::Synced(synced)) => self.handle_synced(&synced, now),
             _ => {}

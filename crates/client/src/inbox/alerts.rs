@@ -2,81 +2,19 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Duration;
 
-use lamqtt_protocol::{Name, Region, Time, Version};
+use lamqtt_protocol::{Name, Time, Version};
 use serde::{Deserialize, Serialize};
 
-use super::{RegionKept, bytes_of, is_same, wire_form};
+use super::alert::{Alert, AlertState, End, Ending, SAME_NEWS, Showing};
+use super::{RegionKept, bytes_of};
 
-/// A notice that is updated within this time of its last alert is the same news.
-const SAME_NEWS: Duration = Duration::from_secs(600);
 /// One step can raise every held notice.
 const MOST_WAITING: usize = 2_000;
 const MOST_WAITING_BYTES: usize = 16 << 20;
 const MOST_HISTORY: usize = 200;
 /// Format 1 of the app's history, at its largest, fits.
 const MOST_HISTORY_BYTES: usize = 8 << 20;
-/// In bytes of GeoJSON.
-const LARGEST_REGION: usize = 8 << 10;
-
-/// A notice that has applied to the user.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Alert {
-    /// Tells it from every other alert, earlier launches included.
-    pub serial: u64,
-    /// The serial of the first alert of the same news.
-    pub first_serial: u64,
-    /// The same for alerts that replace one another on the screen.
-    pub key: String,
-    /// The notice.
-    #[serde(with = "wire_form")]
-    pub version: Arc<Version>,
-    /// How much of the notice's region that has.
-    pub region: RegionKept,
-    /// When it applied.
-    pub raised_at: Time,
-    /// When the notice expires, on the same clock.
-    pub ends: Option<Time>,
-    /// Whether the notice has expired or was withdrawn.
-    pub has_ended: bool,
-    /// Whether it was shown.
-    pub state: AlertState,
-    /// Whether the user has said that they have seen this news.
-    #[serde(default)]
-    pub is_acknowledged: bool,
-    /// The last showing of this news, in this version or an earlier one.
-    last_shown: Option<Showing>,
-    /// Whether the platform may still be showing this news.
-    is_posted: bool,
-}
-
-/// Whether an alert has reached the user.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum AlertState {
-    /// Not yet.
-    Waiting,
-    /// The platform says that it has.
-    Shown,
-    /// It was muted, not permitted, or overtaken.
-    Suppressed,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-struct Showing {
-    time: Time,
-    /// The highest since the news last buzzed.
-    priority: u8,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Ending {
-    Expired,
-    Withdrawn,
-}
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Alerts {
@@ -109,7 +47,7 @@ impl Alerts {
         let earlier = self.waiting.iter().rev().chain(&self.history).find(|earlier| earlier.key == alert.key);
         if let Some(earlier) = earlier.filter(|earlier| alert.continues(earlier)) {
             alert.first_serial = earlier.first_serial;
-            alert.is_acknowledged = earlier.is_acknowledged && !earlier.has_ended;
+            alert.is_acknowledged = earlier.is_acknowledged && !earlier.has_ended && earlier.danger == alert.danger;
         }
         self.waiting.push_back(alert);
     }
@@ -129,7 +67,7 @@ impl Alerts {
     }
 
     pub fn is_update(&self, alert: &Alert, now: Time) -> bool {
-        let last = self.recent_showing(&alert.key, now);
+        let last = self.recent_showing(alert, now);
         last.is_some_and(|last| alert.version.notice.priority.get() <= last.priority)
     }
 
@@ -139,14 +77,14 @@ impl Alerts {
         let is_it = |alert: &Alert| alert.serial == serial && alert.state != AlertState::Shown;
         let index = self.history.iter().position(is_it)?;
         let key = self.history[index].key.clone();
-        let earlier_priority = self.recent_showing(&key, now).map_or(0, |last| last.priority);
+        let earlier_priority = self.recent_showing(&self.history[index], now).map_or(0, |last| last.priority);
         for replaced in self.history.iter_mut().filter(|alert| alert.key == key) {
             replaced.is_posted = false;
         }
         let alert = &mut self.history[index];
         let priority = alert.version.notice.priority.get().max(earlier_priority);
         alert.state = AlertState::Shown;
-        alert.last_shown = Some(Showing { time: now, priority });
+        alert.last_shown = Some(Showing { time: now, priority, danger: alert.danger });
         alert.is_posted = true;
         Some(alert.version.clone())
     }
@@ -172,10 +110,10 @@ impl Alerts {
     }
 
     /// Says whether anything has changed.
-    pub fn end(&mut self, name: &Name, ending: Ending) -> bool {
+    pub fn end(&mut self, name: &Name, end: End) -> bool {
         let has_name = |alert: &Alert| alert.version.name == *name && !alert.version.notice.is_transient();
-        let has_changed = self.end_where(has_name);
-        if ending == Ending::Withdrawn {
+        let has_changed = self.end_where(|alert| has_name(alert).then_some(end));
+        if end.cause != Ending::Expired {
             // After an all-clear, the same name is news again.
             for alert in self.history.iter_mut().filter(|alert| has_name(alert)) {
                 alert.last_shown = None;
@@ -186,7 +124,7 @@ impl Alerts {
 
     /// Ends the alerts whose time is up, whether or not their notices are still held.
     pub fn expire(&mut self, now: Time) -> bool {
-        self.end_where(|alert| alert.ends.is_some_and(|ends| ends <= now))
+        self.end_where(|alert| alert.ends.filter(|ends| *ends <= now).map(|time| End { time, cause: Ending::Expired }))
     }
 
     pub fn next_end(&self) -> Option<Time> {
@@ -220,11 +158,12 @@ impl Alerts {
         self.history.push_back(Alert { region, state: AlertState::Shown, ..alert });
     }
 
-    fn end_where(&mut self, condition: impl Fn(&Alert) -> bool) -> bool {
+    fn end_where(&mut self, end_of: impl Fn(&Alert) -> Option<End>) -> bool {
         let mut has_changed = false;
         for alert in self.waiting.iter_mut().chain(&mut self.history) {
-            if !alert.has_ended && condition(alert) {
+            if let Some(end) = end_of(alert).filter(|_| !alert.has_ended) {
                 alert.has_ended = true;
+                alert.end = Some(end);
                 has_changed = true;
             }
         }
@@ -234,53 +173,13 @@ impl Alerts {
         has_changed
     }
 
-    fn recent_showing(&self, key: &str, now: Time) -> Option<Showing> {
-        let last = self.history.iter().filter(|alert| alert.key == key).find_map(|alert| alert.last_shown)?;
-        (now.since(last.time) < SAME_NEWS).then_some(last)
+    /// The last showing of what `alert` has to say, if the user can be expected to remember it.
+    fn recent_showing(&self, alert: &Alert, now: Time) -> Option<Showing> {
+        let mut of_key = self.history.iter().filter(|known| known.key == alert.key);
+        let (shown, last) = of_key.find_map(|known| Some((known, known.last_shown?)))?;
+        let is_same_warning = alert.danger.is_some() && shown.first_serial == alert.first_serial;
+        (last.danger == alert.danger && (is_same_warning || now.since(last.time) < SAME_NEWS)).then_some(last)
     }
-}
-
-impl Alert {
-    fn new(serial: u64, version: Arc<Version>, ends: Option<Time>, now: Time) -> Self {
-        Self {
-            serial,
-            first_serial: serial,
-            key: key_of(&version),
-            version,
-            region: RegionKept::Whole,
-            raised_at: now,
-            ends,
-            has_ended: false,
-            state: AlertState::Waiting,
-            is_acknowledged: false,
-            last_shown: None,
-            is_posted: false,
-        }
-    }
-
-    fn continues(&self, earlier: &Self) -> bool {
-        let is_second_try = earlier.state == AlertState::Suppressed && is_same(&self.version, &earlier.version);
-        is_second_try || self.raised_at.since(earlier.raised_at) < SAME_NEWS
-    }
-
-    fn shrink_region(&mut self) {
-        let region = &self.version.notice.region;
-        if region.geojson().len() > LARGEST_REGION
-            && let Ok(middle) = Region::circle(region.anchor(), 1.0)
-        {
-            Arc::make_mut(&mut self.version).notice.region = middle;
-            self.region = RegionKept::Middle;
-        }
-    }
-}
-
-/// Passing messages that were given no id share a name, though one is no update of another.
-fn key_of(version: &Version) -> String {
-    let notice = &version.notice;
-    if notice.is_transient() && version.name.id == notice.default_id() {
-        return format!("{}/{:016x}", version.name, xxhash_rust::xxh3::xxh3_64(notice.content.json().as_bytes()));
-    }
-    version.name.to_string()
 }
 
 fn total_bytes(alerts: &VecDeque<Alert>) -> usize {

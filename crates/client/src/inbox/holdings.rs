@@ -44,6 +44,9 @@ pub(crate) struct Entry {
     /// Whether the backend has sent it or vouched for it since the last announcement.
     #[serde(skip)]
     pub is_confirmed: bool,
+    /// Whether, once it is outdated, the newer version is sure to come if it applies to the user.
+    #[serde(skip)]
+    pub is_successor_assured: bool,
 }
 
 /// How far a held version has got towards the user.
@@ -131,6 +134,7 @@ impl Entry {
             is_listed: true,
             applies: false,
             is_confirmed: true,
+            is_successor_assured: false,
         }
     }
 

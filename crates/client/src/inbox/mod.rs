@@ -5,7 +5,9 @@
 
 #![forbid(clippy::disallowed_methods)]
 
+mod alert;
 mod alerts;
+mod endings;
 mod holdings;
 mod judge;
 mod raised;
@@ -20,8 +22,8 @@ use lamqtt_privacy::Fix;
 use lamqtt_protocol::{Side, Time, Version};
 use serde::{Deserialize, Serialize};
 
+pub use self::alert::{Alert, AlertState, End, Ending};
 pub(crate) use self::alerts::Alerts;
-pub use self::alerts::{Alert, AlertState};
 pub(crate) use self::holdings::Holdings;
 use self::holdings::{Entry, Progress};
 pub(crate) use self::judge::Situation;

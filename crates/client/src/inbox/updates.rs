@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use lamqtt_protocol::{HeldVersion, Name, Time, Topic, Version};
 
-use super::alerts::Ending;
+use super::alert::{End, Ending};
+use super::endings::is_warning_here;
 use super::holdings::{Entry, Progress};
 use super::judge::{Verdict, judge};
 use super::stage::Stage;
@@ -23,11 +24,13 @@ impl Inbox {
     pub(crate) fn receive(&mut self, version: Arc<Version>, mut situation: Situation) -> bool {
         let name = version.name.clone();
         let ends = end_of(&version, situation.now);
-        if self.held.get_mut(&name).is_some() {
+        let earlier = self.held.get_mut(&name);
+        if earlier.is_some() {
             situation.ways = &[];
         }
+        let was_warning_here = earlier.is_some_and(|earlier| !earlier.is(&version) && is_warning_here(earlier));
         if ends.is_some_and(|ends| ends <= situation.now) {
-            self.end(&name, Ending::Expired);
+            self.end(&name, End { time: situation.now, cause: Ending::Expired });
             return false;
         }
         let mut entry = self.renew_or_replace(version, ends, situation.now);
@@ -38,6 +41,9 @@ impl Inbox {
         }
         if is_to_raise(&mut entry, verdict, &mut self.raised, &mut self.revision) {
             self.push_alert(entry.version.clone(), entry.ends, situation.now);
+        }
+        if was_warning_here && !entry.applies && situation.fix.is_some() {
+            self.end_alerts(&name, End { time: situation.now, cause: Ending::Lifted });
         }
         let is_relevant = entry.applies || verdict != Verdict::Silent || self.visits.get(&entry.version).is_some();
         if entry.version.notice.is_transient() {
@@ -53,13 +59,7 @@ impl Inbox {
     pub(crate) fn review(&mut self, situation: Situation) {
         let now = situation.now;
         let visits = self.visits.clone();
-        for name in self.held.names_where(|entry| entry.ends.is_some_and(|ends| ends <= now)) {
-            self.end(&name, Ending::Expired);
-        }
-        if self.alerts.expire(now) {
-            self.touch();
-        }
-        self.drop_where(|entry| entry.outdated_until.is_some_and(|until| until <= now));
+        self.end_what_is_due(now);
         let mut to_raise = Vec::new();
         let mut left_behind = Vec::new();
         for entry in self.held.entries_mut() {
@@ -100,15 +100,23 @@ impl Inbox {
     }
 
     /// The backend says that the notice is gone.
-    pub(crate) fn withdraw(&mut self, name: &Name) {
-        self.end(name, Ending::Withdrawn);
+    pub(crate) fn withdraw(&mut self, name: &Name, now: Time) {
+        self.end(name, End { time: now, cause: Ending::Withdrawn });
     }
 
     /// The backend says that there is a newer version, which comes by `until` if it applies to the user.
     pub(crate) fn outdate(&mut self, name: &Name, until: Time) {
         if let Some(entry) = self.held.get_mut(name) {
             entry.outdated_until = Some(until);
+            entry.is_successor_assured = true;
             self.touch();
+        }
+    }
+
+    /// The backend may not know where we are, so a newer version that does not come may still apply.
+    pub(crate) fn doubt_successors(&mut self) {
+        for entry in self.held.entries_mut() {
+            entry.is_successor_assured = false;
         }
     }
 
@@ -191,23 +199,7 @@ impl Inbox {
         }
     }
 
-    fn end(&mut self, name: &Name, ending: Ending) {
-        let was_held = self.held.remove(name).is_some();
-        let had_visit = self.visits.end(name);
-        // A withdrawal names no version, so a repeated one may end a newer version, which will then come again.
-        for unshown in self.alerts.waiting().filter(|alert| alert.version.name == *name) {
-            if !unshown.version.notice.is_transient() {
-                self.raised.remove(&unshown.version);
-            }
-        }
-        let had_alert = self.alerts.end(name, ending);
-        if was_held || had_visit || had_alert {
-            tracing::debug!(?ending, "a notice has ended");
-            self.touch();
-        }
-    }
-
-    fn drop_where(&mut self, condition: impl Fn(&Entry) -> bool) {
+    pub(super) fn drop_where(&mut self, condition: impl Fn(&Entry) -> bool) {
         for name in self.held.names_where(condition) {
             self.drop_entry(&name);
         }

@@ -96,7 +96,7 @@ impl Core {
         let on_our_clock = |time: Time| self.now + time.since(now);
         let mut regions = HashMap::new();
         let mut card = |version: &Version| {
-            let mut card = cards::card(version, self.now, version.expires.map(on_our_clock));
+            let mut card = cards::card(version, self.now, version.expires.map(on_our_clock), &self.languages());
             // No card in the inbox has such a key.
             card.key.insert(0, '+');
             regions.insert(card.region.clone(), version.notice.region.clone());
