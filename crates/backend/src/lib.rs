@@ -18,6 +18,7 @@ mod backup;
 mod census;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
+mod feeds;
 mod hang_ups;
 #[doc(hidden)]
 pub mod http;
@@ -54,11 +55,12 @@ pub use self::backup::back_up;
 pub use self::embedded::tls_acceptor;
 #[cfg(feature = "embedded-broker")]
 pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Mismatch, Token, Users, Verifier};
+pub use self::feeds::{FeedCounts, FeedPort};
 pub use self::probe::Probe;
 pub use self::queue_limit::QueueLimit;
 pub use self::runtime::runtime;
 pub use self::store::Storage;
-pub use self::transfer::{export, import};
+pub use self::transfer::{export, import, live_notices};
 
 /// How a backend runs.
 #[derive(Debug, Clone)]
@@ -88,6 +90,8 @@ pub struct Config {
     pub dialects: Vec<Dialect>,
     /// The topics of each OwnTracks phone that has no subscription of its own.
     pub owntracks_topics: Vec<Filter>,
+    /// For alert feeds that run beside it.
+    pub feeds: FeedPort,
     /// Levels of districts, coarse to fine.
     pub districts: Vec<Vec<Border>>,
     /// Head counts below this are withheld.
@@ -116,6 +120,7 @@ impl Config {
             relay: Vec::new(),
             dialects: Vec::new(),
             owntracks_topics: Vec::new(),
+            feeds: FeedPort::default(),
             districts: Vec::new(),
             census_threshold: 5,
             census_interval: Duration::from_secs(30),

@@ -42,6 +42,8 @@ pub(crate) struct Readings {
     pub backlog: usize,
     pub outbox: usize,
     pub unstored: usize,
+    pub feed_outages: usize,
+    pub feeds: crate::FeedCounts,
 }
 
 pub(crate) async fn listen(address: SocketAddr) -> Result<TcpListener, Error> {
@@ -95,6 +97,8 @@ impl Readings {
             ("commits_total", "Exchanges with the store.", counts.commits as f64),
             ("commit_seconds_total", "Time that those exchanges took.", counts.commit_time.as_secs_f64()),
             ("disconnections_total", "Connections to the broker that failed or ended.", counts.disconnections as f64),
+            ("feed_polls_total", "Polls of this backend's alert feeds.", self.feeds.polls as f64),
+            ("feed_failures_total", "Those polls that failed.", self.feeds.failures as f64),
         ];
         let levels = [
             ("ready", "1 while connected and subscribed.", f64::from(self.is_ready)),
@@ -104,6 +108,10 @@ impl Readings {
             ("backlog", "Received messages that wait.", self.backlog as f64),
             ("outbox", "Messages that wait for the store or the broker.", self.outbox as f64),
             ("unstored_bytes", "Changes that wait for a commit, or are in one.", self.unstored as f64),
+            ("feed_outages", "Alert feeds that are down, and readers that have stopped.", self.feed_outages as f64),
+            ("feed_warnings", "Warnings in force from this backend's feeds.", self.feeds.warnings as f64),
+            ("feed_unplaced", "Warnings whose area is wholly or partly unknown.", self.feeds.unplaced as f64),
+            ("feed_unreadable", "Alerts that cannot be fetched or read.", self.feeds.unreadable as f64),
         ];
         let mut text = String::new();
         for (kind, metrics) in [("counter", &totals[..]), ("gauge", &levels[..])] {

@@ -1,6 +1,7 @@
 //! Notices out of a store and into one, as a GeoJSON FeatureCollection.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
 use lamqtt_engine::Engine;
@@ -30,8 +31,8 @@ struct Feature {
     properties: Option<Properties>,
 }
 
-/// The live notices as GeoJSON. Each feature's properties are the notice's fields. Backends may be running.
-pub fn export(storage: &Storage) -> Result<String, Error> {
+/// The live notices, by name. Backends may be running.
+pub fn live_notices(storage: &Storage) -> Result<Vec<Arc<Version>>, Error> {
     let loaded = match storage {
         Storage::Folder(folder) if Reader::has_data(folder) => Reader::open(folder)?.load()?,
         _ => Keeper::open(storage, false)?.1.loaded.unwrap_or_default(),
@@ -40,6 +41,12 @@ pub fn export(storage: &Storage) -> Result<String, Error> {
     let now = now();
     notices.retain(|version| version.expires.is_none_or(|expires| now < expires));
     notices.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(notices)
+}
+
+/// The live notices as GeoJSON. Each feature's properties are the notice's fields. Backends may be running.
+pub fn export(storage: &Storage) -> Result<String, Error> {
+    let notices = live_notices(storage)?;
     let feature = |version: &Version| {
         let mut properties: Properties =
             serde_json::from_slice(&version.full_payload()).expect("a payload is an object");

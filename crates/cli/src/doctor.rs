@@ -6,7 +6,7 @@ use lamqtt_backend::{Probe, QueueLimit};
 use lamqtt_client::privacy::{Fix, Method};
 use lamqtt_client::{Client, Config, Source};
 use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
-use lamqtt_protocol::{Content, Id, Namespace, Notice, Point, Region, Reply};
+use lamqtt_protocol::{Content, Id, Namespace, Notice, Outage, Point, Region, Reply, Topic, Warning};
 use serde_json::json;
 use tokio::time::{Instant, timeout};
 
@@ -81,10 +81,49 @@ impl Doctor {
             },
         )?;
         match self.connection.login_id().filter(|_| !is_permitted) {
-            Some(id) => step("end to end", as_oneself(&broker, namespace, &id).await),
-            None => step("end to end", whole_trip(&broker, namespace).await.map_err(|error| format!("{error:#}"))),
+            Some(id) => step("end to end", as_oneself(&broker, namespace, &id).await)?,
+            None => step("end to end", whole_trip(&broker, namespace).await.map_err(|error| format!("{error:#}")))?,
+        }
+        let may_be_a_client = is_permitted || self.connection.login_id().is_none();
+        let topics = live_topics(&broker, namespace).await;
+        if topics.iter().any(|topic| topic.as_str() == Outage::TOPIC) {
+            let details = if may_be_a_client { outages(&broker, namespace).await } else { None };
+            let unknown = || "a feed of warnings is down; the backend's login can see which".into();
+            step("feeds", Err(details.unwrap_or_else(unknown)))?;
+        } else if topics.iter().any(|topic| topic.as_str().split('/').next() == Some(Warning::ROOT)) {
+            step("feeds", Ok("there are live warnings, and no feed is reported down".into()))?;
+        }
+        Ok(())
+    }
+}
+
+/// Every login may read these.
+async fn live_topics(broker: &Broker, namespace: &Namespace) -> Vec<Topic> {
+    let mut link = Link::start(Options::new(broker.clone(), vec![namespace.topics()]));
+    let read = |message: &Message| match namespace.decode_reply(&message.topic, &message.payload) {
+        Ok(Reply::Topics(topics)) => Some(topics),
+        _ => None,
+    };
+    reply(&mut link, read).await.unwrap_or_default()
+}
+
+/// Each feed that is down and why, as a client is told it.
+async fn outages(broker: &Broker, namespace: &Namespace) -> Option<String> {
+    let mut config = Config::new(random_id(), vec![Outage::TOPIC.parse().ok()?]);
+    config.privacy = Method::Off.into();
+    let mut client = Client::connect(broker.clone(), namespace.clone(), config);
+    client.set_position(Fix::new(Point::new(-48.88, -123.39).ok()?));
+    let mut lines = Vec::new();
+    // They come together, so after the first there is little to wait for.
+    while let Ok(Some(event)) = timeout(if lines.is_empty() { WAIT } else { WAIT / 10 }, client.next_event()).await {
+        if let lamqtt_client::Event::Alert(version) = event
+            && let Some(outage) = Outage::read(&version.notice)
+        {
+            lines.push(format!("{}: {} (notice {})", outage.feeds.join(", "), outage.cause, version.name));
         }
     }
+    client.forget().await;
+    (!lines.is_empty()).then(|| lines.join("; "))
 }
 
 async fn findings(probe: &mut Probe) -> Vec<(&'static str, String)> {

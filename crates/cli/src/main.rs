@@ -8,6 +8,10 @@ mod connection;
 mod data;
 mod demo;
 mod doctor;
+mod feed;
+mod feed_export;
+mod feed_options;
+mod feed_serve;
 mod gateway;
 mod inspect;
 mod invite;
@@ -68,6 +72,10 @@ enum Command {
     Watch(watch::Watch),
     /// Give existing sensor topics a region, without changing the sensors
     Bridge(bridge::Bridge),
+    /// Publish official warnings from CAP, Atom, RSS and GeoJSON feeds
+    Feed(Box<feed::Feed>),
+    /// Write the live notices as CAP files with an Atom index
+    Cap(feed_export::Cap),
     /// Run a router that shares sensor data with other owners as anonymous aggregates
     Aggregate(aggregate::Aggregate),
     /// Give any broker the packets of GLP, MQTT-G and SLIMS, as a proxy in front of it
@@ -146,6 +154,8 @@ impl Command {
             Self::Withdraw(command) => command.run(output).await,
             Self::Watch(command) => command.run(output).await,
             Self::Bridge(command) => command.run().await,
+            Self::Feed(command) => command.run(output).await,
+            Self::Cap(command) => command.run(output),
             Self::Aggregate(command) => command.run(output).await,
             Self::Gateway(command) => command.run().await,
             Self::User(command) => command.run(output),

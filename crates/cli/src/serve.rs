@@ -48,6 +48,8 @@ pub struct Serve {
     #[command(flatten)]
     web: crate::web::Web,
     #[command(flatten)]
+    feeds: crate::feed_serve::ServedFeeds,
+    #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
     embedded: Embedded,
@@ -102,6 +104,7 @@ impl Serve {
             self.owntracks_topic.is_empty() || self.dialect.contains(&Dialect::OwnTracks),
             "--owntracks-topic needs --dialect owntracks"
         );
+        let feeds = self.feeds.prepare(self.data.folder.path().ok().as_deref())?;
         let hangups = Hangups::catch()?;
         let (stop, storage, districts) = (crate::interrupted()?, self.data.storage()?, self.districts.read()?);
         let identity = self.certificate.identity()?;
@@ -132,6 +135,7 @@ impl Serve {
         (config.source_notices, config.districts) = (self.limits.source_notices, districts);
         (config.census_threshold, config.census_interval) =
             (self.districts.census_threshold.get(), self.districts.census_interval);
+        feeds.start(&config);
         tokio::select! {
             outcome = Backend::open(config)?.run(stop) => Ok(outcome?),
             never = self.certificate.follow(secured, identity, hangups) => match never {},

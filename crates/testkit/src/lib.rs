@@ -6,8 +6,10 @@
 
 mod brokers;
 mod browser;
+mod cap;
 mod certificates;
 mod desktop;
+mod feed_server;
 mod fuzz;
 mod mosquitto;
 #[cfg(unix)]
@@ -25,8 +27,10 @@ use std::time::{Duration, Instant};
 
 pub use brokers::{Nats, RabbitMq};
 pub use browser::Browser;
+pub use cap::Cap;
 pub use certificates::Certificates;
 pub use desktop::Desktop;
+pub use feed_server::{FeedServer, Page};
 pub use fuzz::mutations;
 pub use mosquitto::{Mosquitto, Tools, Watcher};
 #[cfg(unix)]

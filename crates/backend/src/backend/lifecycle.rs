@@ -47,6 +47,7 @@ impl Backend {
         }
         while let Ending::DatabaseLost(config) = self.serve(readings.clone(), stop.as_mut()).await? {
             readings.send_replace(Readings::default());
+            config.feeds.set_leads(false);
             self = tokio::select! {
                 reopened = reopening::reopen(*config) => reopened?,
                 () = &mut stop => break,

@@ -250,6 +250,7 @@ impl Running {
         }
         self.keep_catching_up(now);
         self.mend_status();
+        self.config.feeds.set_leads(self.intake.owned.has(LEAD));
         self.take_readings();
     }
 
@@ -261,6 +262,8 @@ impl Running {
             clients: engine.count_clients(),
             notices: engine.notices().len(),
             lanes: owned.of_clients().count(),
+            feed_outages: engine.count_notices_on(lamqtt_protocol::Outage::TOPIC),
+            feeds: self.config.feeds.counts(),
             backlog: self.backlog.len(),
             outbox: outbox.len(),
             unstored: batch.rows.bytes() + if outbox.is_committing() { self.commit_bytes } else { 0 },

@@ -1,0 +1,101 @@
+//! Shapes as CAP and GeoRSS write them: latitude first, and a circle's radius in kilometres.
+
+use lamqtt_protocol::{Point, Region, limits};
+
+use crate::message::Area;
+
+impl Area {
+    /// Adds a polygon, less those of `holes` that lie in it. One that cannot be read is noted.
+    pub(super) fn add_polygon(&mut self, text: &str, holes: &[&str]) {
+        match polygons(text, holes) {
+            Ok(shapes) => self.shapes.extend(shapes),
+            Err(cause) => self.broken.push(format!("a polygon cannot be used: {cause}")),
+        }
+    }
+
+    /// Adds `lat,lon kilometres`. With a radius of 0, or none, it is a point.
+    pub(super) fn add_circle(&mut self, text: &str) {
+        let numbers: Result<Vec<f64>, _> = numbers(text).collect();
+        let added = numbers.and_then(|numbers| match numbers[..] {
+            [lat, lon] | [lat, lon, 0.0] => point(lat, lon).map(|point| self.points.push(point)),
+            [lat, lon, kilometres] => {
+                let circle = Region::circle(point(lat, lon)?, kilometres * 1000.0).map_err(|error| error.to_string());
+                circle.map(|circle| self.shapes.push(circle))
+            }
+            _ => Err("it must be a latitude, a longitude and a radius".into()),
+        });
+        if let Err(cause) = added {
+            self.broken.push(format!("a circle cannot be used: {cause}"));
+        }
+    }
+}
+
+fn polygons(text: &str, holes: &[&str]) -> Result<Vec<Region>, String> {
+    let mut outlines: Vec<(Region, Vec<Vec<Point>>)> = Vec::new();
+    let mut vertices = 0;
+    let given = runs(text).into_iter().map(|run| (run, false));
+    for (run, is_hole) in given.chain(holes.iter().map(|hole| (*hole, true))) {
+        let ring = ring(run)?;
+        vertices += ring.len();
+        if vertices > limits::REGION_VERTICES {
+            return Err("it is past the limit of 200,000 vertices".into());
+        }
+        // A hole may touch its outline, so most of its vertices decide.
+        let holds = |outline: &Region| 2 * ring.iter().filter(|vertex| outline.contains(**vertex)).count() > ring.len();
+        match outlines.iter_mut().find(|(outline, _)| holds(outline)) {
+            Some((_, rings)) => rings.push(ring),
+            None if is_hole => {}
+            None => outlines.push((polygon(vec![ring.clone()])?, vec![ring])),
+        }
+    }
+    let finish = |(outline, rings): (Region, Vec<_>)| if rings.len() == 1 { Ok(outline) } else { polygon(rings) };
+    outlines.into_iter().map(finish).collect()
+}
+
+fn polygon(rings: Vec<Vec<Point>>) -> Result<Region, String> {
+    Region::polygon(rings).map_err(|error| error.to_string())
+}
+
+/// GDACS runs a polygon's rings together, and leaves a bracket in the first pair of each further one.
+fn runs(text: &str) -> Vec<&str> {
+    const MOST_RINGS: usize = 2_000;
+    let mut runs = Vec::new();
+    let (mut start, mut searched) = (0, 0);
+    for (bracket, _) in text.match_indices('(').take(MOST_RINGS) {
+        let pair = text[searched..bracket].rfind([' ', '\t', '\n']).map_or(start, |space| searched + space);
+        runs.push(&text[start..pair]);
+        (start, searched) = (pair, bracket);
+    }
+    runs.push(&text[start..]);
+    runs.retain(|run| run.contains(|c: char| c.is_ascii_digit()) || run.len() == text.len());
+    runs
+}
+
+fn ring(text: &str) -> Result<Vec<Point>, String> {
+    let values: Vec<f64> = numbers(text).collect::<Result<_, _>>()?;
+    // GeoRSS has no commas. With any other count, the numbers would pair up into another place.
+    let commas = text.bytes().filter(|byte| *byte == b',').count();
+    let width = match values.len() {
+        count if count % 2 == 0 && (commas == 0 || commas == count / 2) => 2,
+        count if count % 3 == 0 && commas == count / 3 * 2 => 3,
+        _ => return Err("it must be pairs of latitude and longitude, with decimal points".into()),
+    };
+    values.chunks_exact(width).map(|vertex| point(vertex[0], vertex[1])).collect()
+}
+
+fn numbers(text: &str) -> impl Iterator<Item = Result<f64, String>> {
+    let words = text.split(|c: char| c.is_whitespace() || matches!(c, ',' | '(' | ')' | '[' | ']'));
+    let number = |word: &str| word.parse().ok().filter(|number: &f64| number.is_finite());
+    words
+        .filter(|word| !word.is_empty())
+        .map(move |word| number(word).ok_or_else(|| "it holds what is no number".into()))
+}
+
+/// Longitudes may run on past ±180.
+pub(super) fn point(lat: f64, lon: f64) -> Result<Point, String> {
+    if lat.abs() <= 90.0 && lon.abs() <= 540.0 {
+        Ok(Point::wrapping(lat, lon))
+    } else {
+        Err("a position is out of range; the latitude comes first".into())
+    }
+}
