@@ -7,6 +7,7 @@
 
 mod districts;
 mod fanout;
+mod feeds;
 mod latency;
 mod memory;
 mod mqtt;
@@ -60,6 +61,8 @@ pub enum Part {
     Districts,
     /// One notice for 5,000 library clients, right after a restart, on Mosquitto's default settings.
     Restart,
+    /// 2,000 official warnings of 500 vertices, from one feed to a client.
+    Feeds,
 }
 
 /// One result.
@@ -94,6 +97,7 @@ impl Bench {
             Part::Memory => memory::run(self, &mut figures),
             Part::Districts => districts::run(self, &mut figures),
             Part::Restart => restart::run(self, &mut figures),
+            Part::Feeds => feeds::run(self, &mut figures),
         }
     }
 
@@ -103,7 +107,7 @@ impl Bench {
 }
 
 impl Part {
-    /// All but the districts, which take longest, and the restart, which needs many open files.
+    /// All but the districts, which take longest, the restart, which needs many open files, and the feeds.
     pub const USUAL: [Self; 6] =
         [Self::Positions, Self::Polygons, Self::Features, Self::Fanout, Self::Latency, Self::Memory];
 }
@@ -114,9 +118,11 @@ impl std::str::FromStr for Part {
     fn from_str(text: &str) -> Result<Self> {
         let part = Self::USUAL
             .into_iter()
-            .chain([Self::Districts, Self::Restart])
+            .chain([Self::Districts, Self::Restart, Self::Feeds])
             .find(|part| format!("{part:?}").eq_ignore_ascii_case(text.trim()));
-        Ok(part.ok_or("the parts are positions, polygons, features, fanout, latency, memory, districts and restart")?)
+        Ok(part.ok_or(
+            "the parts are positions, polygons, features, fanout, latency, memory, districts, restart and feeds",
+        )?)
     }
 }
 

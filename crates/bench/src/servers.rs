@@ -35,14 +35,23 @@ impl Stage {
     }
 
     pub fn backend(&self, bench: &Bench, flags: &[String]) -> Result<Server> {
+        let mut command = self.command(bench, "serve");
+        Server::start(command.arg("--data").arg(self.folder.path().join("data")).args(flags), "ready on")
+    }
+
+    /// `lamqtt feed`, once it has logged `ready`.
+    pub fn feed(&self, bench: &Bench, flags: &[&str], ready: &str) -> Result<Server> {
+        let mut command = self.command(bench, "feed");
+        Server::start(command.arg("--state").arg(self.folder.path().join("feeds")).args(flags), ready)
+    }
+
+    fn command(&self, bench: &Bench, name: &str) -> Command {
         let mut command = Command::new(&bench.program);
-        std::env::vars_os()
-            .filter(|(name, _)| name.to_string_lossy().starts_with("LAMQTT_"))
-            .for_each(|(name, _)| _ = command.env_remove(name));
+        for (variable, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("LAMQTT_")) {
+            command.env_remove(variable);
+        }
+        command.args([name, "--broker", &format!("127.0.0.1:{}", self.port)]);
         command
-            .args(["serve", "--broker", &format!("127.0.0.1:{}", self.port), "--data"])
-            .arg(self.folder.path().join("data"));
-        Server::start(command.args(flags), "ready on")
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<PathBuf> {

@@ -12,7 +12,7 @@ use crate::values;
   lamqtt bench positions polygons --tile38 127.0.0.1:9851
   lamqtt bench districts --duration 60s")]
 pub struct Bench {
-    /// positions, polygons, features, fanout, latency, memory, districts or restart [default: all but the last two]
+    /// positions, polygons, features, fanout, latency, memory, districts, restart or feeds [default: all but the last three]
     #[arg(value_name = "PART")]
     parts: Vec<Part>,
     /// Also run the fences and tracks on the Tile38 at this address on this machine, and compare the matches
