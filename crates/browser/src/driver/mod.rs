@@ -2,6 +2,7 @@
 
 mod mock_gps;
 mod network;
+mod news;
 mod storage;
 
 use std::collections::VecDeque;
@@ -11,7 +12,7 @@ use futures::StreamExt;
 use futures::channel::{mpsc, oneshot};
 use gloo::timers::callback::Timeout;
 use lamqtt_protocol::Time;
-use nearcast_app::{Access, Alert, CommandError, Core, Demo, DownloadNews, Effect, Event, Permission, Reading};
+use nearcast_app::{Access, Alert, CommandError, Core, Demo, Effect, Event, Permission, Reading};
 use nearcast_app::{ReadRegion, Setup, Signal};
 use nearcast_view::map::LatLon;
 use nearcast_view::{Card, Command};
@@ -19,6 +20,7 @@ use wasm_bindgen_futures::js_sys::Date;
 
 use self::mock_gps::MockGps;
 use self::network::Network;
+use self::news::event_of;
 use crate::app;
 use crate::platform::{self, Launch, News};
 
@@ -59,12 +61,7 @@ impl<'a> Driver<'a> {
         let launch: Launch = serde_json::from_str(&platform::launch()).expect("the page describes itself");
         let is_visible = launch.is_visible;
         let mut driver = Self::new(launch, queue);
-        driver.settle().await;
-        for permission in [Permission::BackgroundLocation, Permission::Battery, Permission::LocalNetwork] {
-            driver.handle(Event::Signal(Signal::Access(permission, Access::Granted)));
-            driver.settle().await;
-        }
-        platform::report_permissions();
+        driver.start().await;
         driver.command(Command::Visible(is_visible), None);
         loop {
             driver.settle().await;
@@ -101,6 +98,24 @@ impl<'a> Driver<'a> {
             mock: MockGps::new(walk),
             boot,
             answers: VecDeque::new(),
+        }
+    }
+
+    async fn start(&mut self) {
+        platform::report_permissions();
+        self.carry_out_all().await;
+        for permission in [Permission::BackgroundLocation, Permission::Battery, Permission::LocalNetwork] {
+            self.handle(Event::Signal(Signal::Access(permission, Access::Granted)));
+            self.carry_out_all().await;
+        }
+        // What is known by now comes before the first screen, so that the search for a fix runs while that is drawn.
+        while let Ok(message) = self.queue.try_recv() {
+            if !matches!(message, Message::News(News::Access(..))) {
+                self.deferred.push_back(message);
+                continue;
+            }
+            self.take(message);
+            self.carry_out_all().await;
         }
     }
 
@@ -151,6 +166,18 @@ impl<'a> Driver<'a> {
 
     /// Carries out every effect, publishes the screen, and only then answers commands.
     async fn settle(&mut self) {
+        let results = self.carry_out_all().await;
+        if let Some(screen) = self.core.poll_screen() {
+            app::publish(screen);
+        }
+        for result in results {
+            // The sender may have stopped waiting.
+            let _ = self.answers.pop_front().flatten().map(|answer| answer.send(result));
+        }
+    }
+
+    /// Returns the outcomes of the commands that are done.
+    async fn carry_out_all(&mut self) -> Vec<Result<(), CommandError>> {
         let mut results = Vec::new();
         loop {
             while let Some(effect) = self.core.poll_effect() {
@@ -162,18 +189,11 @@ impl<'a> Driver<'a> {
             }
             let events = self.network.events();
             if events.is_empty() {
-                break;
+                return results;
             }
             for event in events {
                 self.handle(event);
             }
-        }
-        if let Some(screen) = self.core.poll_screen() {
-            app::publish(screen);
-        }
-        for result in results {
-            // The sender may have stopped waiting.
-            let _ = self.answers.pop_front().flatten().map(|answer| answer.send(result));
         }
     }
 
@@ -231,26 +251,6 @@ impl<'a> Driver<'a> {
         self.network.disconnect();
         self.handle(Event::Forgotten { is_delivered });
     }
-}
-
-fn event_of(news: News) -> Option<Event> {
-    let signal = match news {
-        News::Fix { lat, lon, accuracy } => Signal::Fix { lat, lon, accuracy },
-        News::LocationEnabled(is_enabled) => Signal::LocationEnabled(is_enabled),
-        News::Access(permission, access) => Signal::Access(permission, access),
-        News::NetworkChanged(()) => Signal::NetworkChanged,
-        News::Notified { serial, is_shown: true } => Signal::Shown(serial.parse().ok()?),
-        News::Notified { serial, is_shown: false } => Signal::NotShown(serial.parse().ok()?),
-        News::Opened(id) => Signal::Opened(id),
-        News::Problem(problem) => Signal::Problem(problem),
-        News::Tiles(tiles) => return Some(Event::TilesChanged(tiles)),
-        News::Downloaded(share) => return Some(Event::Download(DownloadNews::Progress(share))),
-        News::DownloadPaused(()) => return Some(Event::Download(DownloadNews::Paused)),
-        News::DownloadDone(()) => return Some(Event::Download(DownloadNews::Done)),
-        News::DownloadFailed(cause) => return Some(Event::Download(DownloadNews::Failed(cause))),
-        News::Running(_) | News::Link(_) | News::SocketOpened(_) | News::SocketClosed(_) => return None,
-    };
-    Some(Event::Signal(signal))
 }
 
 /// The driver's own clock.

@@ -1,5 +1,6 @@
 //! The app's stores, as files in the site's IndexedDB. There is no keychain.
 
+use futures::future::join_all;
 use nearcast_app::{Contents, Step, StepError, Store};
 use wasm_bindgen_futures::js_sys::Uint8Array;
 
@@ -7,8 +8,9 @@ use crate::platform::{self, cause};
 
 pub(super) async fn read(stores: Vec<Store>) -> Contents {
     let mut contents = Contents::new();
-    for store in stores {
-        let bytes = match platform::read_bytes(store.name()).await {
+    let outcomes = join_all(stores.iter().map(|store| platform::read_bytes(store.name()))).await;
+    for (store, outcome) in stores.into_iter().zip(outcomes) {
+        let bytes = match outcome {
             Ok(bytes) if bytes.is_undefined() => continue,
             Ok(bytes) => Ok(Uint8Array::from(bytes).to_vec()),
             Err(error) => Err(cause(&error)),
