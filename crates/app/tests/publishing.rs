@@ -160,6 +160,15 @@ fn editing_keeps_what_the_form_does_not_show() {
 }
 
 #[test]
+fn a_file_is_read_right_after_its_picker_has_hidden_the_app() {
+    let mut office = Office::open();
+    office.world.send(Command::Visible(false));
+    office.world.send(Command::Visible(true));
+    office.world.send(Command::Publish(Publish::Load { name: "zone.kml".into(), base64: String::new() }));
+    assert!(matches!(office.world.phone.source_effects.last(), Some(SourceEffect::ReadRegion { .. })));
+}
+
+#[test]
 fn a_draft_of_format_1_opens_whole() {
     let mut world = joined("&user=hall&password=p");
     world.kill();

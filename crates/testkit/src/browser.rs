@@ -13,7 +13,7 @@ use crate::{Window, free_port};
 
 const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
     --disable-component-update --disable-sync --disable-dev-shm-usage --no-proxy-server --lang=en-AU";
-const AXE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../target/tools/axe/node_modules/axe-core/axe.min.js");
+const WORKSPACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 
 /// A running browser. It resolves no name but those that it is given.
 pub struct Browser {
@@ -88,7 +88,9 @@ impl Browser {
     /// What axe-core finds against WCAG 2.2 at level AA, as a list of sentences.
     pub fn accessibility_faults(&self) -> Value {
         if self.run("return typeof axe") == "undefined" {
-            self.run(&std::fs::read_to_string(AXE).expect("axe-core is missing; `cargo xtask test` installs it"));
+            let target = Path::new(WORKSPACE).join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
+            let axe = target.join("tools/axe/node_modules/axe-core/axe.min.js");
+            self.run(&std::fs::read_to_string(axe).expect("axe-core is missing; `cargo xtask test` installs it"));
         }
         self.run(
             "return axe.run({runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'], preload: false})

@@ -51,7 +51,7 @@ impl Core {
                 self.change_draft().area = Area::Drawn(sketch);
             }
             Publish::District(path) => self.change_draft().area = Area::District(path),
-            Publish::Load { name, base64 } => self.load_region(name, base64)?,
+            Publish::Load { name, base64 } => self.load_region(name, base64),
             Publish::Send(fields) => self.send_draft(fields)?,
             Publish::Edit(id) => {
                 let known = self.publisher.notices.iter().find(|version| version.name.id.as_str() == id);
@@ -132,12 +132,11 @@ impl Core {
         }
     }
 
-    fn load_region(&mut self, name: String, base64: String) -> Result<(), CommandError> {
-        self.ready_source()?;
+    /// It does not wait for the connection, which a phone's file picker has just closed by hiding the app.
+    fn load_region(&mut self, name: String, base64: String) {
         self.publisher.loading = Some(name.clone());
         self.publisher.file_problem = None;
         self.emit(Effect::Source(SourceEffect::ReadRegion { name, base64 }));
-        Ok(())
     }
 
     /// Nothing is sent later by itself: a warning that goes out unwatched, and an hour late, can do harm.
