@@ -1,6 +1,7 @@
 //! `lamqtt gateway`: the packets of GLP, MQTT-G and SLIMS in front of any broker.
 
 use std::net::SocketAddr;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::Context;
@@ -9,6 +10,7 @@ use lamqtt_files::Document;
 use lamqtt_gateway::{Border, Config, DistrictTopics, Server};
 use lamqtt_protocol::Namespace;
 use tokio::net::TcpListener;
+use tokio::runtime::{Builder, Runtime};
 
 use crate::certificate::{self, Hangups, Secured};
 use crate::connection::read_identity;
@@ -38,6 +40,9 @@ pub struct Gateway {
     /// Close a connection that sends a larger packet
     #[arg(long, value_name = "BYTES", default_value_t = Config::default().max_packet)]
     max_packet: usize,
+    /// How many cores to use. One costs least for each message
+    #[arg(long, value_name = "N", default_value = "1")]
+    threads: NonZeroUsize,
     /// Subscribe clients to the districts that they are in: a GeoJSON or KML file for each level, coarse to fine
     #[arg(long, value_name = "FILE", num_args = 1..)]
     districts: Vec<PathBuf>,
@@ -52,6 +57,10 @@ pub struct Gateway {
 }
 
 impl Gateway {
+    pub fn runtime(&self) -> std::io::Result<Runtime> {
+        Builder::new_multi_thread().worker_threads(self.threads.get()).enable_all().build()
+    }
+
     pub async fn run(self) -> anyhow::Result<()> {
         let hangups = Hangups::catch()?;
         let stop = crate::interrupted()?;

@@ -124,8 +124,9 @@ fn main() -> ExitCode {
     };
     tracing_subscriber::registry().with(lines).with(ours).init();
 
-    let runtime = match cli.command {
+    let runtime = match &cli.command {
         Command::Serve(_) => lamqtt_backend::runtime(),
+        Command::Gateway(command) => command.runtime(),
         _ => tokio::runtime::Runtime::new(),
     };
     let result = runtime.map_err(Into::into).and_then(|runtime| {

@@ -18,7 +18,7 @@ use lamqtt_protocol::{Namespace, Point, Region};
 use lamqtt_testkit::{Mosquitto, Process, free_port};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
-use tokio::runtime::{Builder, Runtime};
+use tokio::runtime::Builder;
 use tokio::time::{interval, interval_at};
 
 const DISTRICTS: usize = 25;
@@ -66,7 +66,9 @@ fn serve(port: &str, broker: &str) {
     let mut config = Config::default();
     config.districts = DistrictTopics::new(vec![(0..DISTRICTS).map(border).collect()], &Namespace::default()).unwrap();
     let server = Server::new(broker.parse().unwrap(), config);
-    Runtime::new().unwrap().block_on(async {
+    // As `lamqtt gateway` runs by default.
+    let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
+    runtime.block_on(async {
         let listener = tokio::net::TcpListener::bind(format!("127.0.0.1:{port}")).await.unwrap();
         eprintln!("ready");
         server.run(listener).await;
