@@ -102,13 +102,11 @@ impl Profile {
     }
 
     fn judge_new(&mut self, topic: &str, publish: &Publish) -> Fate {
-        if publish.is_retained() && self.fences.is_empty() && self.subscriptions.have_all_had(topic) {
-            return Fate::Withheld;
-        }
-        if !self.uses_glp && self.fences.is_empty() {
+        let is_selective = self.uses_glp || !self.fences.is_empty();
+        if !is_selective && !publish.is_retained() {
             return Fate::Forwarded;
         }
-        if !self.takes(topic, publish) || self.is_repeat(topic, publish) {
+        if (is_selective && !self.takes(topic, publish)) || self.is_repeat(topic, publish) {
             return Fate::Withheld;
         }
         let key = xxh3_64(topic.as_bytes());
@@ -131,13 +129,14 @@ impl Profile {
         self.fences.admit(&message.region, self.position) && (may_be_plain || matching.any(wants))
     }
 
-    /// GLP changes an area by subscribing again, at which the broker sends its retained messages again.
+    /// A change of areas and a `CHANGE` both subscribe, at which the broker sends its retained messages again.
     fn is_repeat(&self, topic: &str, publish: &Publish) -> bool {
-        self.is_renewing
-            && publish.is_retained()
+        // With "retain as published" the flag does not tell a replay from a new message.
+        let is_replay =
+            publish.is_retained() && self.subscriptions.matching(topic).all(|held| !held.filter.preserve_retain);
+        is_replay
+            && (self.is_renewing || self.subscriptions.were_all_moved_within(topic))
             && self.delivered.get(&xxh3_64(topic.as_bytes())) == Some(&xxh3_64(publish.payload))
-            // With "retain as published" the flag does not tell a replay from a new message.
-            && self.subscriptions.matching(topic).all(|held| !held.filter.preserve_retain)
     }
 
     fn check_room_for_areas(&self, subscribe: &Subscribe) -> Result<(), Error> {

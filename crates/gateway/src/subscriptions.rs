@@ -20,7 +20,7 @@ pub struct Subscription {
     pub areas: Option<Areas>,
     /// Whether the gateway made it for a district. Only such a one ends when the client leaves.
     pub is_for_district: bool,
-    /// The filter without areas that a `CHANGE` replaced with this one.
+    /// The filter that a `CHANGE` replaced with this one.
     pub moved_from: Option<String>,
 }
 
@@ -45,10 +45,11 @@ impl Subscriptions {
         self.by_filter.values().filter(move |subscription| matches(&subscription.filter.path, topic))
     }
 
-    /// Whether a retained message on this topic can only be the broker's replay for a `CHANGE`, and a repeat.
-    pub fn have_all_had(&self, topic: &str) -> bool {
+    /// Whether each subscription to this topic came from a `CHANGE` whose old filter had the topic too.
+    pub fn were_all_moved_within(&self, topic: &str) -> bool {
         let mut matching = self.matching(topic).peekable();
-        matching.peek().is_some() && matching.all(|held| held.has_had(topic))
+        matching.peek().is_some()
+            && matching.all(|held| held.moved_from.as_ref().is_some_and(|old| matches(old, topic)))
     }
 
     pub fn has_room(&self) -> bool {
@@ -64,7 +65,7 @@ impl Subscriptions {
             let mut subscription = old.cloned().unwrap_or_else(|| Subscription::at_least_once(new.as_str()));
             subscription.filter.path = new.as_str().to_owned();
             subscription.is_for_district = false;
-            subscription.moved_from = old.filter(|old| old.areas.is_none()).map(|old| old.filter.path.clone());
+            subscription.moved_from = old.map(|old| old.filter.path.clone());
             self.subscribe(subscription);
         }
         for old in moves.iter().filter_map(|step| step.old.as_ref()) {
@@ -115,11 +116,6 @@ impl Subscriptions {
 impl Subscription {
     pub fn new(filter: Filter) -> Self {
         Self { filter, id: None, areas: None, is_for_district: false, moved_from: None }
-    }
-
-    /// Whether the client had this topic's retained message through the filter that this one replaced.
-    fn has_had(&self, topic: &str) -> bool {
-        !self.filter.preserve_retain && self.moved_from.as_ref().is_some_and(|old| matches(old, topic))
     }
 
     fn at_least_once(filter: &str) -> Self {

@@ -107,6 +107,12 @@ fn a_change_to_a_wider_filter_brings_only_the_retained_messages_that_are_new() {
     assert_eq!(heard(&mut backend, &mut walker), ["a"]);
     change(&mut backend, "A,signs/a,signs/#");
     assert_eq!(heard(&mut backend, &mut walker), ["b"]);
+
+    // One change on the heels of another, so that the first one's replay has not come.
+    backend.ask(V3.publish("tolls/c", "c", 1).retained());
+    backend.send_bytes(&["A,,tolls/#", "A,tolls/#,tolls/c"].map(|text| V3.publish("CHANGE", text, 3).bytes()).concat());
+    backend.ask(bare(0xC0, &[]));
+    assert_eq!(heard(&mut backend, &mut walker), ["c"]);
 }
 
 fn seoul() -> Rig {
