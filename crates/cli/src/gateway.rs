@@ -6,8 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use lamqtt_client::Broker;
-use lamqtt_files::Document;
-use lamqtt_gateway::{Border, Config, DistrictTopics, Server};
+use lamqtt_gateway::{Config, DistrictTopics, Server};
 use lamqtt_protocol::Namespace;
 use tokio::net::TcpListener;
 use tokio::runtime::{Builder, Runtime};
@@ -91,11 +90,7 @@ impl Gateway {
     }
 
     fn config(&self) -> anyhow::Result<Config> {
-        let level = |file: &PathBuf| {
-            let named = Document::open(file)?.named_regions(self.district_name.trim())?;
-            Ok(named.into_iter().map(|(names, region)| Border { names, region }).collect())
-        };
-        let levels = self.districts.iter().map(level).collect::<anyhow::Result<_>>()?;
+        let levels = crate::districts::read(&self.districts, &self.district_name)?;
         let mut config = Config::default();
         config.districts = DistrictTopics::new(levels, &self.district_prefix)?;
         config.backend_logins = self.backend_login.clone();

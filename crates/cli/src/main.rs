@@ -7,6 +7,7 @@ mod certificate;
 mod connection;
 mod data;
 mod demo;
+mod districts;
 mod doctor;
 mod feed;
 mod feed_export;

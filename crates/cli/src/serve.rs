@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use lamqtt_backend::{Backend, Border, Config, EmbeddedBroker, EmbeddedConfig, Listener, Storage, Users};
-use lamqtt_files::Document;
 use lamqtt_protocol::{Dialect, Filter};
 
 use crate::certificate::{self, Hangups, Secured};
@@ -169,11 +168,7 @@ impl Serve {
 
 impl Districts {
     fn read(&self) -> anyhow::Result<Vec<Vec<Border>>> {
-        let level = |file: &PathBuf| {
-            let named = Document::open(file)?.named_regions(self.district_name.trim())?;
-            Ok(named.into_iter().map(|(names, region)| Border { names, region }).collect())
-        };
-        self.districts.iter().map(level).collect()
+        crate::districts::read(&self.districts, &self.district_name)
     }
 }
 

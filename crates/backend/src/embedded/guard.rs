@@ -92,9 +92,9 @@ impl Guard {
         };
         let is_changed = |name: &str| {
             let has_lost_devices = rules::has_devices(&old, name) && !rules::has_devices(&new, name);
-            let [before, after] = [&old, &new].map(|logins| users::find(logins, name).map(|login| &login.hash));
-            let [old_role, new_role] = [&old, &new].map(|logins| users::find(logins, name).map(|login| login.role));
-            has_lost_devices || (before.is_some() && (before != after || old_role != new_role))
+            let [before, after] =
+                [&old, &new].map(|logins| users::find(logins, name).map(|login| (login.role, &login.hash)));
+            has_lost_devices || (before.is_some() && before != after)
         };
         let shared = self.0.context.extends.shared().await;
         let changed: Vec<_> = shared.iter().filter(|entry| is_changed(entry.id().username_ref())).collect();

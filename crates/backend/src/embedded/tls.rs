@@ -52,13 +52,8 @@ pub(super) async fn serve(
     peers: Peers,
 ) {
     loop {
-        match listener.accept().await {
-            Ok((stream, _)) => {
-                tokio::spawn(relay(stream, acceptors.borrow().clone(), inner, peers.clone()));
-            }
-            // Such as when the process is out of file descriptors.
-            Err(_) => tokio::time::sleep(Duration::from_millis(100)).await,
-        }
+        let (stream, _) = crate::http::accept(&listener).await;
+        tokio::spawn(relay(stream, acceptors.borrow().clone(), inner, peers.clone()));
     }
 }
 
