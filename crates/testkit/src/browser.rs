@@ -14,6 +14,13 @@ use crate::{Window, free_port};
 const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
     --disable-component-update --disable-sync --disable-dev-shm-usage --no-proxy-server --lang=en-AU";
 const WORKSPACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
+/// Chromium forgets a notification if the list is read while it is being shown, so the two share a lock.
+const SHOW_IN_TURN: &str = "if (isSecureContext) {
+    const show = ServiceWorkerRegistration.prototype.showNotification;
+    ServiceWorkerRegistration.prototype.showNotification = function (...parts) {
+        return navigator.locks.request('test-notifications', () => show.apply(this, parts));
+    };
+}";
 
 /// A running browser. It resolves no name but those that it is given.
 pub struct Browser {
@@ -80,7 +87,8 @@ impl Browser {
 
     /// The title and body of each notification that the browser shows for the site.
     pub fn notifications(&self) -> Vec<[String; 2]> {
-        let script = "return navigator.serviceWorker.ready.then(worker => worker.getNotifications())
+        let script = "return navigator.serviceWorker.ready
+            .then(worker => navigator.locks.request('test-notifications', () => worker.getNotifications()))
             .then(all => all.map(one => [one.title, one.body]))";
         serde_json::from_value(self.run(script)).unwrap()
     }
@@ -156,7 +164,9 @@ impl Browser {
         });
         let mut driver = Command::new("chromedriver");
         driver.arg(format!("--port={port}")).env("HOME", folder.path()).env("TZ", "Europe/Rome");
-        Self { window: Window::start(&mut driver, port, options), folder }
+        let browser = Self { window: Window::start(&mut driver, port, options), folder };
+        browser.devtools("Page.addScriptToEvaluateOnNewDocument", json!({"source": SHOW_IN_TURN}));
+        browser
     }
 }
 
