@@ -179,6 +179,11 @@ fn from_source(source: Id, fields: &Fields) -> Result<Request, Error> {
 }
 
 pub(crate) fn notice(fields: &Fields) -> Result<Notice, Error> {
+    notice_or_in(fields, None)
+}
+
+/// `stand_in` is its region if the fields have none.
+pub(crate) fn notice_or_in(fields: &Fields, stand_in: Option<Region>) -> Result<Notice, Error> {
     let text = |name: &str, limit: usize| match fields.get::<String>(name, "a string")? {
         Some(text) if text.len() > limit => {
             Err(Error::new(Code::LimitExceeded, format!("`{name}` is past the limit of {limit} bytes")))
@@ -192,7 +197,7 @@ pub(crate) fn notice(fields: &Fields) -> Result<Notice, Error> {
     let origin = fields.json("position").map(position).transpose().map_err(|e| e.within("`position`"))?;
     let alt = fields.get("alt", "a number of metres")?;
     let district = text("district", limits::TOPIC_BYTES)?;
-    let region = fields.region("region")?.or_else(|| district.as_ref().map(|_| Region::everywhere()));
+    let region = fields.region("region")?.or(stand_in).or_else(|| district.as_ref().map(|_| Region::everywhere()));
     Ok(Notice {
         id: fields.parsed("id")?,
         topic,

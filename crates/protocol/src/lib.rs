@@ -10,6 +10,7 @@
 //! assert!(matches!(inbound.request, Ok(Request::Report(_))));
 //! ```
 
+mod cells;
 mod crossing;
 mod decode;
 mod dialect;
@@ -33,6 +34,9 @@ mod usual;
 mod visit;
 mod warning;
 
+pub use cells::{
+    Cell, CellClock, CellContent, CellFilter, CellMessage, CellPath, CellSummary, CellTopic, Load, Pages, Root,
+};
 pub use crossing::{Leg, Sighting};
 pub use decode::Inbound;
 pub use dialect::Dialect;

@@ -6,7 +6,10 @@ use std::time::Duration;
 use crate::encode::Object;
 use crate::fields::{Fields, required};
 use crate::namespace::{ERRORS, NOTIFY, RECEIPTS, STATUS, TOPICS};
-use crate::{Code, Error, Id, Listing, Name, Namespace, Scope, Synced, Time, Topic, Version, decode};
+use crate::{
+    CellMessage, CellTopic, Code, Error, Id, Listing, Name, Namespace, Region, Scope, Synced, Time, Topic, Version,
+    decode,
+};
 
 /// A message from the backend, as a client with `local` subscriptions or a source reads it.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,6 +29,8 @@ pub enum Reply {
     Receipt(Receipt),
     /// A page of the list that a source asked for.
     Listing(Listing),
+    /// Something for listeners.
+    Cell(CellMessage),
 }
 
 /// What a backend that is ready says of itself.
@@ -40,12 +45,14 @@ pub struct Online {
     pub confirms: bool,
     /// Clients that announce themselves again should each pick a random moment within this time.
     pub spread: Option<Duration>,
+    /// Whether it publishes to cells.
+    pub cells: bool,
 }
 
 impl Online {
     /// A backend that has just started.
     pub fn new(position_ttl: Duration) -> Self {
-        Self { position_ttl: Some(position_ttl), lanes: None, confirms: true, spread: None }
+        Self { position_ttl: Some(position_ttl), lanes: None, confirms: true, spread: None, cells: false }
     }
 
     /// The status payload.
@@ -53,7 +60,8 @@ impl Online {
         let object = Object::new().with("online", true).with("version", env!("CARGO_PKG_VERSION"));
         let object = object.maybe("position_ttl", self.position_ttl.map(|ttl| ttl.as_secs_f64()));
         let object = object.maybe("lanes", self.lanes.as_ref()).flag("confirms", self.confirms);
-        object.maybe("spread", self.spread.map(|spread| spread.as_secs_f64())).finish()
+        let object = object.maybe("spread", self.spread.map(|spread| spread.as_secs_f64()));
+        object.flag("cells", self.cells).finish()
     }
 }
 
@@ -100,6 +108,9 @@ impl Namespace {
     /// Reads a message from the backend.
     pub fn decode_reply(&self, topic: &str, payload: &[u8]) -> Result<Reply, Error> {
         let topic = self.strip(topic).unwrap_or_default();
+        if let Some(topic) = CellTopic::parse(topic) {
+            return Ok(Reply::Cell(CellMessage::read(topic, payload)));
+        }
         let fields = Fields::parse_any_size(payload)?;
         let under = |root: &str| topic.strip_prefix(root).is_some_and(|rest| rest.starts_with('/'));
         Ok(match topic {
@@ -108,6 +119,7 @@ impl Namespace {
                 lanes: fields.get("lanes", "a list of lanes")?,
                 confirms: fields.flag("confirms")?,
                 spread: fields.seconds("spread")?,
+                cells: fields.flag("cells")?,
             }),
             STATUS => Reply::Offline,
             TOPICS => Reply::Topics(required(fields.get("topics", "a list of topics")?, "topics")?),
@@ -196,7 +208,7 @@ impl Version {
 
     /// Reads what [`full_payload`](Self::full_payload) wrote.
     pub fn from_payload(payload: &[u8]) -> Result<Self, Error> {
-        version(&Fields::parse_any_size(payload)?)
+        version(&Fields::parse_any_size(payload)?, None)
     }
 
     /// `expires` as the wire has it.
@@ -204,9 +216,13 @@ impl Version {
         self.expires.map(|time| time.millis().div_ceil(1000))
     }
 
-    fn in_full(&self) -> Object {
+    pub(crate) fn without_region(&self) -> Object {
         let object = self.summary().maybe("expires", self.expires_in_seconds()).details(&self.notice);
-        object.flag("everyone", self.notice.scope == Scope::Everyone).with("region", &self.notice.region)
+        object.flag("everyone", self.notice.scope == Scope::Everyone)
+    }
+
+    fn in_full(&self) -> Object {
+        self.without_region().with("region", &self.notice.region)
     }
 
     fn summary(&self) -> Object {
@@ -225,13 +241,13 @@ fn notification(fields: &Fields) -> Result<Notification, Error> {
         }));
     }
     Ok(match (fields.flag("withdrawn")?, fields.flag("outdated")?) {
-        (false, _) => Notification::Notice(Arc::new(version(fields)?)),
+        (false, _) => Notification::Notice(Arc::new(version(fields, None)?)),
         (true, false) => Notification::Withdrawn(name(fields)?),
         (true, true) => Notification::Outdated(name(fields)?),
     })
 }
 
-fn time(fields: &Fields, name: &str) -> Result<Option<Time>, Error> {
+pub(crate) fn time(fields: &Fields, name: &str) -> Result<Option<Time>, Error> {
     Ok(fields.amount(name, "Unix seconds")?.map(Time::from_seconds))
 }
 
@@ -243,10 +259,11 @@ fn seq(fields: &Fields) -> Result<u64, Error> {
     required(fields.get("seq", "a whole number")?, "seq")
 }
 
-fn version(fields: &Fields) -> Result<Version, Error> {
+/// `stand_in` is its region if the fields have none.
+pub(crate) fn version(fields: &Fields, stand_in: Option<Region>) -> Result<Version, Error> {
     let expires = time(fields, "expires")?;
     let sent = time(fields, "sent")?;
-    let mut notice = decode::notice(fields)?;
+    let mut notice = decode::notice_or_in(fields, stand_in)?;
     if fields.flag("everyone")? {
         notice.scope = Scope::Everyone;
     }
