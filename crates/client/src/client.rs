@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use lamqtt_link::Broker;
-use lamqtt_privacy::{Fix, Settings};
+use lamqtt_privacy::{Fix, Method, Settings};
 use lamqtt_protocol::{Filter, Interest, Namespace, Time};
 use tokio::sync::{mpsc, oneshot};
 
+use crate::bridge::Command;
 use crate::runner::{Runner, Shared};
-use crate::transport::{AbortOnDrop, Nudge, Nudges};
+use crate::transport::{AbortOnDrop, Commands};
 use crate::{Config, Core, Event, Status, Transport, Wire};
 
 /// The phone's side of lamqtt.
@@ -18,7 +19,7 @@ use crate::{Config, Core, Event, Status, Transport, Wire};
 pub struct Client {
     shared: Arc<Shared>,
     events: mpsc::UnboundedReceiver<Event>,
-    nudges: Nudges,
+    commands: Commands,
     stop: oneshot::Sender<()>,
     runner: AbortOnDrop<Transport>,
 }
@@ -27,7 +28,10 @@ impl Client {
     /// Starts connecting, and keeps trying. Must be called within a Tokio runtime.
     pub fn connect(broker: Broker, namespace: Namespace, config: Config) -> Self {
         let origin = format!("{broker} {} {}", namespace.prefix(), config.mc);
-        let transport = Transport::connect(broker, namespace, config.mc.clone());
+        let transport = match config.privacy.method {
+            Method::Listen => Transport::connect_as_listener(broker, namespace, config.mc.clone()),
+            _ => Transport::connect(broker, namespace, config.mc.clone()),
+        };
         Self::start(config, transport, &origin)
     }
 
@@ -65,12 +69,12 @@ impl Client {
 
     /// Checks at once that the connection is alive. Call it when the device wakes.
     pub fn probe(&self) {
-        let _ = self.nudges.send(Nudge::Probe);
+        let _ = self.commands.send(Command::Probe);
     }
 
     /// Connects anew at once. Call it when the device changes network.
     pub fn reconnect(&self) {
-        let _ = self.nudges.send(Nudge::Reconnect);
+        let _ = self.commands.send(Command::Reconnect);
     }
 
     /// The state right now.
@@ -106,10 +110,10 @@ impl Client {
     fn start(config: Config, transport: Transport, origin: &str) -> Self {
         let (event_sender, events) = mpsc::unbounded_channel();
         let (stop, stopped) = oneshot::channel();
-        let nudges = transport.nudges();
+        let commands = transport.commands();
         let runner = Runner::load(config, origin, transport, event_sender);
         let shared = runner.shared();
-        Self { shared, events, nudges, stop, runner: AbortOnDrop(tokio::spawn(runner.run(stopped))) }
+        Self { shared, events, commands, stop, runner: AbortOnDrop(tokio::spawn(runner.run(stopped))) }
     }
 
     async fn stop(self) -> Option<Transport> {

@@ -23,6 +23,8 @@
 //! ```
 
 #[cfg(not(target_family = "wasm"))]
+mod bridge;
+#[cfg(not(target_family = "wasm"))]
 mod client;
 mod clock;
 mod core;
@@ -30,6 +32,7 @@ mod envelope;
 mod gate;
 mod inbox;
 mod invite;
+mod listener;
 mod model;
 #[cfg(not(target_family = "wasm"))]
 mod runner;
@@ -51,7 +54,7 @@ pub use self::envelope::{Envelope, EnvelopeError};
 pub use self::gate::Gate;
 pub use self::inbox::{Alert, AlertState, End, Ending, Inbox, RegionKept};
 pub use self::invite::{Invite, InviteError};
-pub use self::model::{Config, Connection, Event, Held, Input, Memory, Outgoing, Status};
+pub use self::model::{Config, Connection, Event, Held, Input, Listen, Listening, Memory, NoCells, Outgoing, Status};
 #[cfg(not(target_family = "wasm"))]
 pub use self::{
     client::Client,

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use lamqtt_link::{Failure, Message};
 use lamqtt_privacy::{Score, Settings, Tuning};
-use lamqtt_protocol::{Filter, Id, Interest, Namespace, Place, Reply, Request, Time, Topic, Version};
+use lamqtt_protocol::{
+    Cell, CellFilter, Filter, Id, Interest, Namespace, Place, Reply, Request, Root, Time, Topic, Version,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::inbox::{Alerts, Holdings, Raised, Visits};
@@ -83,6 +85,44 @@ impl Outgoing {
     }
 }
 
+/// What a listener does on its connection. It keeps no session, so none of this outlives that.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Listen {
+    /// Connect anew under a random id, and subscribe only to the backend's status.
+    Begin,
+    /// Subscribe at QoS 0, even to a filter that is in force, so that the broker replays what it retains.
+    Subscribe(Vec<CellFilter>),
+    /// End these subscriptions.
+    Unsubscribe(Vec<CellFilter>),
+    /// Connect anew as a client that reports.
+    End,
+}
+
+/// What a client listens to.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Listening {
+    /// The cell that it has taken for the user's position.
+    pub home: Option<Cell>,
+    /// That and the others: those of watched places, and the one that the user is about to enter.
+    pub cells: Vec<Cell>,
+    /// Whether it has checked, on this connection, that it has all their notices.
+    pub is_complete: bool,
+}
+
+/// Why a listener will hear nothing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoCells {
+    /// The backend's status does not offer them.
+    #[error("the backend publishes no cells: it is of an older release, runs with --no-cells, or its broker cannot")]
+    Server,
+    /// The broker does not pass them on.
+    #[error("this login may not read the cells; `lamqtt acl` writes the rules that it needs")]
+    Access,
+}
+
 /// News from the network.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -97,9 +137,26 @@ pub enum Input {
     Reply(Reply),
     /// The broker replayed this retained message.
     Replayed(Reply),
+    /// The broker has confirmed a listener's subscription to the clock, and so all those before it.
+    ClockGranted,
+    /// It has refused that subscription.
+    ClockRefused,
+    /// It has refused one under this root.
+    RootRefused(Root),
 }
 
 impl Input {
+    /// What it tells a listener that the broker has granted this MQTT filter, if anything.
+    pub fn from_grant(filter: &str, namespace: &Namespace) -> Option<Self> {
+        (filter == namespace.cell_topic(&CellFilter::Clock)).then_some(Self::ClockGranted)
+    }
+
+    /// What it tells a listener that the broker has refused it.
+    pub fn from_refusal(filter: &str, namespace: &Namespace) -> Option<Self> {
+        let of_clock = Self::from_grant(filter, namespace).map(|_| Self::ClockRefused);
+        of_clock.or_else(|| namespace.root_in(filter).map(Self::RootRefused))
+    }
+
     /// What a message from the broker tells the client or source `id`, if anything.
     pub fn from_message(message: &Message, namespace: &Namespace, id: &Id) -> Option<Self> {
         if namespace.is_for_another_device(id, &message.topic) {
@@ -132,6 +189,8 @@ pub enum Event {
     /// Another client with the same id has ended this one's subscriptions, and the backend cannot serve both: it is
     /// of an older release, the id has too many devices, or it was forgotten. Connecting anew takes them back.
     SharedId,
+    /// Listening brings nothing here. The client goes on trying, and reports only if its settings are changed.
+    NoCells(NoCells),
 }
 
 /// How far messages get.
@@ -178,6 +237,8 @@ pub struct Status {
     pub held: Vec<Held>,
     /// The latest step of reports: what the server sees.
     pub reports: Vec<Place>,
+    /// What it listens to in place of that, if it does.
+    pub listening: Option<Listening>,
     /// The topics on which the backend has live notices.
     pub server_topics: Vec<Topic>,
 }

@@ -94,6 +94,7 @@ impl Runner {
         let mut state = self.shared.lock();
         let now = state.clock.read(Reading::now());
         let requests: Vec<_> = std::iter::from_fn(|| state.core.poll_outgoing()).collect();
+        let listening: Vec<_> = std::iter::from_fn(|| state.core.poll_listen()).collect();
         let mut events: Vec<_> = std::iter::from_fn(|| state.core.poll_event()).collect();
         let pause = state.core.deadline().map_or(Duration::MAX, |deadline| deadline.since(now));
         let stamp = self.file.is_some().then(|| state.stamp()).filter(|stamp| *stamp != self.stored);
@@ -105,6 +106,9 @@ impl Runner {
         }
         for request in requests {
             self.transport.send(request);
+        }
+        for listen in listening {
+            self.transport.listen(listen);
         }
         for event in events {
             // The receiver is gone only while the client shuts down.

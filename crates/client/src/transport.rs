@@ -2,17 +2,14 @@
 
 use std::time::Duration;
 
-use lamqtt_link::{Broker, Event, Link, Message, Options};
+use lamqtt_link::Broker;
 use lamqtt_protocol::{Id, Namespace, Request};
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
-use tokio::time::{Instant, sleep_until};
 
-use crate::gate::Gate;
-use crate::{Input, Outgoing};
+use crate::bridge::{Bridge, Command, Role};
+use crate::{Input, Listen, Outgoing};
 
-/// Each ping wakes a phone's radio. Mobile networks commonly drop a connection after 5 idle minutes.
-const KEEP_ALIVE: Duration = Duration::from_secs(240);
 const CLOSE_WAIT: Duration = Duration::from_secs(1);
 const FORGET_WAIT: Duration = Duration::from_secs(8);
 
@@ -21,7 +18,7 @@ pub struct Transport {
     mc: Id,
     requests: mpsc::UnboundedSender<Request>,
     inputs: mpsc::Receiver<Input>,
-    nudges: Nudges,
+    commands: Commands,
     bridge: Option<AbortOnDrop<bool>>,
 }
 
@@ -33,38 +30,38 @@ pub struct Wire {
     pub inputs: mpsc::Sender<Input>,
 }
 
-pub(crate) type Nudges = mpsc::UnboundedSender<Nudge>;
-
-pub(crate) enum Nudge {
-    Probe,
-    Reconnect,
-}
+pub(crate) type Commands = mpsc::UnboundedSender<Command>;
 
 pub(crate) struct AbortOnDrop<T>(pub JoinHandle<T>);
 
 impl Transport {
     /// Starts connecting as the client `mc`, and keeps trying. Must be called within a Tokio runtime.
     pub fn connect(broker: Broker, namespace: Namespace, mc: Id) -> Self {
-        let mut options = Options::new(broker, namespace.client_filters(&mc));
-        options.keep_alive = KEEP_ALIVE;
-        let (transport, wire) = Self::detached(mc.clone());
-        let (nudges, nudge_queue) = mpsc::unbounded_channel();
-        let bridge = tokio::spawn(bridge(Link::start(options), namespace, mc, wire, nudge_queue));
-        Self { nudges, bridge: Some(AbortOnDrop(bridge)), ..transport }
+        Self::start(Bridge::connect(broker, namespace, mc.clone(), Role::Reporter), mc)
+    }
+
+    /// The same for a core that [listens](crate::Core::is_listening). `mc` is sent only by [`forget`](Self::forget).
+    pub fn connect_as_listener(broker: Broker, namespace: Namespace, mc: Id) -> Self {
+        Self::start(Bridge::connect(broker, namespace, mc.clone(), Role::Listener), mc)
     }
 
     /// A transport with no broker. The caller carries its messages.
     pub fn detached(mc: Id) -> (Self, Wire) {
         let (requests, request_queue) = mpsc::unbounded_channel();
         let (input_sender, inputs) = mpsc::channel(256);
-        let (nudges, _) = mpsc::unbounded_channel();
-        (Self { mc, requests, inputs, nudges, bridge: None }, Wire { requests: request_queue, inputs: input_sender })
+        let (commands, _) = mpsc::unbounded_channel();
+        (Self { mc, requests, inputs, commands, bridge: None }, Wire { requests: request_queue, inputs: input_sender })
     }
 
     /// Queues a message.
     pub fn send(&self, outgoing: Outgoing) {
         // The far end is gone only if it was detached, and has chosen to stop.
         let _ = self.requests.send(outgoing.into_request());
+    }
+
+    /// Does what a listener's core has asked for. A detached transport cannot.
+    pub fn listen(&self, listen: Listen) {
+        let _ = self.commands.send(Command::Listen(listen));
     }
 
     /// The next news, or `None` if the far end is gone. Safe to cancel.
@@ -79,12 +76,12 @@ impl Transport {
 
     /// Checks at once that the connection is alive, or ends the pause between two attempts.
     pub fn probe(&self) {
-        let _ = self.nudges.send(Nudge::Probe);
+        let _ = self.commands.send(Command::Probe);
     }
 
     /// Connects anew at once.
     pub fn reconnect(&self) {
-        let _ = self.nudges.send(Nudge::Reconnect);
+        let _ = self.commands.send(Command::Reconnect);
     }
 
     /// Disconnects cleanly.
@@ -98,8 +95,14 @@ impl Transport {
         self.finish(FORGET_WAIT).await.unwrap_or(is_queued)
     }
 
-    pub(crate) fn nudges(&self) -> Nudges {
-        self.nudges.clone()
+    pub(crate) fn commands(&self) -> Commands {
+        self.commands.clone()
+    }
+
+    fn start(bridge: Bridge, mc: Id) -> Self {
+        let (transport, wire) = Self::detached(mc);
+        let (commands, command_queue) = mpsc::unbounded_channel();
+        Self { commands, bridge: Some(AbortOnDrop(tokio::spawn(bridge.run(wire, command_queue)))), ..transport }
     }
 
     /// Returns whether the broker accepted a `forget`, if there is a broker.
@@ -115,89 +118,5 @@ impl Transport {
 impl<T> Drop for AbortOnDrop<T> {
     fn drop(&mut self) {
         self.0.abort();
-    }
-}
-
-#[derive(PartialEq)]
-enum Tag {
-    Forget,
-    Other,
-}
-
-/// Runs until the client is gone. Returns whether the broker accepted a `forget`.
-async fn bridge(
-    mut link: Link<Tag>,
-    namespace: Namespace,
-    mut mc: Id,
-    mut wire: Wire,
-    mut nudges: mpsc::UnboundedReceiver<Nudge>,
-) -> bool {
-    let mut is_open = true;
-    let mut is_forgotten = false;
-    let mut gate = Gate::default();
-    let mut status_due = None;
-    loop {
-        publish_all(&link, &namespace, &mut gate);
-        tokio::select! {
-            request = wire.requests.recv(), if is_open => match request {
-                Some(request) => {
-                    if let Request::Subscribe(subscription) = &request {
-                        mc = subscription.mc.clone();
-                    }
-                    gate.push(request);
-                }
-                None => {
-                    is_open = false;
-                    // The next launch will not know this device's name.
-                    if mc.device().is_some() {
-                        gate.push(Request::Forget(mc.clone()));
-                    }
-                    gate.close();
-                    publish_all(&link, &namespace, &mut gate);
-                    link.close();
-                }
-            },
-            () = sleep_until(status_due.unwrap_or_else(Instant::now)), if status_due.is_some() => {
-                status_due = None;
-                gate.handle_silence();
-            }
-            Some(nudge) = nudges.recv() => match nudge {
-                Nudge::Probe => link.probe(),
-                Nudge::Reconnect => link.reconnect(),
-            },
-            event = link.next() => {
-                let Some(event) = event else { return is_forgotten };
-                is_forgotten |= matches!(event, Event::Accepted(Tag::Forget));
-                let Some(input) = input_of(event, &namespace, &mc) else { continue };
-                match input {
-                    Input::Connected => status_due = Some(Instant::now() + Gate::STATUS_WAIT),
-                    Input::Disconnected(_) => status_due = None,
-                    _ => {}
-                }
-                gate.handle_input(&input);
-                // Nobody listens while the client closes.
-                let _ = wire.inputs.send(input).await;
-            }
-        }
-    }
-}
-
-/// All at QoS 1: brokers keep the order only within one QoS, and an area is not repeated for minutes.
-fn publish_all(link: &Link<Tag>, namespace: &Namespace, gate: &mut Gate) {
-    while let Some(request) = gate.poll() {
-        let (topic, payload) = namespace.encode_request(&request, None);
-        let tag =
-            if matches!(&request, Request::Forget(mc) if mc.device().is_none()) { Tag::Forget } else { Tag::Other };
-        link.publish(Message::new(topic, payload), tag);
-    }
-}
-
-fn input_of(event: Event<Tag>, namespace: &Namespace, mc: &Id) -> Option<Input> {
-    match event {
-        Event::Up => Some(Input::Connected),
-        Event::Down(failure) => Some(Input::Disconnected(failure)),
-        Event::Dropped(_, reason) => Some(Input::Dropped(reason)),
-        Event::Received(message, _) => Input::from_message(&message, namespace, mc),
-        _ => None,
     }
 }

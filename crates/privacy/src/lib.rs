@@ -14,6 +14,7 @@
 //! # Ok::<(), lamqtt_protocol::Error>(())
 //! ```
 
+mod budget;
 mod closing_area;
 mod fix;
 mod mechanisms;
@@ -24,10 +25,13 @@ mod veil;
 
 use serde::{Deserialize, Serialize};
 
+pub use budget::CellChoice;
 pub use fix::{Fix, Way};
 pub use mechanisms::{Context, Mechanism, Pace};
 pub use metrics::{Score, entropy};
-pub use settings::{CellSize, Digits, Dummies, Exploration, Floor, Gamma, Method, Noise, OutOfRange, Settings};
+pub use settings::{
+    CellSize, DataBudget, Digits, Dummies, Exploration, Floor, Gamma, Method, Noise, OutOfRange, Settings,
+};
 pub use tuner::{Action, Tuning};
 pub use veil::Veil;
 
@@ -38,4 +42,7 @@ pub struct Memory {
     cell: Option<mechanisms::Cell>,
     stays: Vec<mechanisms::Stay>,
     learned: tuner::Table,
+    /// The cell that a listener has taken.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    home: Option<lamqtt_protocol::Cell>,
 }

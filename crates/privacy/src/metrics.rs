@@ -13,6 +13,8 @@ pub struct Score {
     pub received: u64,
     /// Those of them that applied where the user was on arrival.
     pub relevant: u64,
+    /// How many distances `metres` adds up: one for each report, or for each fix of a listener.
+    samples: u64,
     metres: f64,
 }
 
@@ -23,9 +25,9 @@ impl Score {
     }
 
     /// Privacy preservation (Eq. 1): the mean distance from a report to the user, in metres. An area counts as
-    /// its centre.
+    /// its centre, and so does a listener's cell.
     pub fn pp_metres(self) -> Option<f64> {
-        (self.sent > 0).then(|| self.metres / self.sent as f64)
+        (self.samples > 0).then(|| self.metres / self.samples as f64)
     }
 
     /// Privacy preservation from 0 to 1 (Eq. 3, with α = 0.5 and a maximum of 6 km).
@@ -39,12 +41,18 @@ impl Score {
             sent: self.sent - earlier.sent,
             received: self.received - earlier.received,
             relevant: self.relevant - earlier.relevant,
+            samples: self.samples - earlier.samples,
             metres: self.metres - earlier.metres,
         }
     }
 
     pub(crate) fn count_report(&mut self, metres: f64) {
         self.sent += 1;
+        self.count_distance(metres);
+    }
+
+    pub(crate) fn count_distance(&mut self, metres: f64) {
+        self.samples += 1;
         self.metres += metres;
     }
 
@@ -60,6 +68,7 @@ impl std::iter::Sum for Score {
             sent: a.sent + b.sent,
             received: a.received + b.received,
             relevant: a.relevant + b.relevant,
+            samples: a.samples + b.samples,
             metres: a.metres + b.metres,
         })
     }

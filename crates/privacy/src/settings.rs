@@ -31,6 +31,8 @@ pub struct Settings {
     pub burst: bool,
     /// While the user stays put, send only a heartbeat. Area mode always does.
     pub rest: bool,
+    /// What a listener may spend on data. More buys a larger cell.
+    pub budget: DataBudget,
 }
 
 impl Default for Settings {
@@ -47,6 +49,7 @@ impl Default for Settings {
             noise: Noise::default(),
             burst: false,
             rest: false,
+            budget: DataBudget::default(),
         }
     }
 }
@@ -76,6 +79,8 @@ pub enum Method {
     Area,
     /// Add planar Laplace noise.
     Laplace,
+    /// Report nothing, and subscribe to a grid cell.
+    Listen,
 }
 
 /// A setting outside its range.
@@ -151,4 +156,8 @@ ranged! {
 ranged! {
     /// The mean distance of a noisy point from the true one, in metres. It is 2/ε.
     Noise(u32 as "u32") = 300, 10..=100000, "the noise must be a whole number of metres"
+}
+ranged! {
+    /// What a listener may spend on its cells, in kilobytes a day.
+    DataBudget(u32 as "u32") = 1000, 10..=1000000, "the budget must be a whole number of kilobytes"
 }

@@ -4,6 +4,7 @@
 
 mod answers;
 mod company;
+mod listening;
 mod newest;
 mod replies;
 mod requests;
@@ -15,7 +16,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use lamqtt_privacy::{Fix, Score, Settings, Tuning, Veil, Way};
+use lamqtt_privacy::{Fix, Method, Score, Tuning, Veil, Way};
 use lamqtt_protocol::{Filter, Id, Interest, Place, Request, Time, Topic};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
@@ -26,7 +27,8 @@ use self::sync::Questions;
 use self::tally::Tally;
 use self::trail::Trail;
 use crate::inbox::Situation;
-use crate::{Config, Connection, Event, Inbox, Memory, Outgoing, Status};
+use crate::listener::Listener;
+use crate::{Config, Connection, Event, Inbox, Listen, Memory, Outgoing, Status};
 
 /// A backend that has no retained status this long after connecting is not there.
 const STATUS_WAIT: Duration = Duration::from_secs(3);
@@ -37,8 +39,8 @@ const LAUNCH_WAIT: Duration = Duration::from_secs(3);
 
 /// A client's logic, with no I/O and no clock. [`Client`](crate::Client) runs one; so can a test or simulator.
 ///
-/// After any call that takes the time, drain [`poll_request`](Self::poll_request) and
-/// [`poll_event`](Self::poll_event). The time need not be right, but should not jump: a [`Clock`](crate::Clock)
+/// After any call that takes the time, drain [`poll_request`](Self::poll_request), [`poll_listen`](Self::poll_listen)
+/// and [`poll_event`](Self::poll_event). The time need not be right, but should not jump: a [`Clock`](crate::Clock)
 /// gives such a time.
 pub struct Core {
     mc: Id,
@@ -47,6 +49,9 @@ pub struct Core {
     topics: Vec<Filter>,
     interest: Option<Arc<Interest>>,
     veil: Veil,
+    /// Set if it reports nothing.
+    listener: Option<Listener>,
+    change_of_mode: Option<Listen>,
     trail: Trail,
     inbox: Inbox,
     alerting: Alerting,
@@ -99,6 +104,8 @@ impl Core {
         inbox.keep_topics(|topic| config.topics.iter().any(|filter| filter.matches(topic)));
         let mut rng = StdRng::from_seed(seed.map(|byte| !byte));
         Self {
+            listener: (config.privacy.method == Method::Listen).then(|| Listener::new(&config.topics)),
+            change_of_mode: None,
             alias: config.mc.clone(),
             mc: config.mc,
             topics: config.topics,
@@ -147,7 +154,10 @@ impl Core {
         }
         let old = std::mem::replace(&mut self.topics, topics);
         self.inbox.keep_topics(|topic| self.topics.iter().any(|filter| filter.matches(topic)));
-        if self.announced_at.is_some() {
+        if let Some(listener) = &mut self.listener {
+            listener.set_topics(&self.topics);
+            self.handle_timeout(now);
+        } else if self.announced_at.is_some() {
             let ended = old.into_iter().filter(|filter| !self.topics.contains(filter));
             self.requests.extend(ended.map(|filter| Request::Unsubscribe(self.alias.clone(), filter)));
             self.announce(now);
@@ -160,15 +170,11 @@ impl Core {
             return;
         }
         self.interest = interest.map(Arc::new);
-        if self.announced_at.is_some() {
+        if let Some(listener) = &mut self.listener {
+            listener.choose_again();
+        } else if self.announced_at.is_some() {
             self.announce(now);
         }
-        self.handle_timeout(now);
-    }
-
-    /// Changes how the position is hidden.
-    pub fn set_privacy(&mut self, settings: Settings, now: Time) {
-        self.veil.configure(settings);
         self.handle_timeout(now);
     }
 
@@ -197,6 +203,7 @@ impl Core {
             self.sync.sweep_at(),
             self.tally.check_at(),
             self.veil.deadline().filter(|_| self.is_reporting()),
+            self.listener.as_ref().and_then(Listener::deadline),
             self.inbox.deadline(),
             self.alert_deadline(),
         ];
@@ -262,7 +269,8 @@ impl Core {
             at_rest: self.is_at_rest(now),
             held: self.inbox.held().collect(),
             reports: self.reports.iter().cloned().collect(),
-            server_topics: self.server_topics.clone(),
+            listening: self.listening(),
+            server_topics: self.server_topics(),
         }
     }
 
@@ -285,6 +293,12 @@ impl Core {
         }
         self.send_what_is_due(now);
         self.release_alerts(now);
+    }
+
+    /// A login that may not read the list of topics still learns the public ones.
+    fn server_topics(&self) -> Vec<Topic> {
+        let public = self.listener.iter().flat_map(Listener::public_roots).filter_map(|root| root.parse().ok());
+        if self.server_topics.is_empty() { public.collect() } else { self.server_topics.clone() }
     }
 
     fn lose_fix(&mut self) {

@@ -8,6 +8,7 @@ use rand::RngExt;
 
 use super::{Core, ROUND_TRIP};
 use crate::inbox::Situation;
+use crate::listener::Arrival;
 use crate::{Connection, Event, Input};
 
 /// However long a backend asks for.
@@ -16,6 +17,11 @@ const LONGEST_SPREAD: Duration = Duration::from_secs(300);
 impl Core {
     /// Takes in news from the network.
     pub fn handle_input(&mut self, input: Input, now: Time) {
+        // It came on the connection that is about to be replaced.
+        if self.change_of_mode.is_some() {
+            return;
+        }
+        self.tell_listener(&input, now);
         match input {
             Input::Connected => {
                 self.newest.forget();
@@ -29,10 +35,38 @@ impl Core {
                 self.set_connection(Connection::Down(failure));
             }
             Input::Dropped(reason) => self.events.push_back(Event::Refused(reason)),
-            Input::Reply(Reply::Online(online)) => self.handle_backend_start(&online, now),
+            Input::ClockGranted | Input::ClockRefused | Input::RootRefused(_) => {}
+            Input::Reply(Reply::Online(online)) if !self.is_listening() => self.handle_backend_start(&online, now),
             Input::Reply(reply) | Input::Replayed(reply) => self.handle_reply(reply, now),
         }
+        self.listen(now);
         self.release_alerts(now);
+    }
+
+    /// Judges a version and holds it. Says whether it was worth sending.
+    pub(super) fn receive(&mut self, version: Arc<Version>, now: Time) -> bool {
+        let ways = if version.notice.crossing { self.trail.awaiting_notices(now) } else { Vec::new() };
+        let situation = Situation { fix: self.veil.fix(), ways: &ways, interest: self.interest.as_deref(), now };
+        self.inbox.receive(version, situation)
+    }
+
+    fn tell_listener(&mut self, input: &Input, now: Time) {
+        let Some(listener) = &mut self.listener else { return };
+        let arrival = if matches!(input, Input::Replayed(_)) { Arrival::Replayed } else { Arrival::Live };
+        match input {
+            Input::Connected => listener.handle_connected(),
+            Input::Disconnected(_) => listener.handle_disconnected(),
+            Input::ClockGranted => listener.handle_clock_granted(),
+            Input::ClockRefused => listener.handle_clock_refused(),
+            Input::RootRefused(root) => listener.handle_root_refused(root),
+            Input::Reply(reply) | Input::Replayed(reply) => match reply {
+                Reply::Cell(message) => listener.handle_message(message.clone(), arrival, now),
+                Reply::Online(online) => listener.handle_online(online, arrival),
+                Reply::Offline => listener.handle_offline(now),
+                _ => {}
+            },
+            Input::Dropped(_) => {}
+        }
     }
 
     fn handle_backend_start(&mut self, online: &Online, now: Time) {
@@ -63,6 +97,10 @@ impl Core {
     }
 
     fn handle_reply(&mut self, reply: Reply, now: Time) {
+        // It was on its way when the client began to listen, and no answer may follow.
+        if self.is_listening() && matches!(reply, Reply::Notification(_) | Reply::Refusal(_)) {
+            return;
+        }
         if matches!(&reply, Reply::Notification(notification) if notification.is_counted()) {
             self.tally.handle_message(now);
         }
@@ -98,9 +136,7 @@ impl Core {
             tracing::debug!(seq = version.seq, "a version came after its end");
             return;
         }
-        let ways = if version.notice.crossing { self.trail.awaiting_notices(now) } else { Vec::new() };
-        let situation = Situation { fix: self.veil.fix(), ways: &ways, interest: self.interest.as_deref(), now };
-        let is_relevant = self.inbox.receive(version, situation);
+        let is_relevant = self.receive(version, now);
         self.veil.handle_notice(is_relevant);
     }
 }

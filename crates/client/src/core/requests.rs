@@ -18,6 +18,10 @@ impl Core {
         if self.next_announcement().is_some_and(|due| due <= now) {
             self.announce(now);
         }
+        if let Some(listener) = &mut self.listener {
+            listener.handle_timeout(now);
+            return self.listen(now);
+        }
         if self.next_retry().is_some_and(|due| due <= now) {
             self.retry(now);
         }
@@ -47,6 +51,10 @@ impl Core {
     pub(super) fn announce(&mut self, now: Time) {
         self.start_over();
         self.announced_at = Some(now);
+        if let Some(listener) = &mut self.listener {
+            self.inbox.held.has_overflowed = false;
+            return listener.recall_all();
+        }
         self.veil.report_again();
         // The subscriptions must be in force while a burst goes by, but not for a position from an earlier launch.
         let has_reported = self.report_one(now);
@@ -92,6 +100,7 @@ impl Core {
     /// With no topic, or with fixed areas alone, there is nothing to gain from a report.
     pub(super) fn is_reporting(&self) -> bool {
         self.announced_at.is_some()
+            && !self.is_listening()
             && !self.topics.is_empty()
             && self.interest.as_deref().is_none_or(Interest::needs_position)
     }

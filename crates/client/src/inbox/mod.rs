@@ -8,6 +8,7 @@
 mod alert;
 mod alerts;
 mod endings;
+mod from_cells;
 mod holdings;
 mod judge;
 mod raised;

@@ -101,8 +101,10 @@ impl<T> Supervisor<T> {
                 self.emit(Event::Received(message, ticket)).await?;
             }
             (Happening::Subscribed { granted }, Some(online)) => {
-                online.handle_subscribed(&granted)?;
-                self.report_subscribed().await?;
+                let Some(answers) = online.handle_subscribed(&granted)? else { return self.report_subscribed().await };
+                for (filter, is_granted) in answers {
+                    self.emit(if is_granted { Event::Granted(filter) } else { Event::Refused(filter) }).await?;
+                }
             }
             (Happening::Written(packet), Some(online)) => {
                 let Some(tag) = self.outbox.handle_written(packet) else { return Ok(()) };

@@ -64,6 +64,17 @@ impl<T: Send + 'static> Link<T> {
         self.command(Command::SetFilters(filters));
     }
 
+    /// Subscribes at QoS 0 for the present connection alone, if there is one. The broker replays what it retains, even
+    /// for a filter that is in force. A refusal is an [`Event::Refused`], and does not end the connection.
+    pub fn subscribe(&self, filters: Vec<String>) {
+        self.command(Command::Subscribe(filters));
+    }
+
+    /// Ends subscriptions that [`subscribe`](Self::subscribe) has made.
+    pub fn unsubscribe(&self, filters: Vec<String>) {
+        self.command(Command::Unsubscribe(filters));
+    }
+
     /// Drops the connection, or ends the pause between attempts, and connects again at once.
     pub fn reconnect(&self) {
         self.command(Command::Reconnect);
@@ -116,6 +127,10 @@ pub enum Event<T> {
     Accepted(T),
     /// The message with this tag will not be sent, for this reason.
     Dropped(T, String),
+    /// The broker has confirmed this filter of a [`Link::subscribe`].
+    Granted(String),
+    /// It has refused this one.
+    Refused(String),
 }
 
 /// Identifies a received message to [`Link::acknowledge`].

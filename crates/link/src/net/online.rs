@@ -33,6 +33,13 @@ pub(crate) enum Unsendable {
     Refused(String),
 }
 
+/// Whether a connection is of any use without a subscription.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Need {
+    Required,
+    Optional,
+}
+
 pub(crate) struct Online {
     pub liveness: Liveness,
     /// Whether the caller has been told of this connection.
@@ -43,7 +50,7 @@ pub(crate) struct Online {
     reliable_subscriptions: bool,
     unqueued_filters: Vec<String>,
     /// The filters of each subscription that awaits its answer.
-    subscribing: VecDeque<Vec<String>>,
+    subscribing: VecDeque<(Vec<String>, Need)>,
     wants_ping: bool,
 }
 
@@ -67,7 +74,7 @@ impl Online {
     }
 
     pub fn is_subscribed(&self) -> bool {
-        self.subscribing.is_empty()
+        self.subscribing.iter().all(|(_, need)| *need == Need::Optional)
     }
 
     pub fn publish(&mut self, message: &Message, now: Instant) -> Result<(), Unsendable> {
@@ -95,32 +102,41 @@ impl Online {
     }
 
     pub fn change_filters(&mut self, added: Vec<String>, removed: &[String], now: Instant) -> Result<(), Failure> {
-        let malformed = || Failure::Refused("a malformed subscription".into());
         debug!(added = added.len(), removed = removed.len(), "changing subscriptions");
-        let is_reliable = |filter: &String| self.reliable_subscriptions && !self.unqueued_filters.contains(filter);
-        for filters in added.chunks(FILTERS_AT_ONCE) {
+        self.subscribe(&added, Need::Required, now)?;
+        // Last, so that a topic which passes from one filter to another is never without.
+        self.unsubscribe(removed)
+    }
+
+    pub fn subscribe(&mut self, filters: &[String], need: Need, now: Instant) -> Result<(), Failure> {
+        let may_be_reliable = self.reliable_subscriptions && need == Need::Required;
+        let is_reliable = |filter: &String| may_be_reliable && !self.unqueued_filters.contains(filter);
+        for filters in filters.chunks(FILTERS_AT_ONCE) {
             if !self.sender.subscribe(filters, is_reliable) {
                 return Err(malformed());
             }
-            self.subscribing.push_back(filters.to_vec());
+            self.subscribing.push_back((filters.to_vec(), need));
             self.liveness.handle_request(now);
-        }
-        // Last, so that a topic which passes from one filter to another is never without. No answer is awaited, since
-        // some brokers give none for a filter that they do not know.
-        for filter in removed {
-            if !self.sender.unsubscribe(filter) {
-                return Err(malformed());
-            }
         }
         Ok(())
     }
 
-    pub fn handle_subscribed(&mut self, granted: &[bool]) -> Result<(), Failure> {
-        let Some(filters) = self.subscribing.pop_front() else { return Ok(()) };
+    /// No answer is awaited, since some brokers give none for a filter that they do not know.
+    pub fn unsubscribe(&self, filters: &[String]) -> Result<(), Failure> {
+        if filters.iter().all(|filter| self.sender.unsubscribe(filter)) { Ok(()) } else { Err(malformed()) }
+    }
+
+    /// Returns the filters of an optional subscription, each with whether it was granted.
+    pub fn handle_subscribed(&mut self, granted: &[bool]) -> Result<Option<Vec<(String, bool)>>, Failure> {
+        let Some((filters, need)) = self.subscribing.pop_front() else { return Ok(None) };
         self.liveness.handle_request_done();
-        match filters.iter().zip(granted).find(|(_, granted)| !**granted) {
+        let mut answers = filters.into_iter().zip(granted.iter().copied());
+        if need == Need::Optional {
+            return Ok(Some(answers.collect()));
+        }
+        match answers.find(|(_, is_granted)| !is_granted) {
             Some((filter, _)) => Err(Failure::Refused(format!("the subscription to {filter}; check its access rules"))),
-            None => Ok(()),
+            None => Ok(None),
         }
     }
 
@@ -135,6 +151,10 @@ impl Online {
     pub fn poll_ping(&mut self) -> bool {
         std::mem::take(&mut self.wants_ping)
     }
+}
+
+fn malformed() -> Failure {
+    Failure::Refused("a malformed subscription".into())
 }
 
 fn packet_size(message: &Message) -> usize {

@@ -8,7 +8,7 @@ use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, sleep_until};
 use tracing::debug;
 
-use super::online::{Online, Unsendable};
+use super::online::{Need, Online, Unsendable};
 use super::outbox::{Outbox, Pending};
 use super::session::Version;
 use crate::{Abilities, Event, Failure, Message, Options, Ticket};
@@ -22,6 +22,8 @@ pub(crate) enum Command<T> {
     Publish(Message, T),
     Acknowledge(Ticket),
     SetFilters(Vec<String>),
+    Subscribe(Vec<String>),
+    Unsubscribe(Vec<String>),
     Reconnect,
     Probe,
     Close,
@@ -102,6 +104,16 @@ impl<T> Supervisor<T> {
             Command::Publish(message, tag) => self.submit(Pending::new(message, tag)).await?,
             Command::Acknowledge(ticket) => self.acknowledge(ticket),
             Command::SetFilters(filters) => self.set_filters(filters).await?,
+            Command::Subscribe(filters) => {
+                if let Some(online) = &mut self.online {
+                    online.subscribe(&filters, Need::Optional, Instant::now())?;
+                }
+            }
+            Command::Unsubscribe(filters) => {
+                if let Some(online) = &self.online {
+                    online.unsubscribe(&filters)?;
+                }
+            }
             Command::Reconnect => self.wants_reconnect = true,
             Command::Probe => self.probe(),
             Command::Close if self.online.is_none() && self.outbox.is_empty() => return Err(End::Stopped),

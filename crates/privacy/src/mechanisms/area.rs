@@ -1,8 +1,8 @@
 //! Area mode: report a cell of a fixed grid, never a point.
 //!
-//! The reported area is the cell with a margin all round. The phone keeps its cell for a while after crossing
-//! into the margin, so the change tells neither the moment nor the place of the crossing, and the user is
-//! always inside what was reported.
+//! The reported area is the cell with a margin all round, so the user is always inside what was reported. The phone
+//! keeps its cell for a while after crossing into the margin. That only blurs the crossing: a change still puts the user
+//! on one border at about that time.
 
 use std::time::Duration;
 
@@ -65,7 +65,8 @@ impl Mechanism for Area {
         if context.now < leaving.time && beyond < leaving.metres {
             return Pace::Idle;
         }
-        (context.memory.cell, self.leaving) = (Some(Cell::around(truth, self.size)), None);
+        context.memory.cell = Some(Cell::around(truth, self.size));
+        self.leaving = None;
         Pace::Urgent
     }
 

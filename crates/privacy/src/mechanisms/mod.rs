@@ -67,7 +67,8 @@ pub(crate) fn choose(settings: &Settings) -> Box<dyn Mechanism> {
         Method::Perturb => Box::new(perturb::Perturbation { digits }),
         Method::Dummies => Box::new(dummies::DummyUpdates { dummies, digits }),
         Method::Routes | Method::Auto => Box::new(Routes { dummies, digits, floor: 0 }),
-        Method::Area => Box::new(area::Area::new(settings.cell.get())),
+        // A listener's veil never asks its mechanism.
+        Method::Area | Method::Listen => Box::new(area::Area::new(settings.cell.get())),
         Method::Laplace => Box::new(laplace::Laplace { mean: settings.noise.get() }),
     }
 }

@@ -1,5 +1,7 @@
 //! Decides when to report, and in which order.
 
+mod listening;
+
 use std::time::Duration;
 
 use lamqtt_protocol::{Place, Point, Region, Time};
@@ -7,6 +9,7 @@ use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 
+use self::listening::Course;
 use crate::closing_area::Bursts;
 use crate::mechanisms::{self, Routes, rounded};
 use crate::tuner::Epoch;
@@ -42,6 +45,7 @@ pub struct Veil {
     /// What the heartbeat repeats while the user rests.
     resting: Option<Place>,
     bursts: Bursts,
+    course: Course,
 }
 
 impl Veil {
@@ -63,6 +67,7 @@ impl Veil {
             still: None,
             resting: None,
             bursts: Bursts::default(),
+            course: Course::default(),
         }
     }
 
@@ -104,6 +109,7 @@ impl Veil {
     /// Notes whether the latest fix ends a rest. Call this after each fix, also while nothing can be reported, or
     /// [`is_at_rest`](Self::is_at_rest) judges by the fix of the last report.
     pub fn track_movement(&mut self, now: Time) {
+        self.track_course(now);
         let Some(fix) = self.fix.filter(|_| self.settings.rest) else { return };
         if self.still.is_some_and(|(spot, _)| spot.distance(fix.point()) <= REST_RADIUS) {
             return;
@@ -127,7 +133,7 @@ impl Veil {
     /// The next report that is due. Call this after each fix and at the [`deadline`](Self::deadline), until it
     /// returns `None`. Then call [`poll_closing_area`](Self::poll_closing_area).
     pub fn poll_report(&mut self, now: Time) -> Option<Place> {
-        let fix = self.fix?;
+        let fix = self.fix.filter(|_| !self.is_listening())?;
         // If the clock is set back, do not fall silent until it catches up.
         let slot = now >= self.next_slot || self.next_slot.since(now) > self.settings.interval;
         let due = if self.step.is_empty() { self.begin_step(fix, slot, now) } else { slot || self.settings.burst };
@@ -170,12 +176,19 @@ impl Veil {
     /// When [`poll_report`](Self::poll_report) must next be called, if there is a fix.
     pub fn deadline(&self) -> Option<Time> {
         let heartbeat = self.last_sent.filter(|_| self.idle).map(|sent| sent + self.heartbeat);
-        self.fix.map(|_| heartbeat.map_or(self.next_slot, |heartbeat| heartbeat.min(self.next_slot)))
+        self.fix
+            .filter(|_| !self.is_listening())
+            .map(|_| heartbeat.map_or(self.next_slot, |heartbeat| heartbeat.min(self.next_slot)))
     }
 
     /// Whether the user has stayed put for a minute and the settings allow saving power.
     pub fn is_at_rest(&self, now: Time) -> bool {
         self.still.is_some_and(|(_, since)| now.since(since) >= REST_AFTER)
+    }
+
+    /// How it hides.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
     }
 
     /// The latest fix.
