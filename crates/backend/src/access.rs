@@ -1,9 +1,8 @@
 //! Who may publish and read what: one table for the embedded broker and for Mosquitto.
 
-use std::fmt::Write;
 use std::str::FromStr;
 
-use lamqtt_protocol::{Id, Namespace};
+use lamqtt_protocol::{CellFilter, Id, Namespace, Root};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -41,7 +40,7 @@ impl Role {
     /// The filters under which `name` may read.
     pub(crate) fn reads(self, namespace: &Namespace, name: &str) -> Vec<String> {
         let own = match self {
-            Self::Client | Self::Residents => vec![namespace.topic(&["MC_NOTIFY", name, "#"])],
+            Self::Client | Self::Residents => vec![namespace.topic(&["MC_NOTIFY", name, "#"]), namespace.cells_of("#")],
             Self::Source => vec![namespace.topic(&["LAMQTT/receipts", name]), namespace.districts()],
             Self::Backend => return vec!["#".into()],
         };
@@ -70,21 +69,51 @@ impl FromStr for Role {
     }
 }
 
+/// The filters under which anyone may read, where these roots are public.
+pub(crate) fn public_reads(namespace: &Namespace, roots: &[Root]) -> Vec<String> {
+    let common = [namespace.status(), namespace.cell_topic(&CellFilter::Clock)];
+    common.into_iter().chain(roots.iter().map(|root| namespace.cells_of(root))).collect()
+}
+
 /// An `acl_file` for Mosquitto. Every login is a client, and those listed have their role besides.
 pub fn mosquitto_acl(namespace: &Namespace, logins: &[(Id, Role)]) -> String {
-    let mut text =
-        String::from("# Written by `lamqtt acl`. It needs `allow_anonymous false`.\n\n# Every login is a client.\n");
-    let mut section = |heading: &str, keyword: &str, role: Role, name: &str| {
-        text += heading;
-        for (access, filters) in [("write", role.writes(namespace, name)), ("read", role.reads(namespace, name))] {
-            filters.iter().for_each(|filter| writeln!(text, "{keyword} {access} {filter}").expect("a string has room"));
-        }
-    };
-    section("", "pattern", Role::Client, "%u");
+    let mut text = String::from("# Written by `lamqtt acl`. It needs `allow_anonymous false`.\n");
+    text += "\n# Every login is a client.\n";
+    text += &lines("pattern write", Role::Client.writes(namespace, "%u"));
+    text += &lines("pattern read", Role::Client.reads(namespace, "%u"));
+    text + &listed(namespace, logins)
+}
+
+/// The same, where anyone may listen to these roots with no login.
+///
+/// Mosquitto's patterns hold for those too. So unless every root is public, only the listed clients may listen under
+/// a login, and other logins use area mode.
+pub fn mosquitto_acl_with_public(namespace: &Namespace, logins: &[(Id, Role)], roots: &[Root]) -> String {
+    let mut text = String::from("# Written by `lamqtt acl`. It needs `allow_anonymous true`, and `max_connections`.\n");
+    text += "\n# Anyone may listen, with no login.\n";
+    text += &lines("topic deny", [namespace.topics()]);
+    text += &lines("topic read", public_reads(namespace, roots));
+    let is_all_public = roots.iter().any(|root| root == "#");
+    let mut reads = Role::Client.reads(namespace, "%u");
+    reads.retain(|filter| is_all_public || *filter != namespace.cells_of("#"));
+    text += "\n# Every login is a client.\n";
+    text += &lines("pattern write", Role::Client.writes(namespace, "%u"));
+    text += &lines("pattern read", reads);
+    text + &listed(namespace, logins)
+}
+
+fn listed(namespace: &Namespace, logins: &[(Id, Role)]) -> String {
+    let mut text = String::new();
     for (name, role) in logins {
-        section(&format!("\n# A {}.\nuser {name}\n", role.as_str()), "topic", *role, name.as_str());
+        text += &format!("\n# A {}.\nuser {name}\n", role.as_str());
+        text += &lines("topic write", role.writes(namespace, name.as_str()));
+        text += &lines("topic read", role.reads(namespace, name.as_str()));
     }
     text
+}
+
+fn lines(rule: &str, filters: impl IntoIterator<Item = String>) -> String {
+    filters.into_iter().map(|filter| format!("{rule} {filter}\n")).collect()
 }
 
 /// What to add to that file for OwnTracks phones: each login has the topics of its own devices.

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use foldhash::HashMap;
+use lamqtt_cells::Update;
 use lamqtt_engine::{Delivery, Engine};
 use lamqtt_link::{Message, Ticket};
 use lamqtt_protocol::{
     Code, Error, Id, Inbound, ListRequest, Mode, Name, Notice, Notification, Reply, Report, Request, Time, Version,
 };
 
+use crate::cells::Cells;
 use crate::lanes::{LEAD, Lanes, lane_of};
 use crate::metrics::Counts;
 use crate::outbox::Outbox;
@@ -49,6 +51,8 @@ pub(crate) struct Intake {
     pub counts: Counts,
     pub limits: TopicLimits,
     pub has_unstored_visit: bool,
+    /// Only the lead has them.
+    pub cells: Option<Cells>,
     is_shared: bool,
     phones: Phones,
     client_rate: Rate,
@@ -70,6 +74,7 @@ impl Intake {
             counts: Counts::default(),
             limits: TopicLimits::default(),
             has_unstored_visit: false,
+            cells: None,
             is_shared: config.storage.is_shared(),
             phones: Phones::default(),
             client_rate: Rate::new(config.client_rate),
@@ -133,10 +138,14 @@ impl Intake {
     /// unless `reliable`. A fan-out is rendered once for each form, not once a client.
     pub fn collect(&mut self, reliable: bool) {
         while let Some(change) = self.engine.poll_change() {
+            let update = Update::of(&change);
             match self.batch.rows.apply(change, self.owned) {
                 Urgency::Later => {}
                 Urgency::Soon => self.has_unstored_visit = true,
                 Urgency::First => self.outbox.await_commit(),
+            }
+            if let Some(update) = update {
+                self.broadcast(update);
             }
         }
         let mut rendered: [Option<(Arc<Version>, Bytes)>; 2] = [None, None];
@@ -150,6 +159,13 @@ impl Intake {
                 self.outbox.push(transition, None);
             }
             self.outbox.push(message, Some(delivery));
+        }
+    }
+
+    /// Like a delivery, it waits until the changes before it are stored.
+    fn broadcast(&mut self, update: Update) {
+        if let Some(cells) = &mut self.cells {
+            cells.push(update, self.outbox.gate(), now());
         }
     }
 
@@ -171,12 +187,19 @@ impl Intake {
 
     fn answer(&mut self, inbound: Inbound, message: &Message, repeated: bool, now: Time) {
         let Inbound { sender, reference, request, .. } = inbound;
+        let is_publish = matches!(request, Ok(Request::Publish(..)));
         let outcome = request.and_then(|request| match request {
             Request::List(_) if message.retain => Ok(None),
             Request::List(list) => self.send_listing(&list, now).map(|()| None),
             request => self.apply(request, sender.as_ref(), message, repeated, now),
         });
         self.collect(message.reliable);
+        if let Ok(Some(version)) = &outcome
+            && is_publish
+            && version.notice.is_transient()
+        {
+            self.broadcast(Update::Put(version.clone()));
+        }
         let sender = || sender.clone().filter(|id| self.limits.check_id(id).is_ok()).unwrap_or_else(Id::anonymous);
         let (topic, payload) = match (outcome, &reference) {
             (Ok(Some(version)), Some(reference)) => {

@@ -15,6 +15,7 @@ mod access;
 mod backend;
 mod backlog;
 mod backup;
+mod cells;
 mod census;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
@@ -43,11 +44,11 @@ use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use lamqtt_link::{Broker, Failure};
-use lamqtt_protocol::{Dialect, Filter, Namespace, Time};
+use lamqtt_protocol::{Dialect, Filter, Namespace, Root, Time};
 
 pub use lamqtt_engine::Border;
 
-pub use self::access::{Role, mosquitto_acl, mosquitto_acl_for_owntracks};
+pub use self::access::{Role, mosquitto_acl, mosquitto_acl_for_owntracks, mosquitto_acl_with_public};
 pub use self::backend::Backend;
 pub use self::backup::back_up;
 #[cfg(feature = "embedded-broker")]
@@ -102,6 +103,10 @@ pub struct Config {
     pub metrics: Option<SocketAddr>,
     /// Whether the broker is to queue trackers' positions while the backend is down. A cluster never has it do so.
     pub queues_positions: bool,
+    /// Whether to publish each notice to its cells too, for listeners. If not, the broker is cleared of them.
+    pub cells: bool,
+    /// The roots that the broker lets anyone listen to. Listeners are told.
+    pub public: Vec<Root>,
 }
 
 impl Config {
@@ -126,6 +131,8 @@ impl Config {
             census_interval: Duration::from_secs(30),
             metrics: None,
             queues_positions: true,
+            cells: true,
+            public: Vec::new(),
         }
     }
 }

@@ -65,6 +65,16 @@ impl Outbox {
         self.gate = self.commits_begun + 1;
     }
 
+    /// How many commits must be done before what is queued now may go.
+    pub fn gate(&self) -> u64 {
+        self.gate
+    }
+
+    /// How many are done, or none while everything is held back.
+    pub fn commits_in_force(&self) -> Option<u64> {
+        (self.hold <= self.commits_done).then_some(self.commits_done)
+    }
+
     pub fn wants_commit(&self) -> bool {
         self.gate > self.commits_begun
     }

@@ -14,7 +14,7 @@ use crate::poster::{Language, Poster};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  lamqtt invite --site https://alerts.example --residents --topic 'alerts/#' --poster poster.html
+  lamqtt invite --site https://alerts.example --topic 'alerts/#' --poster poster.html
   lamqtt invite --broker mqtts://broker.example --username anna --topic parking")]
 pub struct Invite {
     /// Topics that the phone starts with
@@ -23,7 +23,7 @@ pub struct Invite {
     /// Link to the page of `serve --web` at this address, which needs no installed app
     #[arg(long, value_name = "URL")]
     site: Option<String>,
-    /// Add a login to the embedded broker that any number of people can share, each as a client of their own
+    /// Add a login to the embedded broker that any number of people can share, for topics that are not --public
     #[arg(long)]
     residents: bool,
     #[command(flatten)]

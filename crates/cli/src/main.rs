@@ -3,6 +3,7 @@
 mod aggregate;
 mod bench;
 mod bridge;
+mod cells;
 mod certificate;
 mod connection;
 mod data;
@@ -71,6 +72,8 @@ enum Command {
     Withdraw(publish::Withdraw),
     /// Be a phone with a mock GPS, and print the notices that apply
     Watch(watch::Watch),
+    /// Print the MQTT filters with which any client can listen to a place
+    Cells(cells::Cells),
     /// Give existing sensor topics a region, without changing the sensors
     Bridge(bridge::Bridge),
     /// Publish official warnings from CAP, Atom, RSS and GeoJSON feeds
@@ -154,6 +157,7 @@ impl Command {
             Self::Serve(command) => command.run().await,
             Self::Publish(command) => command.run(output).await,
             Self::Withdraw(command) => command.run(output).await,
+            Self::Cells(command) => command.run(output),
             Self::Watch(command) => command.run(output).await,
             Self::Bridge(command) => command.run().await,
             Self::Feed(command) => command.run(output).await,

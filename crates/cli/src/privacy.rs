@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_client::privacy::{CellSize, Digits, Dummies, Floor, Gamma, Method, Noise, Settings};
+use lamqtt_client::privacy::{CellSize, DataBudget, Digits, Dummies, Floor, Gamma, Method, Noise, Settings};
 
 use crate::values;
 
@@ -33,6 +33,9 @@ pub struct Privacy {
     /// Mean displacement under laplace, 10 to 100000 [default: 300]
     #[arg(long, value_name = "METRES", value_parser = values::whole_metres::<Noise>)]
     noise: Option<Noise>,
+    /// What listen may spend on data, in kilobytes a day. More buys a larger cell [default: 1000]
+    #[arg(long, value_name = "KB")]
+    budget: Option<DataBudget>,
     /// Send the true position and its dummies at once, in random order
     #[arg(long)]
     burst: bool,
@@ -50,6 +53,7 @@ enum Choice {
     Auto,
     Area,
     Laplace,
+    Listen,
 }
 
 impl Privacy {
@@ -61,6 +65,7 @@ impl Privacy {
             (self.digits.is_some(), Method::Perturb),
             (self.cell.is_some(), Method::Area),
             (self.noise.is_some(), Method::Laplace),
+            (self.budget.is_some(), Method::Listen),
         ];
         let named = self.privacy.map(|choice| match choice {
             Choice::Off => Method::Off,
@@ -70,6 +75,7 @@ impl Privacy {
             Choice::Auto => Method::Auto,
             Choice::Area => Method::Area,
             Choice::Laplace => Method::Laplace,
+            Choice::Listen => Method::Listen,
         });
         named.or_else(|| implied.into_iter().find_map(|(given, method)| given.then_some(method)))
     }
@@ -83,7 +89,10 @@ impl Privacy {
         settings.floor = self.min_dummies.unwrap_or(settings.floor);
         settings.cell = self.cell.unwrap_or(settings.cell);
         settings.noise = self.noise.unwrap_or(settings.noise);
-        (settings.interval, settings.burst, settings.rest) = (self.interval, self.burst, self.rest);
+        settings.budget = self.budget.unwrap_or(settings.budget);
+        settings.interval = self.interval;
+        settings.burst = self.burst;
+        settings.rest = self.rest;
         if settings.method == Method::Auto && (self.dummies.is_some() || self.digits.is_some()) {
             tracing::warn!("auto chooses --dummies and --digits itself; bound it with --min-dummies");
         }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use lamqtt_backend::{Backend, Border, Config, EmbeddedBroker, EmbeddedConfig, Listener, Storage, Users};
-use lamqtt_protocol::{Dialect, Filter};
+use lamqtt_protocol::{Dialect, Filter, Root};
 
 use crate::certificate::{self, Hangups, Secured};
 use crate::connection::Connection;
@@ -14,7 +14,7 @@ use crate::values::{self, trimmed};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   lamqtt serve
-  lamqtt serve --web 0.0.0.0:443 --tls-cert chain.pem --tls-key key.pem
+  lamqtt serve --public alerts --web 0.0.0.0:443 --tls-cert chain.pem --tls-key key.pem
   lamqtt serve --listen mqtts://0.0.0.0 --tls-cert chain.pem --tls-key key.pem
   lamqtt serve --broker mqtts://broker.example --username backend --strict-ids --data /var/lib/lamqtt
   lamqtt serve --districts gu.geojson --districts dong.geojson --district-name name_eng")]
@@ -43,6 +43,8 @@ pub struct Serve {
     #[arg(long, value_name = "FILTER", num_args = 1.., value_parser = trimmed::<Filter>)]
     owntracks_topic: Vec<Filter>,
     #[command(flatten)]
+    listening: Listening,
+    #[command(flatten)]
     districts: Districts,
     #[command(flatten)]
     web: crate::web::Web,
@@ -56,6 +58,20 @@ pub struct Serve {
     certificate: certificate::Files,
     #[command(flatten)]
     connection: Connection,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Listeners")]
+struct Listening {
+    /// Let anyone listen to these topics with no login. With --broker, `lamqtt acl --public` has the rules
+    #[arg(long, value_name = "TOPIC", num_args = 1.., value_parser = crate::cells::public_root)]
+    public: Vec<Root>,
+    /// How many may do so at once on the embedded broker
+    #[arg(long, value_name = "N", default_value_t = EmbeddedConfig::PUBLIC_LISTENERS)]
+    public_listeners: usize,
+    /// Publish nothing to cells, and clear the broker of what was. Apps then use area mode
+    #[arg(long, conflicts_with = "public")]
+    no_cells: bool,
 }
 
 #[derive(clap::Args)]
@@ -105,7 +121,9 @@ impl Serve {
         );
         let feeds = self.feeds.prepare(self.data.folder.path().ok().as_deref())?;
         let hangups = Hangups::catch()?;
-        let (stop, storage, districts) = (crate::interrupted()?, self.data.storage()?, self.districts.read()?);
+        let stop = crate::interrupted()?;
+        let storage = self.data.storage()?;
+        let districts = self.districts.read()?;
         let identity = self.certificate.identity()?;
         anyhow::ensure!(
             identity.is_none() || self.web.takes_certificate() || self.has_tls_listener(),
@@ -126,14 +144,23 @@ impl Serve {
         let mut config = Config::new(broker, PathBuf::new());
         // The embedded broker is never up while the backend is down.
         config.queues_positions = embedded.is_none();
-        (config.storage, config.namespace, config.client_id) = (storage, self.connection.prefix, self.client_id);
-        (config.strict_ids, config.position_ttl) = (self.strict_ids || has_logins, self.position_ttl);
-        (config.relay, config.dialects, config.metrics) = (self.relay, self.dialect, self.metrics);
+        config.storage = storage;
+        config.namespace = self.connection.prefix;
+        config.client_id = self.client_id;
+        config.strict_ids = self.strict_ids || has_logins;
+        config.position_ttl = self.position_ttl;
+        config.relay = self.relay;
+        config.dialects = self.dialect;
+        config.metrics = self.metrics;
         config.owntracks_topics = self.owntracks_topic;
-        (config.client_rate, config.source_rate) = (self.limits.client_rate.get(), self.limits.source_rate.get());
-        (config.source_notices, config.districts) = (self.limits.source_notices, districts);
-        (config.census_threshold, config.census_interval) =
-            (self.districts.census_threshold.get(), self.districts.census_interval);
+        config.cells = !self.listening.no_cells;
+        config.public = self.listening.public;
+        config.client_rate = self.limits.client_rate.get();
+        config.source_rate = self.limits.source_rate.get();
+        config.source_notices = self.limits.source_notices;
+        config.districts = districts;
+        config.census_threshold = self.districts.census_threshold.get();
+        config.census_interval = self.districts.census_interval;
         feeds.start(&config);
         tokio::select! {
             outcome = Backend::open(config)?.run(stop) => Ok(outcome?),
@@ -149,8 +176,15 @@ impl Serve {
         let mut config = EmbeddedConfig::default();
         config.listeners = self.embedded.listen.clone();
         config.identity = identity;
-        (config.namespace, config.relay) = (self.connection.prefix.clone(), self.relay.clone());
-        config.users = Some(Users::in_folder(&self.data.folder.path()?)).filter(Users::are_required);
+        config.namespace = self.connection.prefix.clone();
+        config.relay = self.relay.clone();
+        config.public = self.listening.public.clone();
+        config.public_listeners = Some(self.listening.public_listeners);
+        let users = Users::in_folder(&self.data.folder.path()?);
+        if !users.are_required() && !config.public.is_empty() {
+            tracing::warn!("with --public, publishing takes a login; `lamqtt user add NAME --role source` makes one");
+        }
+        config.users = (users.are_required() || !config.public.is_empty()).then_some(users);
         let has_logins = config.users.is_some();
         let broker = EmbeddedBroker::with_config(config).await?;
         for listener in broker.listeners() {

@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 
 use lamqtt_backend::{Role, Users};
-use lamqtt_protocol::{Id, Namespace};
+use lamqtt_protocol::{Id, Namespace, Root};
 use serde_json::json;
 
 use crate::data::Folder;
@@ -49,6 +49,12 @@ pub struct Acl {
     /// The logins of sources
     #[arg(long, value_name = "NAME", num_args = 1.., value_parser = trimmed::<Id>)]
     source: Vec<Id>,
+    /// Let anyone listen to these topics with no login, as `serve --public` does
+    #[arg(long, value_name = "TOPIC", num_args = 1.., value_parser = crate::cells::public_root)]
+    public: Vec<Root>,
+    /// With --public, the logins that may listen to every topic. Others use area mode
+    #[arg(long, value_name = "NAME", num_args = 1.., requires = "public", value_parser = trimmed::<Id>)]
+    listener: Vec<Id>,
     /// Let each login use owntracks/<login>/#, for --dialect owntracks. Beside anna, have no login anna.NAME
     #[arg(long)]
     owntracks: bool,
@@ -85,8 +91,13 @@ impl User {
 impl Acl {
     pub fn run(self, output: Output) -> anyhow::Result<()> {
         let backends = self.backend.into_iter().map(|name| (name, Role::Backend));
-        let logins: Vec<_> = backends.chain(self.source.into_iter().map(|name| (name, Role::Source))).collect();
-        let mut acl = lamqtt_backend::mosquitto_acl(&self.prefix, &logins);
+        let sources = self.source.into_iter().map(|name| (name, Role::Source));
+        let listeners = self.listener.into_iter().map(|name| (name, Role::Client));
+        let logins: Vec<_> = backends.chain(sources).chain(listeners).collect();
+        let mut acl = match self.public.as_slice() {
+            [] => lamqtt_backend::mosquitto_acl(&self.prefix, &logins),
+            roots => lamqtt_backend::mosquitto_acl_with_public(&self.prefix, &logins, roots),
+        };
         if self.owntracks {
             acl += &lamqtt_backend::mosquitto_acl_for_owntracks(&self.prefix);
         }

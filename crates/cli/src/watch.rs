@@ -17,12 +17,13 @@ use crate::values::{self, trimmed};
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("gps").args(["at", "track"]), after_help = "Examples:
   lamqtt watch --mc anna --topic parking --at 44.4938,11.3430
+  lamqtt watch --privacy listen --topic parking --at 44.4938,11.3430
   lamqtt watch --mc anna --topic 'city/#' --track commute.gpx --privacy auto --gamma 0.8 --burst --data anna
   lamqtt watch --mc anna --topic traffic --area 44.4938,11.3430,2km --exclude 44.4938,11.3430,300")]
 pub struct Watch {
-    /// The client's id
+    /// The client's id. It is required, but for --privacy listen, which sends none
     #[arg(long, value_name = "ID", value_parser = trimmed::<Id>)]
-    mc: Id,
+    mc: Option<Id>,
     /// Topics to hear about, with + and # as in MQTT
     #[arg(long, value_name = "T", required = true, num_args = 1.., value_parser = trimmed::<Filter>)]
     topic: Vec<Filter>,
@@ -50,7 +51,7 @@ pub struct Watch {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Areas of interest, which the server learns")]
+#[command(next_help_heading = "Areas of interest, which the server learns unless the client listens")]
 struct Areas {
     /// Hear of notices that touch this circle or region file, in place of those at the position
     #[arg(long, value_name = "LAT,LON,METRES|FILE", allow_hyphen_values = true)]
@@ -99,8 +100,14 @@ impl Areas {
 impl Watch {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
         let stop = crate::interrupted()?;
-        let mut config = Config::new(self.mc, self.topic);
-        (config.privacy, config.interest) = (self.privacy.over(Settings::default()), self.areas.interest()?);
+        let privacy = self.privacy.over(Settings::default());
+        let mc = self.mc.or_else(|| (privacy.method == Method::Listen).then(Id::anonymous)).unwrap_or_else(|| {
+            let missing = clap::error::ErrorKind::MissingRequiredArgument;
+            clap::Error::raw(missing, "give --mc <ID>, or --privacy listen\n").exit()
+        });
+        let mut config = Config::new(mc, self.topic);
+        config.privacy = privacy;
+        config.interest = self.areas.interest()?;
         config.state_file = self.data.map(|folder| folder.join(format!("client-{}.json", file_name(&config.mc))));
         if config.state_file.is_none()
             && matches!(config.privacy.method, Method::Routes | Method::Auto | Method::Laplace)
@@ -130,7 +137,9 @@ pub async fn follow(
     output: Output,
     stop: impl Future<Output = ()>,
 ) -> anyhow::Result<()> {
-    let (mut ticks, mut stop, mut started) = (tokio::time::interval(tick), std::pin::pin!(stop), None::<Instant>);
+    let mut ticks = tokio::time::interval(tick);
+    let mut stop = std::pin::pin!(stop);
+    let mut started = None::<Instant>;
     loop {
         tokio::select! {
             _ = ticks.tick() => if let Some(fix) = gps(started.map_or(0.0, |start| start.elapsed().as_secs_f64())) {
@@ -145,6 +154,7 @@ pub async fn follow(
                     if state == State::Online { tracing::info!("{state}") } else { tracing::warn!("{state}") }
                 }
                 Event::Refused(problem) | Event::Storage(problem) => tracing::warn!("{}", printable(&problem)),
+                Event::NoCells(cause) => anyhow::bail!("{cause}; --privacy area needs none"),
                 Event::SharedId => tracing::warn!("another client has taken this id, so notices no longer come; use another --mc"),
                 _ => {}
             },

@@ -50,7 +50,7 @@ pub(crate) async fn upgrade(
     request: WebSocketUpgrade,
 ) -> Result<Response, ApiError> {
     if let Some(broker) = &bridge.to_vet
-        && broker.openness().await? != Openness::LoginsOnly
+        && !matches!(broker.openness().await?, Openness::LoginsOnly | Openness::Listeners)
     {
         tracing::warn!("{}", ApiError::OpenBroker);
         return Err(ApiError::OpenBroker);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use lamqtt_client::{Source, SourceError};
-use lamqtt_link::{Broker, Event, Failure, Link, Options};
+use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
 use lamqtt_protocol::{Id, List, Namespace};
 use tokio::sync::Mutex;
 use tokio::time::{Instant, timeout};
@@ -29,6 +29,8 @@ pub(crate) struct OutsideBroker {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Openness {
     LoginsOnly,
+    /// With no login one can connect, but neither publish a notice nor report.
+    Listeners,
     /// It checks the logins that it is given.
     Anonymous,
     AnyLogin,
@@ -48,10 +50,12 @@ impl OutsideBroker {
         let made_up = self.broker.clone().with_login("lamqtt-probe", rand::random::<u128>().to_string());
         let openness = if admits(made_up).await? {
             Openness::AnyLogin
-        } else if admits(self.broker.clone()).await? {
-            Openness::Anonymous
-        } else {
+        } else if !admits(self.broker.clone()).await? {
             Openness::LoginsOnly
+        } else if timeout(ANSWER_WAIT, self.refuses_requests()).await.unwrap_or(false) {
+            Openness::Listeners
+        } else {
+            Openness::Anonymous
         };
         *known = Some((Instant::now(), openness));
         Ok(openness)
@@ -80,6 +84,24 @@ impl OutsideBroker {
         }
         self.sources.lock().await.insert(id.clone(), (Instant::now(), password.into()));
         Ok(())
+    }
+
+    /// Only MQTT 5 says so. An empty request changes nothing if it does get through.
+    async fn refuses_requests(&self) -> bool {
+        let mut link = Link::start(Options::new(self.broker.clone(), Vec::new()));
+        let mut open = 0;
+        for root in ["GEOFENCE_DATA", "GPS_DATA", "MC_SUB"] {
+            link.publish(Message::new(self.namespace.topic(&[root, "lamqtt-probe"]), "{}"), ());
+            open += 1;
+        }
+        while open > 0 {
+            match link.next().await {
+                Some(Event::Dropped(..)) => open -= 1,
+                Some(Event::Accepted(()) | Event::Down(_)) | None => return false,
+                Some(_) => {}
+            }
+        }
+        true
     }
 }
 

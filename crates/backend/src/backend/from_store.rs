@@ -52,6 +52,7 @@ impl Running {
         *owned = owned.without(release);
         if release.has(LEAD) && !is_leaving {
             outbox.drop_tickets();
+            self.intake.cells = None;
             self.links.set_session(None);
         }
         self.follow_lanes();
@@ -138,13 +139,16 @@ impl Running {
 
     fn load(&mut self, loaded: Loaded, gained: Lanes) {
         let Loaded { snapshot, histories, filters, owed_rows } = loaded;
+        let held_back = snapshot.notices.iter().filter(|version| version.is_scheduled(now())).cloned().collect();
         self.intake.engine.restore(snapshot, now());
         // The debts are in the outbox again, and the commit that deletes these rows writes them anew.
         owed_rows.into_iter().for_each(|(lane, key)| self.intake.batch.rows.delete(Kind::Owed, key, lane));
         self.intake.collect(true);
         self.unannounced = self.unannounced.with(gained);
         if gained.has(LEAD) {
-            (self.intake.replays, self.listed) = (Replays::new(histories), None);
+            self.intake.replays = Replays::new(histories);
+            self.listed = None;
+            self.start_broadcasting(held_back);
         }
         if self.config.storage.is_shared() && !gained.is_empty() {
             if gained.has(LEAD) {

@@ -1,5 +1,6 @@
 //! The backend's loop. What it does about each event is in the submodules.
 
+mod broadcasting;
 mod catch_up;
 mod from_broker;
 mod from_store;
@@ -197,6 +198,9 @@ impl Running {
         self.phase = Phase::Finishing;
         let is_sent = |running: &Self| running.down_since.is_some() || running.intake.outbox.is_idle();
         timeout(STOP_WAIT, self.turn_until(is_sent)).await.unwrap_or(Ok(()))?;
+        if let Some(cells) = self.intake.cells.take() {
+            cells.close().await;
+        }
         self.leave().await?;
         self.links.close(self.others == 0 && self.down_since.is_none()).await;
         tracing::info!("stopped");
@@ -219,6 +223,9 @@ impl Running {
         }
         while let Some((message, number)) = self.intake.outbox.poll_message() {
             self.links.main.publish(message, number);
+        }
+        if let Some((cells, commits)) = self.intake.cells.as_mut().zip(self.intake.outbox.commits_in_force()) {
+            cells.release(commits);
         }
         while let Some(ticket) = self.intake.outbox.poll_ticket() {
             self.links.acknowledge(ticket);

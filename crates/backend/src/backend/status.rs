@@ -26,6 +26,8 @@ pub(super) struct Status {
     awaits_answer: bool,
     /// Whether the last status that the broker has sent since is not "online".
     is_wrong: bool,
+    /// Whether the last "online" offered cells.
+    has_offered_cells: bool,
     has_been_ready: bool,
     has_warned: bool,
 }
@@ -47,10 +49,13 @@ impl Running {
     pub(super) fn mend_status(&mut self) {
         let Status { said_at, awaits_answer, is_wrong, .. } = self.status;
         let is_due = !awaits_answer && said_at.is_some_and(|said_at| said_at.elapsed() >= PAUSE);
-        if !is_due || (self.is_ready && !is_wrong) || !self.can_serve() {
+        let is_outdated = self.status.has_offered_cells != self.offers_cells();
+        if !is_due || (self.is_ready && !is_wrong && !is_outdated) || !self.can_serve() {
             return;
         }
-        if self.is_ready {
+        if self.is_ready && !is_wrong {
+            tracing::debug!("the status has changed in whether it offers cells");
+        } else if self.is_ready {
             tracing::warn!("the status said offline, as after a late will or another backend's stop; putting it right");
         } else {
             self.warn_of_rights("the broker does not pass it on");
@@ -95,6 +100,8 @@ impl Running {
 
     fn say_online(&mut self, lost: Option<Lanes>) {
         let mut online = Online::new(self.config.position_ttl);
+        online.cells = self.offers_cells();
+        self.status.has_offered_cells = online.cells;
         online.lanes = lost.map(|lanes| lanes.of_clients().map(u32::from).collect());
         let spread = Duration::from_secs_f64(self.intake.engine.count_clients() as f64 / ANNOUNCEMENTS);
         online.spread = (spread >= SHORTEST_SPREAD).then(|| spread.min(LONGEST_SPREAD));

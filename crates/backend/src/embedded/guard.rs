@@ -12,6 +12,7 @@ use rmqtt::session::Session;
 use rmqtt::types::{AuthResult, ConnectInfo, Id, LastWill, PublishAclResult, SubscribeAclResult, TopicFilter};
 use tokio::sync::Semaphore;
 
+use super::public::{LONGEST_QUEUE, MOST_SUBSCRIPTIONS, Public};
 use super::refusals::{Action, Refusal, RefusalLog};
 use super::rules::{self, Rules};
 use super::tls::Peers;
@@ -33,6 +34,7 @@ struct Inner {
     logins: RwLock<(Stamp, Arc<Logins>)>,
     backend_password: String,
     rules: Rules,
+    public: Public,
     checks: Semaphore,
     /// Hashes of the residents' passwords that have been found right, each with its login.
     accepted: Mutex<HashSet<String>>,
@@ -47,12 +49,14 @@ impl Guard {
         backend_password: String,
         peers: Peers,
     ) -> Result<(), Error> {
+        let most_listeners = config.public_listeners.unwrap_or(super::EmbeddedConfig::PUBLIC_LISTENERS);
         let guard = Self(Arc::new(Inner {
             context: context.clone(),
             logins: RwLock::new((users.stamp(), Arc::new(users.read()?))),
             users,
             backend_password,
             rules: Rules { namespace: config.namespace.clone(), relay: config.relay.clone() },
+            public: Public::new(config.namespace.clone(), config.public.clone(), most_listeners),
             checks: Semaphore::new(CHECKS_AT_ONCE),
             accepted: Mutex::default(),
             refusals: RefusalLog::new(peers),
@@ -72,6 +76,7 @@ impl Guard {
             loop {
                 tokio::time::sleep(Duration::from_secs(1)).await;
                 guard.reload().await;
+                guard.review_listeners().await;
             }
         });
         Ok(())
@@ -103,6 +108,22 @@ impl Guard {
         }
     }
 
+    /// Frees the places of listeners with no login that have left, and disconnects those that do not read.
+    async fn review_listeners(&self) {
+        if !self.0.public.is_on() {
+            return;
+        }
+        let shared = self.0.context.extends.shared().await;
+        let listeners: Vec<_> = shared.iter().filter(|entry| entry.id().username.is_none()).collect();
+        let client_ids: HashSet<_> = listeners.iter().map(|entry| entry.id().client_id.to_string()).collect();
+        self.0.public.keep(|client_id| client_ids.contains(client_id));
+        for mut entry in listeners {
+            if entry.session().is_some_and(|session| session.deliver_queue().len() > LONGEST_QUEUE) {
+                let _ = entry.kick(true, true, true).await;
+            }
+        }
+    }
+
     fn logins(&self) -> Arc<Logins> {
         self.0.logins.read().expect("nothing panics with the lock").1.clone()
     }
@@ -116,7 +137,7 @@ impl Guard {
         };
         self.0.refusals.login(name, from, &refusal);
         match refusal {
-            Refusal::Will(_) | Refusal::ClientId => AuthResult::NotAuthorized,
+            Refusal::Will(_) | Refusal::ClientId | Refusal::Session | Refusal::Full => AuthResult::NotAuthorized,
             Refusal::NoName | Refusal::UnknownName | Refusal::Password => AuthResult::BadUsernameOrPassword,
         }
     }
@@ -129,6 +150,9 @@ impl Guard {
             let differs =
                 known.iter().zip(&password).fold(known.len() ^ password.len(), |all, (a, b)| all | usize::from(a ^ b));
             return if differs == 0 { Ok(()) } else { Err(Refusal::Password) };
+        }
+        if connect.username().is_none() && self.0.public.is_on() {
+            return self.check_listener(connect).await;
         }
         self.reload().await;
         let login = users::find(&self.logins(), name).cloned();
@@ -146,10 +170,26 @@ impl Guard {
         {
             return Err(Refusal::Will(topic.into()));
         }
-        // Taking over a session would bring its subscriptions and its queue along.
+        self.check_client_id(connect).await
+    }
+
+    async fn check_listener(&self, connect: &ConnectInfo) -> Result<(), Refusal> {
+        if let Some(topic) = will_topic(connect) {
+            return Err(Refusal::Will(topic.into()));
+        }
+        let outlives_connection = matches!(connect, ConnectInfo::V5(_, v5) if v5.session_expiry_interval_secs > 0);
+        if !connect.clean_start() || outlives_connection {
+            return Err(Refusal::Session);
+        }
+        self.check_client_id(connect).await?;
+        if self.0.public.admit(connect.client_id()) { Ok(()) } else { Err(Refusal::Full) }
+    }
+
+    /// Taking over a session would bring its subscriptions and its queue along.
+    async fn check_client_id(&self, connect: &ConnectInfo) -> Result<(), Refusal> {
         let id = Id::from(connect.id().node_id, connect.client_id().clone());
         let holder = self.0.context.extends.shared().await.entry(id).session();
-        if holder.is_some_and(|session| session.id.username_ref() != name) {
+        if holder.is_some_and(|session| session.id.username.as_ref() != connect.username()) {
             return Err(Refusal::ClientId);
         }
         Ok(())
@@ -176,16 +216,23 @@ impl Guard {
         is_right
     }
 
-    fn permits(&self, session: &Session, action: Action, topic: &str) -> bool {
+    async fn permits(&self, session: &Session, action: Action, topic: &str) -> bool {
         let name = session.id.username_ref();
-        let is_allowed = match action {
-            Action::Publish => self.0.rules.may_publish(&self.logins(), name, topic),
-            Action::Subscribe => self.0.rules.may_subscribe(&self.logins(), name, topic),
+        let is_allowed = match (action, &session.id.username) {
+            (Action::Publish, None) => false,
+            (Action::Subscribe, None) => self.0.public.may_read(topic) && self.is_within_limits(session, topic).await,
+            (Action::Publish, Some(_)) => self.0.rules.may_publish(&self.logins(), name, topic),
+            (Action::Subscribe, Some(_)) => self.0.rules.may_subscribe(&self.logins(), name, topic),
         };
         if !is_allowed {
             self.0.refusals.topic(name, action, topic);
         }
         is_allowed
+    }
+
+    async fn is_within_limits(&self, session: &Session, filter: &str) -> bool {
+        let Ok(subscriptions) = session.subscriptions().await else { return false };
+        subscriptions.len().await < MOST_SUBSCRIPTIONS && self.0.public.charge(&session.id.client_id, filter)
     }
 
     async fn narrow(&self, session: &Session, filter: &str) -> Option<TopicFilter> {
@@ -214,13 +261,13 @@ impl Handler for Guard {
                 HookResult::TopicFilter(self.narrow(session, &unsubscribe.topic_filter).await)
             }
             Parameter::ClientSubscribeCheckAcl(session, subscribe) => HookResult::SubscribeAclResult(
-                match self.permits(session, Action::Subscribe, &subscribe.topic_filter) {
+                match self.permits(session, Action::Subscribe, &subscribe.topic_filter).await {
                     true => SubscribeAclResult::new_success(subscribe.opts.qos(), None),
                     false => SubscribeAclResult::new_failure(SubscribeAckReason::NotAuthorized),
                 },
             ),
             Parameter::MessagePublishCheckAcl(session, publish) => {
-                HookResult::PublishAclResult(match self.permits(session, Action::Publish, &publish.topic) {
+                HookResult::PublishAclResult(match self.permits(session, Action::Publish, &publish.topic).await {
                     true => PublishAclResult::allow(),
                     false => PublishAclResult::rejected(false, None),
                 })

@@ -1,6 +1,7 @@
 //! A broker inside the process, so that a first try needs nothing else installed.
 
 mod guard;
+mod public;
 mod refusals;
 mod rules;
 mod tls;
@@ -13,7 +14,7 @@ use std::num::NonZeroU16;
 use std::time::Duration;
 
 use lamqtt_link::Broker;
-use lamqtt_protocol::{Filter, Namespace};
+use lamqtt_protocol::{Filter, Namespace, Root};
 use rmqtt::context::ServerContext;
 use rmqtt::retain::{DefaultRetainStorage, RetainStorage};
 use rmqtt::server::MqttServer;
@@ -62,6 +63,10 @@ pub struct EmbeddedConfig {
     pub relay: Vec<Filter>,
     /// For TLS: a certificate chain followed by its key, as PEM.
     pub identity: Option<Vec<u8>>,
+    /// With logins: the roots that anyone may listen to without one. `#` stands for all.
+    pub public: Vec<Root>,
+    /// How many may do so at once. The default is [`Self::PUBLIC_LISTENERS`].
+    pub public_listeners: Option<usize>,
 }
 
 /// One address of an embedded broker.
@@ -121,6 +126,9 @@ impl EmbeddedBroker {
 }
 
 impl EmbeddedConfig {
+    /// How many listeners with no login may be connected, unless the configuration says otherwise.
+    pub const PUBLIC_LISTENERS: usize = 10_000;
+
     fn acceptor(&self) -> Result<Option<TlsAcceptor>, Error> {
         let Some(listener) = self.listeners.iter().find(|listener| listener.tls) else { return Ok(None) };
         let pem = self.identity.as_deref().ok_or_else(|| listener.refuse("give --tls-cert and --tls-key"))?;
@@ -130,7 +138,9 @@ impl EmbeddedConfig {
 
 impl Drop for Background {
     fn drop(&mut self) {
-        self.0.take().into_iter().for_each(Runtime::shutdown_background);
+        if let Some(runtime) = self.0.take() {
+            runtime.shutdown_background();
+        }
     }
 }
 

@@ -26,6 +26,10 @@ pub(super) enum Refusal {
     Will(String),
     #[error("its client id is that of another login's session")]
     ClientId,
+    #[error("with no login it may keep no session")]
+    Session,
+    #[error("as many listen with no login as --public-listeners allows")]
+    Full,
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +64,9 @@ impl RefusalLog {
     }
 
     pub fn topic(&self, name: &str, action: Action, topic: &str) {
+        // The rest of it says where the listener is.
+        let topic =
+            topic.match_indices('/').map(|(at, _)| &topic[..at]).find(|stem| is_root_of_cells(stem)).unwrap_or(topic);
         let line = match action {
             Action::Publish => format!("refused a message on {:?}", shortened(topic)),
             Action::Subscribe => format!("refused a subscription to {:?}", shortened(topic)),
@@ -78,6 +85,10 @@ impl Recent {
     fn new() -> Self {
         Self { since: Instant::now(), lines: HashSet::default() }
     }
+}
+
+fn is_root_of_cells(stem: &str) -> bool {
+    stem.rsplit_once('/').is_some_and(|(above, _)| above.ends_with("LAMQTT/cells"))
 }
 
 fn shortened(text: &str) -> &str {

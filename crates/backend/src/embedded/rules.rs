@@ -80,7 +80,7 @@ pub(super) fn has_devices(logins: &Logins, name: &str) -> bool {
 }
 
 /// Whether everything that a topic or filter stands for falls under `allowed`, whose only wildcard is a final `#`.
-fn is_within(asked: &str, allowed: &str) -> bool {
+pub(super) fn is_within(asked: &str, allowed: &str) -> bool {
     match allowed.strip_suffix('#') {
         Some(stem) => asked.starts_with(stem) || stem.strip_suffix('/') == Some(asked),
         None => asked == allowed,
