@@ -226,7 +226,9 @@ impl Root {
             Tab::Publish => html! {
                 <PublishScreen view={view.clone()} on_sketch={link.callback(|sketch| Message::Sketch(Some(sketch)))} on_show={link.callback(Message::Show)} />
             },
-            Tab::Statistics => html! { <Statistics stats={view.stats.clone()} privacy={view.profile.privacy} /> },
+            Tab::Statistics => {
+                html! { <Statistics stats={view.stats.clone()} privacy={view.profile.privacy} is_listening={view.is_listening()} /> }
+            }
             Tab::Settings => {
                 html! { <Settings view={view.clone()} on_checks={open(Tab::Checks)} on_advanced={open(Tab::Advanced)} /> }
             }

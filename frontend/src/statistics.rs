@@ -10,10 +10,11 @@ use crate::text::{fill, say, words};
 pub struct Props {
     pub stats: Stats,
     pub privacy: Privacy,
+    pub is_listening: bool,
 }
 
 #[component]
-pub fn Statistics(Props { stats, privacy }: &Props) -> Html {
+pub fn Statistics(Props { stats, privacy, is_listening }: &Props) -> Html {
     let figure = |class: &'static str, name: &'static str, value: String, hint: String| {
         html! {
             <div class={classes!("panel", "figure", class)}><dt>{name}</dt><dd><b>{value}</b><small>{hint}</small></dd></div>
@@ -21,13 +22,15 @@ pub fn Statistics(Props { stats, privacy }: &Props) -> Html {
     };
     let sent = match privacy.method {
         _ if !privacy.enabled => say("sent-exact"),
-        Method::Area => say("sent-areas"),
+        _ if *is_listening => say("sent-nothing"),
+        Method::Listen | Method::Area => say("sent-areas"),
         Method::Decoys => say("sent-decoys"),
     };
     let precision = stats.overall.sp.map_or(say("sp-none"), |_| say("sp-hint"));
+    let pp_hint = if *is_listening { "pp-hint-cell" } else { "pp-hint" };
     let distance = stats
         .pp_metres
-        .map_or(say("nothing-sent").into(), |metres| fill("pp-hint", "distance", whole(words().distance(metres))));
+        .map_or(say("nothing-sent").into(), |metres| fill(pp_hint, "distance", whole(words().distance(metres))));
     html! {
         <div class="page">
             <h1>{say("statistics")}</h1>

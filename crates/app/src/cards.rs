@@ -1,6 +1,6 @@
 //! Notices and regions in the forms that the UI draws.
 
-use lamqtt_protocol::{Content, Event, Id, Outline, Place, Point, Region, Time, Version, Warning};
+use lamqtt_protocol::{Bounds, Cell, Content, Event, Id, Outline, Place, Point, Region, Time, Version, Warning};
 use nearcast_view::map::{LatLon, Shape};
 use nearcast_view::words::{capitalised, cut};
 use nearcast_view::{Body, Card, Words};
@@ -59,6 +59,12 @@ pub(crate) fn report(place: &Place) -> Vec<Shape> {
         Place::Point(point) => vec![Shape::Circle { centre: lat_lon(*point).world(), radius: 0.0 }],
         Place::Area(area) => shapes(area),
     }
+}
+
+pub(crate) fn cell(cell: Cell) -> Shape {
+    let Bounds { west, south, east, north } = cell.bounds();
+    let corners = [(south, west), (south, east), (north, east), (north, west), (south, west)];
+    Shape::Polygon { rings: vec![corners.map(|(lat, lon)| LatLon { lat, lon }.world()).into()] }
 }
 
 pub(crate) fn shapes(region: &Region) -> Vec<Shape> {

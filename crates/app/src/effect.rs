@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_client::{Broker, Outgoing};
+use lamqtt_client::{Broker, Listen, Outgoing};
 use lamqtt_protocol::{Id, Namespace, Request};
 use nearcast_view::map::LatLon;
 use nearcast_view::{Gps, Permission};
@@ -37,6 +37,8 @@ pub enum Effect {
     Reconnect,
     /// Send this to the backend.
     Send(Outgoing),
+    /// Subscribe or unsubscribe, as a listener.
+    Listen(Listen),
     /// Do this for the Publish screen.
     Source(SourceEffect),
     /// Show a notification, in place of any with its id. The platform then signals `Shown` or `NotShown`.
@@ -164,9 +166,12 @@ pub enum Step {
 }
 
 /// Where notices come from.
+#[derive(Clone)]
 pub enum Endpoint {
     /// A broker, as the client with this id.
     Broker(Broker, Namespace, Id),
+    /// The same as a listener, which subscribes only to the status at first, and sends its id only to be forgotten.
+    Listener(Broker, Namespace, Id),
     /// Sensors around this position, inside the app.
     Demo(LatLon, Id),
 }

@@ -44,9 +44,9 @@ pub(crate) fn is_muted(profile: &Profile, notice: &Notice) -> bool {
     profile.topics.iter().filter(covers).all(|known| known.muted || notice.priority.get() < known.least_priority)
 }
 
-/// Whether the server is told only a grid cell.
+/// Whether the server learns only a grid cell.
 pub(crate) fn reports_cells(profile: &Profile) -> bool {
-    profile.privacy.enabled && profile.privacy.method == Choice::Area
+    profile.privacy.enabled && matches!(profile.privacy.method, Choice::Listen | Choice::Area)
 }
 
 /// The watched places, beside the user's own position.
@@ -72,6 +72,7 @@ fn privacy(profile: &Profile) -> Result<Settings, CommandError> {
     let choice = profile.privacy;
     let mut settings = Settings::from(match choice.method {
         _ if !choice.enabled => Method::Off,
+        Choice::Listen => Method::Listen,
         Choice::Area => Method::Area,
         Choice::Decoys if choice.self_tuning => Method::Auto,
         Choice::Decoys if choice.dummies == 0 => Method::Perturb,
@@ -80,6 +81,7 @@ fn privacy(profile: &Profile) -> Result<Settings, CommandError> {
     settings.interval = Duration::from_secs(profile.interval.into());
     settings.burst = choice.burst;
     settings.rest = true;
+    settings.budget = choice.budget.try_into()?;
     settings.gamma = choice.gamma.try_into()?;
     settings.floor = choice.floor.try_into()?;
     settings.digits = choice.digits.try_into()?;

@@ -36,6 +36,9 @@ pub(crate) enum Event {
     Received(Message),
     /// The broker has the message with this number.
     Accepted(u16),
+    /// The broker's answer to a filter of [`Connection::subscribe_more`].
+    Granted(String),
+    Refused(String),
 }
 
 pub(crate) struct Connection {
@@ -47,6 +50,8 @@ pub(crate) struct Connection {
     last_number: u16,
     /// Packets that the broker has yet to answer.
     unanswered: usize,
+    /// The number and the filters of each further subscription that awaits its answer.
+    subscribing: Vec<(u16, Vec<String>)>,
     answer_due: Option<Time>,
     ping_at: Time,
     pause: Duration,
@@ -72,6 +77,7 @@ impl Connection {
             unread: BytesMut::new(),
             last_number: 0,
             unanswered: 0,
+            subscribing: Vec::new(),
             answer_due: None,
             ping_at: now,
             pause: FIRST_PAUSE,
@@ -155,6 +161,26 @@ impl Connection {
         Some(publish.pkid)
     }
 
+    /// At QoS 0, and for this connection alone.
+    pub fn subscribe_more(&mut self, filters: Vec<String>, now: Time) {
+        if !self.is_up() {
+            return;
+        }
+        let filter = |filter: &String| v4::SubscribeFilter::new(filter.clone(), QoS::AtMostOnce);
+        let mut subscribe = v4::Subscribe::new_many(filters.iter().map(filter));
+        subscribe.pkid = self.next_number();
+        self.subscribing.push((subscribe.pkid, filters));
+        self.ask(|bytes| subscribe.write(bytes), now);
+    }
+
+    /// No answer is awaited, since some brokers give none for a filter that they do not know.
+    pub fn unsubscribe(&mut self, filters: Vec<String>) {
+        if self.is_up() {
+            let unsubscribe = v4::Unsubscribe { pkid: self.next_number(), topics: filters };
+            self.write(|bytes| unsubscribe.write(bytes));
+        }
+    }
+
     /// Checks that the connection is alive, or ends the pause between two attempts.
     pub fn probe(&mut self, now: Time) {
         match self.state {
@@ -185,6 +211,7 @@ impl Connection {
     fn open(&mut self, now: Time) {
         self.unread.clear();
         self.unanswered = 0;
+        self.subscribing.clear();
         self.state = State::Opening;
         self.answer_due = Some(now + ANSWER_WAIT);
         let address = self.broker.to_string();
@@ -206,22 +233,31 @@ impl Connection {
     }
 
     fn handle_packet(&mut self, packet: Packet, now: Time) {
-        if !matches!(packet, Packet::Publish(_)) {
+        if !matches!(packet, Packet::Publish(_) | Packet::UnsubAck(_)) {
             self.unanswered = self.unanswered.saturating_sub(1);
             self.answer_due.take_if(|_| self.unanswered == 0);
         }
         match packet {
             Packet::ConnAck(answer) => self.handle_connack(answer.code, now),
-            Packet::SubAck(answer) if answer.return_codes.contains(&SubscribeReasonCode::Failure) => {
-                self.fail(Failure::Refused("a subscription; check what this login may read".into()), now);
-            }
-            Packet::SubAck(_) => {
-                self.pause = FIRST_PAUSE;
-                self.come_up();
-            }
+            Packet::SubAck(answer) => self.handle_suback(&answer, now),
             Packet::PubAck(answer) => self.events.push_back(Event::Accepted(answer.pkid)),
             Packet::Publish(publish) => self.handle_publish(publish),
             _ => {}
+        }
+    }
+
+    fn handle_suback(&mut self, answer: &v4::SubAck, now: Time) {
+        let further = self.subscribing.iter().position(|(number, _)| *number == answer.pkid);
+        if let Some((_, filters)) = further.map(|index| self.subscribing.remove(index)) {
+            for (filter, code) in filters.into_iter().zip(&answer.return_codes) {
+                let is_refused = *code == SubscribeReasonCode::Failure;
+                self.events.push_back(if is_refused { Event::Refused(filter) } else { Event::Granted(filter) });
+            }
+        } else if answer.return_codes.contains(&SubscribeReasonCode::Failure) {
+            self.fail(Failure::Refused("a subscription; check what this login may read".into()), now);
+        } else {
+            self.pause = FIRST_PAUSE;
+            self.come_up();
         }
     }
 

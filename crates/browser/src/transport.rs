@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use lamqtt_client::{Gate, Input};
+use lamqtt_client::{Gate, Input, Listen};
 use lamqtt_link::Broker;
-use lamqtt_protocol::{Id, Namespace, Request, Time};
+use lamqtt_protocol::{CellFilter, Id, Namespace, Request, Time};
 
 use crate::connection::{Connection, Event, SocketAction};
 
@@ -88,6 +88,16 @@ impl Transport {
         self.advance(now);
     }
 
+    /// Subscribes or unsubscribes for a listener, on the present connection.
+    pub fn listen(&mut self, listen: Listen, now: Time) {
+        let with_prefix = |filters: Vec<CellFilter>| filters.iter().map(|it| self.namespace.cell_topic(it)).collect();
+        match listen {
+            Listen::Subscribe(filters) => self.connection.subscribe_more(with_prefix(filters), now),
+            Listen::Unsubscribe(filters) => self.connection.unsubscribe(with_prefix(filters)),
+            _ => {}
+        }
+    }
+
     /// Sends a source's request now, or not at all.
     pub fn ask(&mut self, request: &Request, reference: &Id, now: Time) {
         let (topic, payload) = self.namespace.encode_request(request, Some(reference));
@@ -155,6 +165,8 @@ impl Transport {
                 Some(Input::Disconnected(failure))
             }
             Event::Received(message) => Input::from_message(&message, &self.namespace, &self.id),
+            Event::Granted(filter) => Input::from_grant(&filter, &self.namespace),
+            Event::Refused(filter) => Input::from_refusal(&filter, &self.namespace),
             Event::Accepted(number) => {
                 self.is_forgotten |= self.forgetting == Some(number);
                 None

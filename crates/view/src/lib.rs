@@ -17,8 +17,8 @@ pub use card::{Body, Card, WarningBody};
 pub use check::{Check, Remedy};
 pub use command::{Command, FileKind, Login};
 pub use model::{
-    Access, Credit, Download, Gps, Health, Invitation, Link, Location, Permission, Sample, Stats, TestNotice, Tiles,
-    Tuning, Update, View,
+    Access, Credit, Download, Gps, Health, Invitation, Link, Listening, Location, Permission, Sample, Stats,
+    TestNotice, Tiles, Tuning, Update, View,
 };
 pub use publishing::{Audience, Draft, Figure, OwnNotice, Progress, Publish, Publishing, Sketch};
 pub use settings::{Display, Method, Mode, Privacy, Profile, QuietHours, Server, Theme, Topic, Watched};

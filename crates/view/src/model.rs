@@ -76,6 +76,8 @@ pub struct View {
     pub server_topics: Vec<String>,
     /// What the server sees. A point is a circle of radius 0.
     pub reports: Vec<Shape>,
+    /// How listening goes, if the user has chosen it.
+    pub listening: Option<Listening>,
     /// The counts.
     pub stats: Stats,
     /// The background map, if there is one.
@@ -86,6 +88,18 @@ pub struct View {
     pub distances: BTreeMap<String, u32>,
     /// In seconds, on the app's steady clock, like every time in a view. Only differences mean anything.
     pub now: u64,
+}
+
+/// How listening goes.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Listening {
+    /// The app reports nothing.
+    Cell {
+        /// That of the user's cell, in metres, once there is one.
+        side: Option<f64>,
+    },
+    /// The server has no cells for this login, so the app is in area mode.
+    Unavailable,
 }
 
 /// How far a download has got.
@@ -212,6 +226,13 @@ pub struct Stats {
     pub history: Vec<Sample>,
     /// What self-tuning is doing, if it is on.
     pub tuning: Option<Tuning>,
+}
+
+impl View {
+    /// Whether the app reports nothing.
+    pub fn is_listening(&self) -> bool {
+        matches!(self.listening, Some(Listening::Cell { .. }))
+    }
 }
 
 impl Stats {

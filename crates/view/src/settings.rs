@@ -108,12 +108,21 @@ pub struct Privacy {
     pub dummies: u8,
     /// Send the user and the decoys at once.
     pub burst: bool,
+    /// What listening may cost, in kilobytes a day.
+    pub budget: u32,
+}
+
+impl Privacy {
+    /// A megabyte.
+    pub const DEFAULT_BUDGET: u32 = 1_000;
 }
 
 /// A way to hide.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
+    /// Report nothing, and subscribe to a grid cell.
+    Listen,
     /// Report a grid cell.
     Area,
     /// Report the user among decoys.
@@ -177,13 +186,14 @@ impl Default for Profile {
     fn default() -> Self {
         let privacy = Privacy {
             enabled: true,
-            method: Method::Area,
+            method: Method::Listen,
             self_tuning: true,
             gamma: 0.6,
             floor: 1,
             digits: 2,
             dummies: 3,
             burst: true,
+            budget: Privacy::DEFAULT_BUDGET,
         };
         Self { topics: Vec::new(), interval: 10, privacy, places: Vec::new() }
     }

@@ -19,13 +19,14 @@ pub fn blank() -> Watched {
 pub struct Props {
     pub draft: Watched,
     pub profile: Profile,
+    pub is_listening: bool,
     /// With `None`, the drawing is over.
     pub onchange: Callback<Option<Watched>>,
     pub ontyped: Callback<Watched>,
 }
 
 #[component]
-pub fn Drawing(Props { draft, profile, onchange, ontyped }: &Props) -> Html {
+pub fn Drawing(Props { draft, profile, is_listening, onchange, ontyped }: &Props) -> Html {
     let (form, error) = use_form(onchange.reform(|()| None));
     let hint = match draft.points.len() {
         0 => say("draw-start"),
@@ -44,7 +45,7 @@ pub fn Drawing(Props { draft, profile, onchange, ontyped }: &Props) -> Html {
     radii[step] = draft.radius;
     html! {
         <form class="sheet drawing" aria-label={say("watch-place")} onsubmit={submit(form.always(Command::SetProfile(watching)))}>
-            <span role="status"><b>{hint}</b><small>{say("draw-warning")}</small></span>
+            <span role="status"><b>{hint}</b><small>{if *is_listening { say("draw-warning-cells") } else { say("draw-warning") }}</small></span>
             {problem(&error)}
             <TypedPlace draft={draft.clone()} oninput={ontyped} />
             if draft.points.len() == 1 {

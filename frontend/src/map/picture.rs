@@ -59,7 +59,7 @@ impl Map {
                     {Icon::Minus.button(say("zoom-out"), key("-"))}
                 </div>
                 if self.show_reports {
-                    <p class="caption" role="status">{if view.reports.is_empty() { say("nothing-sent") } else { say("server-sees-violet") }}</p>
+                    <p class="caption" role="status">{if view.reports.is_empty() { say("nothing-sent") } else if view.is_listening() { say("server-sees-cell") } else { say("server-sees-violet") }}</p>
                 }
                 <div class="foot">
                     <div class="credits">
@@ -75,7 +75,7 @@ impl Map {
                         <Sketching {sketch} onchange={on_sketch} />
                     } else if let Some(draft) = self.draft.clone() {
                         if !*hidden { <OnBack layer={Layer::Sheet} onback={link.callback(|()| Message::Draw(None))} /> }
-                        <Drawing {draft} profile={view.profile.clone()} onchange={link.callback(Message::Draw)} ontyped={link.callback(Message::Typed)} />
+                        <Drawing {draft} profile={view.profile.clone()} is_listening={view.is_listening()} onchange={link.callback(Message::Draw)} ontyped={link.callback(Message::Typed)} />
                     } else {
                         <Sheet view={view.clone()} notices={notices.clone()} selected={selected.clone()} {on_select} {on_settings} />
                     }

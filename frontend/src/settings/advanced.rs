@@ -30,7 +30,7 @@ pub fn Advanced(Props { view, on_settings }: &Props) -> Html {
             <button class="link back" onclick={on_settings.reform(|_| ())}>{say("back-to-settings")}</button>
             <h1>{say("advanced")}</h1>
             if is_troubled { {server()} }
-            {section("privacy", privacy::controls(&view.profile, &sender))}
+            {section("privacy", privacy::controls(view, &sender))}
             {section("topics", html! { <FilterForm profile={view.profile.clone()} /> })}
             if !is_troubled { {server()} }
             if (!view.is_phone && view.page.is_none()) || view.mode == Mode::Demo {

@@ -47,9 +47,9 @@ pub fn Settings(Props { view, on_checks, on_advanced }: &Props) -> Html {
             }
             {checks::entrance(&view.checks, on_checks)}
             {section("topics", topics::followed(view, &sender))}
-            if !view.profile.places.is_empty() { {section("places", places(&sender, &view.profile))} }
+            if !view.profile.places.is_empty() { {section("places", places(&sender, view))} }
             {section("alerts", alerts::settings(view, &sender))}
-            {section("privacy", privacy::summary(&view.profile, &sender))}
+            {section("privacy", privacy::summary(view, &sender))}
             {section("map", html! { <MapSettings view={view.clone()} /> })}
             {section("appearance", appearance::settings(&view.display, &sender))}
             {section("server", invitation)}
@@ -66,7 +66,8 @@ pub fn Settings(Props { view, on_checks, on_advanced }: &Props) -> Html {
     }
 }
 
-fn places(sender: &Sender, profile: &Profile) -> Html {
+fn places(sender: &Sender, view: &View) -> Html {
+    let profile = &view.profile;
     let row = |(index, place): (usize, &Watched)| {
         let remove = editing(sender, profile, Command::SetProfile, move |profile, _| {
             profile.places.remove(index);
@@ -85,7 +86,7 @@ fn places(sender: &Sender, profile: &Profile) -> Html {
     html! {
         <>
             <ul class="topics">{for profile.places.iter().enumerate().map(row)}</ul>
-            <p class="hint">{say("places-hint")}</p>
+            <p class="hint">{if view.is_listening() { say("places-hint-cells") } else { say("places-hint") }}</p>
         </>
     }
 }

@@ -63,7 +63,7 @@ impl Core {
     }
 
     pub(super) fn apply_profile(&mut self) {
-        let config = profile::config(self.profile(), self.settings.random_id.clone());
+        let config = self.client_config(self.settings.random_id.clone());
         let (Some(config), Some(session)) = (self.or_tell(config), &mut self.session) else { return };
         session.client.set_privacy(config.privacy, self.now);
         session.client.set_topics(config.topics, self.now);

@@ -7,6 +7,7 @@ mod demo_town;
 mod device;
 mod erasing;
 mod joining;
+mod listening;
 mod loading;
 mod power;
 mod publishing;
@@ -20,7 +21,7 @@ mod town_map;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use lamqtt_client::Reading;
+use lamqtt_client::{NoCells, Reading};
 use lamqtt_protocol::Time;
 use nearcast_view::{Download, Gps, Mode, Profile, Tiles, Words};
 use rand::SeedableRng;
@@ -63,6 +64,8 @@ pub struct Core {
     /// The demo's own profile, which is never stored.
     demo_profile: Profile,
     session: Option<Session>,
+    /// Why the session cannot listen, if it has tried.
+    no_cells: Option<NoCells>,
     records: Records,
     device: Device,
     power: Power,
@@ -124,6 +127,7 @@ impl Core {
             secrets: Secrets::default(),
             secrets_retry: None,
             session: None,
+            no_cells: None,
             records: Records::default(),
             power: Power::default(),
             test: None,
@@ -199,6 +203,7 @@ impl Core {
 
     /// Works out what the state calls for. The inbox is stored before anything depends on it.
     fn plan(&mut self) {
+        self.take_client_events();
         self.adjust_download();
         self.adjust_source();
         self.store_draft_if_due();
@@ -210,6 +215,7 @@ impl Core {
             return;
         }
         self.send_requests();
+        self.send_subscriptions();
         self.send_alerts();
         self.send_test_notice();
     }

@@ -72,6 +72,7 @@ impl Core {
             display: self.settings.display.clone(),
             words: self.words(),
             link: self.link(),
+            listening: self.listening(),
             outage: self.outage(),
             location: self.device.location(),
             is_approximate: self.device.is_approximate,
@@ -100,6 +101,7 @@ impl Core {
         let unfollowed = unfollowed.filter(|topic| topic.as_str() != Outage::TOPIC);
         view.server_topics = unfollowed.take(MOST_TOPICS).map(ToString::to_string).collect();
         view.reports = status.reports.iter().flat_map(cards::report).collect();
+        view.reports.extend(status.listening.iter().flat_map(|it| &it.cells).map(|cell| cards::cell(*cell)));
         view.stats = session.recorder.stats(&session.client);
         view
     }

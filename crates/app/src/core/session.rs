@@ -18,6 +18,8 @@ pub(super) struct Session {
     pub client: Client,
     pub recorder: Recorder,
     pub notifier: Notifier,
+    /// `None` until a demo is placed.
+    pub endpoint: Option<Endpoint>,
     kind: Kind,
 }
 
@@ -58,6 +60,7 @@ impl Core {
     /// Starts the client that the settings call for, if any.
     pub(super) fn restart_session(&mut self) {
         self.stop_session();
+        self.no_cells = None;
         // A phone's real server must not be told a pretend position that was left on from the demo.
         if self.setup.has_gps() && self.settings.mode != Mode::Demo && !self.uses_real_gps() {
             self.switch_gps(Gps::Device, self.setup.demo.centre);
@@ -67,8 +70,17 @@ impl Core {
             Mode::Demo => self.start_demo(),
             Mode::Server => self.start_server(),
         };
-        let Some((client, kind)) = self.or_tell(started) else { return };
-        self.session = Some(Session { client, recorder: Recorder::default(), notifier: Notifier::default(), kind });
+        let Some((client, kind, endpoint)) = self.or_tell(started) else { return };
+        self.session = Some(Session {
+            client,
+            recorder: Recorder::default(),
+            notifier: Notifier::default(),
+            endpoint: None,
+            kind,
+        });
+        if let Some(endpoint) = endpoint {
+            self.connect_to(endpoint);
+        }
         self.pass_on_fix();
     }
 
@@ -107,12 +119,13 @@ impl Core {
         {
             session.kind = Kind::Demo;
             let endpoint = Endpoint::Demo(sighting.position, session.client.mc().clone());
-            self.emit(Effect::Connect(endpoint));
+            self.connect_to(endpoint);
         }
     }
 
     pub(super) fn handle_input(&mut self, input: Input) {
         self.stay_awake_for(&input);
+        self.notice_cells(&input);
         if let Some(session) = &mut self.session {
             session.client.handle_input(input, self.now);
         }
@@ -196,11 +209,15 @@ impl Core {
         while let Some(outgoing) = self.session.as_mut().and_then(|session| session.client.poll_outgoing()) {
             self.emit(Effect::Send(outgoing));
         }
+    }
+
+    pub(super) fn take_client_events(&mut self) {
         while let Some(event) = self.session.as_mut().and_then(|session| session.client.poll_event()) {
             match event {
                 ClientEvent::Refused(reason) => {
                     self.tell(self.words().fill("server-refused", [("cause", reason.into())]));
                 }
+                ClientEvent::NoCells(cause) => self.fall_back_to_area(cause),
                 ClientEvent::SharedId => self.tell(self.words().say("shared-id").into()),
                 _ => {}
             }
@@ -228,7 +245,7 @@ impl Core {
         [retry, client, self.test_deadline(), self.quiet_until()].into_iter().flatten().min()
     }
 
-    fn start_server(&mut self) -> Result<(Client, Kind), CommandError> {
+    fn start_server(&mut self) -> Result<(Client, Kind, Option<Endpoint>), CommandError> {
         let (endpoint, mc) = self.destination()?;
         let server = &self.settings.server;
         let origin = format!("{} {} {mc}", server.broker, server.prefix);
@@ -242,16 +259,14 @@ impl Core {
         if self.setup.page.is_some() {
             self.device.need(Permission::Notifications);
         }
-        self.emit(Effect::Connect(endpoint));
-        Ok((Client::with_inbox(config, privacy, inbox, self.rng.random()), Kind::Server))
+        Ok((Client::with_inbox(config, privacy, inbox, self.rng.random()), Kind::Server, Some(endpoint)))
     }
 
-    fn start_demo(&mut self) -> Result<(Client, Kind), CommandError> {
+    fn start_demo(&mut self) -> Result<(Client, Kind, Option<Endpoint>), CommandError> {
         let mc = self.settings.random_id.clone();
         let config = profile::config(&self.demo_profile, mc.clone())?;
         let client = Client::with_inbox(config, PrivacyMemory::default(), Inbox::default(), self.rng.random());
-        let Some(broker) = &self.setup.demo.broker else { return Ok((client, Kind::UnplacedDemo)) };
-        self.emit(Effect::Connect(Endpoint::Broker(broker.parse()?, Namespace::default(), mc)));
-        Ok((client, Kind::Demo))
+        let Some(broker) = &self.setup.demo.broker else { return Ok((client, Kind::UnplacedDemo, None)) };
+        Ok((client, Kind::Demo, Some(Endpoint::Broker(broker.parse()?, Namespace::default(), mc))))
     }
 }

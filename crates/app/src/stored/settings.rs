@@ -171,13 +171,20 @@ struct Privacy {
     digits: u8,
     dummies: u8,
     burst: bool,
+    #[serde(default = "default_budget")]
+    budget: u32,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Method {
+    Listen,
     Area,
     Decoys,
+}
+
+fn default_budget() -> u32 {
+    view::Privacy::DEFAULT_BUDGET
 }
 
 impl<V> File<V> {
@@ -201,8 +208,10 @@ impl<V> File<V> {
 
 impl Profile {
     fn from_view(profile: view::Profile) -> Self {
-        let view::Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst } = profile.privacy;
+        let view::Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst, budget } =
+            profile.privacy;
         let method = match method {
+            view::Method::Listen => Method::Listen,
             view::Method::Area => Method::Area,
             view::Method::Decoys => Method::Decoys,
         };
@@ -213,14 +222,15 @@ impl Profile {
         Self {
             topics: profile.topics.into_iter().map(Topic::from_view).collect(),
             interval: profile.interval,
-            privacy: Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst },
+            privacy: Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst, budget },
             places: profile.places.into_iter().map(place).collect(),
         }
     }
 
     fn into_view(self) -> view::Profile {
-        let Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst } = self.privacy;
+        let Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst, budget } = self.privacy;
         let method = match method {
+            Method::Listen => view::Method::Listen,
             Method::Area => view::Method::Area,
             Method::Decoys => view::Method::Decoys,
         };
@@ -231,7 +241,7 @@ impl Profile {
         view::Profile {
             topics: self.topics.into_iter().map(Topic::into_view).collect(),
             interval: self.interval,
-            privacy: view::Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst },
+            privacy: view::Privacy { enabled, method, self_tuning, gamma, floor, digits, dummies, burst, budget },
             places: self.places.into_iter().map(place).collect(),
         }
     }

@@ -9,13 +9,15 @@ mod server;
 use std::time::Duration;
 
 use lamqtt_client::Input;
-use lamqtt_protocol::{Content, Id, Name, Notice, Notification, Point, Region, Reply, Request, Time};
+use lamqtt_protocol::{
+    CellContent, CellTopic, Content, Id, Name, Notice, Notification, Point, Region, Reply, Request, Time,
+};
 use nearcast_app::{Access, Alert, Event, Permission, Signal, Store};
-use nearcast_view::{Card, Command, Profile, Update, View};
+use nearcast_view::{Card, Command, Method, Profile, Update, View};
 
 pub use self::network::{Network, Path};
 pub use self::phone::{Notifying, Phone};
-pub use self::server::{Backend, Server};
+pub use self::server::{Backend, Offer, Server};
 
 /// A day in 2026.
 const START: Time = Time::from_millis(1_790_000_000_000);
@@ -28,6 +30,14 @@ pub enum Fact {
     Rebooted,
     Fix(Point),
     Heard(Notification),
+    /// A listener has heard that a copy of the notice with this key is deleted.
+    HeardDeletion(u64),
+    /// And a clock message that was published just now.
+    HeardClock,
+    /// The backend has ended or replaced the notice of this name. A listener may find that out at any time.
+    Superseded(Name),
+    /// It has lost all its notices.
+    Lost,
     Muted(bool),
     Permitted(bool),
     Shown(Alert),
@@ -63,13 +73,18 @@ impl World {
     /// With the app not yet launched.
     pub fn new(seed: u64) -> Self {
         let phone = Phone::new(seed, START);
-        Self { now: START, phone, network: Network::default(), server: Server::default(), journal: Vec::new() }
+        Self { now: START, phone, network: Network::default(), server: Server::new(START), journal: Vec::new() }
     }
 
-    /// Joined for the topic `t` with every permission and background alerts, and in a pocket.
+    /// Joined for the topic `t` with every permission and background alerts, in area mode, and in a pocket.
     pub fn joined(seed: u64) -> Self {
+        Self::joined_with(seed, Method::Area)
+    }
+
+    pub fn joined_with(seed: u64, method: Method) -> Self {
         let mut world = Self::new(seed);
         world.launch();
+        world.edit_profile(|profile| profile.privacy.method = method);
         world.join("");
         world.wait(1);
         world
@@ -204,7 +219,7 @@ impl World {
         let end = self.now + Duration::from_secs(seconds);
         for _ in 0..100_000 {
             self.exchange();
-            let due = [self.phone.timeout_at, self.phone.alarm_at, self.network.deadline()];
+            let due = [self.phone.timeout_at, self.phone.alarm_at, self.network.deadline(), self.cells_deadline()];
             let Some(due) = due.into_iter().flatten().min().filter(|due| *due <= end) else {
                 self.now = end;
                 return;
@@ -229,12 +244,27 @@ impl World {
             for reply in self.server.run(self.now) {
                 self.network.send_down(reply, self.now);
             }
+            self.exchange_cells();
             let Some(input) = self.network.poll_input(self.server.status(), self.now) else { return };
-            if let Input::Reply(Reply::Notification(notification)) = &input {
-                self.record(Fact::Heard(notification.clone()));
+            if let Some(fact) = fact_of(&input) {
+                self.record(fact);
             }
             self.handle(Event::Network(input));
         }
+    }
+
+    fn exchange_cells(&mut self) {
+        if self.server.is_running() {
+            for publication in self.server.cells.run(self.now) {
+                self.network.broadcast(&publication, self.now);
+            }
+        }
+        let cells = (self.server.offer == Offer::Cells).then_some(&self.server.cells);
+        self.network.subscribe(cells, &self.server.status(), self.now);
+    }
+
+    fn cells_deadline(&self) -> Option<Time> {
+        self.server.cells.deadline().filter(|_| self.network.is_listener && self.server.is_running())
     }
 
     pub fn handle(&mut self, event: Event) {
@@ -253,6 +283,20 @@ impl World {
 
     fn record(&mut self, fact: Fact) {
         self.journal.push((self.now, fact));
+    }
+}
+
+fn fact_of(input: &Input) -> Option<Fact> {
+    let (Input::Reply(reply) | Input::Replayed(reply)) = input else { return None };
+    match reply {
+        Reply::Notification(notification) => Some(Fact::Heard(notification.clone())),
+        Reply::Cell(message) => match (&message.topic, &message.content) {
+            (_, CellContent::Notice(version)) => Some(Fact::Heard(Notification::Notice(version.clone()))),
+            (CellTopic::Item { key, .. }, CellContent::Deleted) => Some(Fact::HeardDeletion(*key)),
+            (_, CellContent::Clock(_)) if matches!(input, Input::Reply(_)) => Some(Fact::HeardClock),
+            _ => None,
+        },
+        _ => None,
     }
 }
 

@@ -4,8 +4,9 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use lamqtt_client::{Failure, Input};
-use lamqtt_protocol::{Reply, Request, Time};
+use lamqtt_cells::{MemoryBroker, Publication, Subscriber};
+use lamqtt_client::{Failure, Input, Listen};
+use lamqtt_protocol::{CellFilter, CellTopic, Reply, Request, Time};
 
 /// How long the link takes to notice silence.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -26,6 +27,12 @@ pub struct Network {
     pub drops: usize,
     /// Every request that the app has made.
     pub sent: Vec<Request>,
+    /// Whether the app last connected as a listener.
+    pub is_listener: bool,
+    /// Every filter that it has subscribed to.
+    pub filters: Vec<CellFilter>,
+    subscriber: Subscriber,
+    subscribing: VecDeque<(Time, Listen)>,
     path: Path,
     state: State,
     uplink: VecDeque<(Time, Request)>,
@@ -77,6 +84,8 @@ impl Network {
 
     pub fn close(&mut self) {
         self.state = State::Closed;
+        self.subscriber = Subscriber::default();
+        self.subscribing.clear();
         self.uplink.clear();
         self.downlink.clear();
         self.delivered.clear();
@@ -97,7 +106,8 @@ impl Network {
     }
 
     pub fn send_down(&mut self, reply: Reply, now: Time) {
-        if self.state != State::Up {
+        let is_for_listeners = matches!(reply, Reply::Online(_) | Reply::Offline);
+        if self.state != State::Up || (self.is_listener && !is_for_listeners) {
             return;
         }
         if matches!(reply, Reply::Notification(_)) {
@@ -108,6 +118,45 @@ impl Network {
             self.delivered.push(reply.clone());
         }
         self.downlink.push_back((now + self.delay, Input::Reply(reply)));
+    }
+
+    pub fn send_listen(&mut self, listen: Listen, now: Time) {
+        self.probe(now);
+        if self.state == State::Up {
+            self.subscribing.push_back((now + self.delay, listen));
+        }
+    }
+
+    /// Lets the broker deal with the subscriptions that have reached it. `cells` is `None` if it passes none on.
+    pub fn subscribe(&mut self, cells: Option<&MemoryBroker>, status: &Reply, now: Time) {
+        while let Some((_, listen)) = self.subscribing.pop_front_if(|(due, _)| *due <= now) {
+            match listen {
+                Listen::Subscribe(filters) => {
+                    for filter in filters {
+                        self.subscribe_to(filter, cells, status, now);
+                    }
+                }
+                Listen::Unsubscribe(filters) => {
+                    for filter in &filters {
+                        self.subscriber.unsubscribe(filter);
+                    }
+                }
+                other => panic!("the app should have connected anew for {other:?}"),
+            }
+        }
+    }
+
+    pub fn broadcast(&mut self, publication: &Publication, now: Time) {
+        if self.subscriber.hears(&publication.topic) {
+            self.send_cell_message(publication, Input::Reply, now);
+        }
+    }
+
+    /// The broker has gone down, and is back at once.
+    pub fn hang_up(&mut self) {
+        if self.state == State::Up {
+            self.open();
+        }
     }
 
     pub fn poll_uplink(&mut self, now: Time) -> Option<Request> {
@@ -130,8 +179,33 @@ impl Network {
 
     pub fn deadline(&self) -> Option<Time> {
         let noticed_at = if let State::Dead(time) = self.state { time } else { None };
-        let due = [self.uplink.front().map(|(due, _)| *due), self.downlink.front().map(|(due, _)| *due), noticed_at];
+        let due = [
+            self.uplink.front().map(|(due, _)| *due),
+            self.subscribing.front().map(|(due, _)| *due),
+            self.downlink.front().map(|(due, _)| *due),
+            noticed_at,
+        ];
         due.into_iter().flatten().min()
+    }
+
+    fn subscribe_to(&mut self, filter: CellFilter, cells: Option<&MemoryBroker>, status: &Reply, now: Time) {
+        match filter {
+            CellFilter::Clock => self.downlink.push_back((now + self.delay, Input::ClockGranted)),
+            CellFilter::Status => self.downlink.push_back((now + self.delay, Input::Replayed(status.clone()))),
+            _ => {}
+        }
+        for kept in cells.map(|broker| broker.subscribe(&mut self.subscriber, &filter)).unwrap_or_default() {
+            self.send_cell_message(&kept, Input::Replayed, now);
+        }
+        self.filters.push(filter);
+    }
+
+    fn send_cell_message(&mut self, publication: &Publication, input: fn(Reply) -> Input, now: Time) {
+        if self.drops > 0 && matches!(publication.topic, CellTopic::Item { .. }) {
+            self.drops -= 1;
+            return;
+        }
+        self.downlink.push_back((now + self.delay, input(Reply::Cell(publication.to_message()))));
     }
 
     fn fail(&mut self) -> Input {

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use lamqtt_protocol::Time;
 use nearcast_app::{
-    Access, Alert, Background, Core, Demo, Effect, Event, Permission, Reading, Sampling, Screen, Setup, Signal,
-    SourceEffect, Step, StepError, Store,
+    Access, Alert, Background, Core, Demo, Effect, Endpoint, Event, Permission, Reading, Sampling, Screen, Setup,
+    Signal, SourceEffect, Step, StepError, Store,
 };
 use nearcast_view::Command;
 use nearcast_view::map::LatLon;
@@ -179,7 +179,8 @@ impl Phone {
                 self.handle(Event::Forgotten { is_delivered: true }, now);
             }
             Effect::Connect(endpoint) => {
-                if let nearcast_app::Endpoint::Broker(broker, ..) = endpoint {
+                network.is_listener = matches!(endpoint, Endpoint::Listener(..));
+                if let Endpoint::Broker(broker, ..) | Endpoint::Listener(broker, ..) = endpoint {
                     self.login = broker.login().map(|(_, password)| (broker.to_string(), password.into()));
                 }
                 network.open();
@@ -188,6 +189,7 @@ impl Phone {
             Effect::Disconnect => network.close(),
             Effect::Probe => network.probe(now),
             Effect::Send(outgoing) => network.send_up(outgoing.into_request(), now),
+            Effect::Listen(listen) => network.send_listen(listen, now),
             Effect::Source(effect) => self.source_effects.push(effect),
             Effect::Notify(alert) => return Ok(self.notify(alert, facts)),
             Effect::RemoveNotification(id) => _ = self.tray.remove(&id),

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use lamqtt_cells::{MemoryBroker, Update};
 use lamqtt_engine::{Change, ClientRecord, Engine, Mark, Snapshot};
 use lamqtt_protocol::{Code, Error, Id, Name, Namespace, Notification, Online, Reply, Request, Time, Version};
 
@@ -15,11 +16,23 @@ pub enum Backend {
     Killed,
 }
 
+/// What there is for a listener.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Offer {
+    #[default]
+    Cells,
+    NoCells,
+    /// The backend publishes them, but the broker's rules let none through to this login.
+    Forbidden,
+}
+
 #[derive(Default)]
 pub struct Server {
     pub engine: Engine,
     /// Whether to behave as the first release, which knows no `held` and sends no clock.
     pub is_first_release: bool,
+    pub cells: MemoryBroker,
+    pub offer: Offer,
     backend: Backend,
     queue: VecDeque<Request>,
     replies: Vec<Reply>,
@@ -35,11 +48,24 @@ struct Stored {
 }
 
 impl Server {
+    pub fn new(now: Time) -> Self {
+        let mut server = Self::default();
+        server.cells.start_backend([], now);
+        server
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.backend == Backend::Running
+    }
+
     pub fn set_backend(&mut self, backend: Backend, now: Time) {
         match (self.backend, backend) {
             (Backend::Killed, Backend::Running) => self.restart(now),
             (Backend::Killed, _) => return,
-            (_, Backend::Killed) => self.replies.push(Reply::Offline),
+            (_, Backend::Killed) => {
+                self.cells.kill_backend();
+                self.replies.push(Reply::Offline);
+            }
             _ => {}
         }
         self.backend = backend;
@@ -52,7 +78,7 @@ impl Server {
     }
 
     pub fn status(&self) -> Reply {
-        if self.backend == Backend::Killed { Reply::Offline } else { Reply::Online(Online::new(Engine::POSITION_TTL)) }
+        if self.backend == Backend::Killed { Reply::Offline } else { self.online() }
     }
 
     pub fn take(&mut self, request: Request) {
@@ -65,7 +91,17 @@ impl Server {
             self.handle(&request, now);
             self.flush(now);
         }
+        if self.is_running() {
+            self.engine.handle_timeout(now);
+            self.flush(now);
+        }
         std::mem::take(&mut self.replies)
+    }
+
+    fn online(&self) -> Reply {
+        let mut online = Online::new(Engine::POSITION_TTL);
+        online.cells = self.offer != Offer::NoCells && !self.is_first_release;
+        Reply::Online(online)
     }
 
     fn handle(&mut self, request: &Request, now: Time) {
@@ -76,6 +112,12 @@ impl Server {
             Request::Sync(_) if self.is_first_release => Err(Error::new(Code::MissingField, "`topic` is missing")),
             request => self.engine.handle(request, now),
         };
+        if let (Ok(Some(version)), Request::Publish(..)) = (&outcome, request)
+            && version.notice.is_transient()
+        {
+            self.flush(now);
+            self.cells.update(Update::Put(version.clone()), now);
+        }
         if let (Err(error), Request::Sync(sync)) = (outcome, request) {
             let payload = Reply::refusal_payload(&error, inbound.reference.as_ref());
             self.replies.push(namespace.decode_reply(&namespace.errors(&sync.mc), &payload).unwrap());
@@ -94,6 +136,9 @@ impl Server {
             self.engine.confirm(delivery);
         }
         while let Some(change) = self.engine.poll_change() {
+            if let Some(update) = Update::of(&change) {
+                self.cells.update(update, now);
+            }
             self.stored.apply(change);
         }
     }
@@ -107,7 +152,8 @@ impl Server {
         self.engine = Engine::default();
         self.engine.restore(snapshot, now);
         self.flush(now);
-        self.replies.push(Reply::Online(Online::new(Engine::POSITION_TTL)));
+        self.cells.start_backend(self.stored.notices.values().cloned().map(Update::Put), now);
+        self.replies.push(self.online());
     }
 }
 

@@ -90,7 +90,7 @@ impl Oracle {
                 self.step.clear();
                 self.fixes.clear();
             }
-            Fact::Rebooted => {}
+            Fact::Rebooted | Fact::HeardDeletion(_) | Fact::HeardClock | Fact::Superseded(_) | Fact::Lost => {}
             Fact::Muted(is_muted) => self.is_muted = *is_muted,
             Fact::Permitted(is_permitted) => self.is_forbidden = !is_permitted,
             Fact::PlatformFailed => self.excused_until = now + LONGEST_RETRY,

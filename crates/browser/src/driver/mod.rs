@@ -221,6 +221,7 @@ impl<'a> Driver<'a> {
             Effect::Probe => self.network.probe(),
             Effect::Reconnect => self.network.reconnect(),
             Effect::Send(outgoing) => self.network.send(outgoing),
+            Effect::Listen(listen) => self.network.listen(listen),
             Effect::Source(effect) => self.network.act_as_source(effect),
             Effect::Notify(Alert { id, serial, title, body, priority, quiet }) => {
                 platform::notify(id, &serial.to_string(), &title, &body, priority == Card::URGENT, quiet);

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use lamqtt_client::Outgoing;
+use lamqtt_client::{Listen, Outgoing};
 use lamqtt_link::Broker;
 use lamqtt_protocol::{Id, Namespace, Time};
 use nearcast_app::{Endpoint, Event, ReadRegion, SourceEffect};
@@ -60,9 +60,15 @@ impl Network {
     /// A page has no sensors of its own: its demo is on a broker.
     pub fn connect(&mut self, endpoint: Endpoint) {
         self.disconnect();
-        if let Endpoint::Broker(broker, namespace, mc) = endpoint {
-            self.client = Some(Line::new(broker, namespace.client_filters(&mc), namespace, mc));
-        }
+        self.client = match endpoint {
+            Endpoint::Broker(broker, namespace, mc) => {
+                Some(Line::new(broker, namespace.client_filters(&mc), namespace, mc))
+            }
+            Endpoint::Listener(broker, namespace, mc) => {
+                Some(Line::new(broker, vec![namespace.status()], namespace, mc))
+            }
+            Endpoint::Demo(..) => None,
+        };
     }
 
     pub fn disconnect(&mut self) {
@@ -84,6 +90,12 @@ impl Network {
     pub fn send(&mut self, outgoing: Outgoing) {
         if let Some(client) = &mut self.client {
             client.call(|transport, now| transport.send(outgoing.into_request(), now));
+        }
+    }
+
+    pub fn listen(&mut self, listen: Listen) {
+        if let Some(client) = &mut self.client {
+            client.call(|transport, now| transport.listen(listen, now));
         }
     }
 

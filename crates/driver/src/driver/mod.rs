@@ -183,6 +183,7 @@ impl Driver {
             Effect::Probe => self.transport.as_ref()?.probe(),
             Effect::Reconnect => self.transport.as_ref()?.reconnect(),
             Effect::Send(outgoing) => self.transport.as_ref()?.send(outgoing),
+            Effect::Listen(listen) => self.transport.as_ref()?.listen(listen),
             Effect::Source(effect) => self.act_as_source(effect).await,
             Effect::Notify(alert) => self.platform.notify(alert),
             Effect::RemoveNotification(id) => self.platform.remove_notification(id),
@@ -207,6 +208,7 @@ impl Driver {
         self.disconnect().await;
         self.transport = Some(match endpoint {
             Endpoint::Broker(broker, namespace, mc) => Transport::connect(broker, namespace, mc),
+            Endpoint::Listener(broker, namespace, mc) => Transport::connect_as_listener(broker, namespace, mc),
             Endpoint::Demo(around, mc) => {
                 let (transport, wire) = Transport::detached(mc);
                 tokio::spawn(lamqtt_demo::serve(Scene::around(Point::wrapping(around.lat, around.lon)), wire));
