@@ -7,38 +7,25 @@ use flate2::bufread::DeflateDecoder;
 use rawzip::{CompressionMethod, ZipArchive};
 
 use crate::MAX_BYTES;
+use crate::error::{Cause, Limit, OtherFormat};
 use crate::notes::{Notes, quoted};
 
-const WORKBOOK: &str = "it is a workbook; save the sheet as CSV, or convert it: ogr2ogr out.csv FILE";
-const TOO_LARGE: &str = "unpacked, it is past the limit of 64 MiB";
 const TEXT_FORMATS: [&str; 5] = [".gpx", ".geojson", ".json", ".csv", ".wkt"];
 
 /// The bytes themselves, or those of the file that they pack.
-pub(crate) fn unpack<'a>(bytes: &'a [u8], notes: &mut Notes) -> Result<Cow<'a, [u8]>, String> {
+pub(crate) fn unpack<'a>(bytes: &'a [u8], notes: &mut Notes) -> Result<Cow<'a, [u8]>, Cause> {
     match bytes {
-        _ if bytes.len() as u64 > MAX_BYTES => Err(crate::text::TOO_LARGE.into()),
+        _ if bytes.len() as u64 > MAX_BYTES => Err(Limit::Bytes.into()),
         [b'P', b'K', 3, 4, ..] => unzip(bytes, notes).map(Cow::Owned),
-        [0, 0, 0x27, 0x0a, ..] => Err(convert_shapefile("FILE.shp")),
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(WORKBOOK.into()),
-        _ if bytes.starts_with(b"SQLite format 3\0") => Err(convert_region("a GeoPackage", "FILE")),
-        [12 | 14, _, _, _, _, _, _, _, b'.', b'F', b'I', b'T', ..] => Err(convert_track("FIT", "garmin_fit")),
+        [0, 0, 0x27, 0x0a, ..] => Err(OtherFormat::Shapefile { gdal_path: "FILE.shp" }.into()),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(OtherFormat::Workbook.into()),
+        _ if bytes.starts_with(b"SQLite format 3\0") => Err(OtherFormat::GeoPackage.into()),
+        [12 | 14, _, _, _, _, _, _, _, b'.', b'F', b'I', b'T', ..] => Err(OtherFormat::Fit.into()),
         _ => Ok(Cow::Borrowed(bytes)),
     }
 }
 
-pub(crate) fn convert_region(format: &str, file: &str) -> String {
-    format!("it is {format}; convert it with GDAL: ogr2ogr -t_srs EPSG:4326 out.geojson {file}")
-}
-
-fn convert_shapefile(file: &str) -> String {
-    convert_region("a shapefile", file) + " (with no .prj file, name its system with -s_srs)"
-}
-
-pub(crate) fn convert_track(format: &str, gpsbabel_name: &str) -> String {
-    format!("it is {format}; convert it: gpsbabel -i {gpsbabel_name} -f FILE -o gpx -F out.gpx")
-}
-
-fn unzip(bytes: &[u8], notes: &mut Notes) -> Result<Vec<u8>, String> {
+fn unzip(bytes: &[u8], notes: &mut Notes) -> Result<Vec<u8>, Cause> {
     let archive = ZipArchive::from_slice(bytes).map_err(damaged)?;
     let mut entries = archive.entries();
     let mut names = Vec::new();
@@ -50,29 +37,29 @@ fn unzip(bytes: &[u8], notes: &mut Notes) -> Result<Vec<u8>, String> {
     let chosen = choose(&names, notes)?;
     let (wayfinder, method) = members[names.iter().position(|name| name == chosen).unwrap_or_default()];
     if wayfinder.uncompressed_size_hint() > MAX_BYTES {
-        return Err(TOO_LARGE.into());
+        return Err(Limit::UnpackedBytes.into());
     }
     let entry = archive.get_entry(wayfinder).map_err(damaged)?;
     match method {
         CompressionMethod::STORE => read_within_limit(entry.verifying_reader(entry.data())),
         CompressionMethod::DEFLATE => read_within_limit(entry.verifying_reader(DeflateDecoder::new(entry.data()))),
-        _ => Err(damaged("its compression is not deflate")),
+        _ => Err(Cause::ZipCompression),
     }
 }
 
 /// The size that a member claims may be false.
-fn read_within_limit(member: impl Read) -> Result<Vec<u8>, String> {
+fn read_within_limit(member: impl Read) -> Result<Vec<u8>, Cause> {
     let mut unpacked = Vec::new();
     member.take(MAX_BYTES + 1).read_to_end(&mut unpacked).map_err(damaged)?;
-    if unpacked.len() as u64 > MAX_BYTES { Err(TOO_LARGE.into()) } else { Ok(unpacked) }
+    if unpacked.len() as u64 > MAX_BYTES { Err(Limit::UnpackedBytes.into()) } else { Ok(unpacked) }
 }
 
-fn damaged(cause: impl std::fmt::Display) -> String {
-    format!("it is a zip file that cannot be unpacked: {cause}")
+fn damaged(error: impl std::error::Error) -> Cause {
+    Cause::DamagedZip(error.to_string())
 }
 
 /// A KMZ's main document, or the one file of another format.
-fn choose<'a>(names: &'a [String], notes: &mut Notes) -> Result<&'a str, String> {
+fn choose<'a>(names: &'a [String], notes: &mut Notes) -> Result<&'a str, Cause> {
     let ending_in = |ends: &[&str]| -> Vec<&'a str> {
         let own = names.iter().map(String::as_str).filter(|name| !name.starts_with("__MACOSX/"));
         own.filter(|name| ends.iter().any(|end| name.to_ascii_lowercase().ends_with(end))).collect()
@@ -85,13 +72,13 @@ fn choose<'a>(names: &'a [String], notes: &mut Notes) -> Result<&'a str, String>
         return Ok(main);
     }
     if !ending_in(&[".shp"]).is_empty() {
-        return Err(convert_shapefile("/vsizip/FILE.zip"));
+        return Err(OtherFormat::Shapefile { gdal_path: "/vsizip/FILE.zip" }.into());
     }
     if !ending_in(&["xl/workbook.xml", "xl/workbook.bin", "content.xml", ".iwa"]).is_empty() {
-        return Err(WORKBOOK.into());
+        return Err(OtherFormat::Workbook.into());
     }
     match ending_in(&TEXT_FORMATS)[..] {
         [only] => Ok(only),
-        _ => Err("it is a zip file with no KML in it; unpack it first".into()),
+        _ => Err(Cause::ZipWithoutKml),
     }
 }

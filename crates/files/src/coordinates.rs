@@ -2,6 +2,8 @@
 
 use lamqtt_protocol::Point;
 
+use crate::error::Cause;
+
 /// WGS84 by its names and in its realisations, the ITRF, and 0 for none.
 const WGS84: &[&str] = &[
     "CRS84", "CRS84H", "84", "WGS84", "4326", "4979", "9053", "9054", "9055", "9056", "9057", "9755", "8997", "8998",
@@ -19,23 +21,22 @@ const WITHIN_A_METRE: &[u32] = &[
 /// which is a realisation of the ITRF.
 const NEARLY_AS_CLOSE: &[u32] = &[4152, 4166, 4170, 4269, 4283, 4617, 4759, 5365, 5546, 6318, 7373, 7844, 4937, 4490];
 
-pub(crate) fn point(lat: f64, lon: f64) -> Result<Point, String> {
+pub(crate) fn point(lat: f64, lon: f64) -> Result<Point, Cause> {
     if !(lat.abs() <= 360.0 && lon.abs() <= 360.0) {
-        Err("the coordinates are not degrees, and look projected; convert them to WGS84 (EPSG:4326)".into())
+        Err(Cause::Projected)
     } else if lat.abs() > 90.0 {
-        Err("the latitude is not between -90 and 90; latitude and longitude may be swapped".into())
+        Err(Cause::LatitudeOutOfRange)
     } else {
         Ok(Point::wrapping(lat, lon))
     }
 }
 
 /// Refuses a coordinate system other than WGS84's degrees, and those that a phone cannot tell from it.
-pub(crate) fn check_system(name: &str) -> Result<(), String> {
+pub(crate) fn check_system(name: &str) -> Result<(), Cause> {
     let code = name.trim().rsplit([':', '/', '#', '=']).next().unwrap_or_default().to_ascii_uppercase();
     let is_close = code.parse().is_ok_and(|code| WITHIN_A_METRE.contains(&code) || NEARLY_AS_CLOSE.contains(&code));
     if is_close || code == "CRS83" || WGS84.contains(&code.replace(' ', "").as_str()) {
         return Ok(());
     }
-    let name: String = name.chars().take(100).collect();
-    Err(format!("its coordinates are in {}; convert it to WGS84 (EPSG:4326)", name.escape_debug()))
+    Err(Cause::CoordinateSystem(name.chars().take(100).collect()))
 }

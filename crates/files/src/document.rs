@@ -4,6 +4,7 @@ use std::path::Path;
 
 use lamqtt_protocol::Region;
 
+use crate::error::{Cause, OtherFormat};
 use crate::features::Features;
 use crate::notes::{Noted, Notes};
 use crate::text::Decoded;
@@ -38,7 +39,7 @@ impl Document {
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
         let mut notes = Notes::default();
         let decoded = archive::unpack(bytes, &mut notes).and_then(|bytes| text::decode(&bytes));
-        let decoded = decoded.map_err(|cause| Error { file: name.into(), cause })?;
+        let decoded = decoded.map_err(|cause| Error::new(name, cause))?;
         let is_encoding_guessed = decoded.is_encoding_guessed;
         let contents = parse(&decoded, &mut notes).map_err(|cause| refusal(name, cause, is_encoding_guessed))?;
         Ok(Self { name: name.into(), contents, notes, is_encoding_guessed })
@@ -86,35 +87,33 @@ impl Document {
         })
     }
 
-    fn features(&self) -> Result<&Features, String> {
+    fn features(&self) -> Result<&Features, Cause> {
         match &self.contents {
             Contents::Features(features) => Ok(features),
-            Contents::Track(_) => Err("it is a track, and a region must be GeoJSON, KML, WKT, \
-                                       or a table with a `radius` or WKT column"
-                .into()),
+            Contents::Track(_) => Err(Cause::TrackAsRegion),
         }
     }
 
-    fn read<T>(&self, read: impl FnOnce(&mut Notes) -> Result<T, String>) -> Result<Noted<T>, Error> {
+    fn read<T>(&self, read: impl FnOnce(&mut Notes) -> Result<T, Cause>) -> Result<Noted<T>, Error> {
         let mut notes = self.notes.clone();
         let value = read(&mut notes).map_err(|cause| refusal(&self.name, cause, self.is_encoding_guessed))?;
         Ok(notes.attach(value, &self.name))
     }
 }
 
-fn parse(decoded: &Decoded, notes: &mut Notes) -> Result<Contents, String> {
+fn parse(decoded: &Decoded, notes: &mut Notes) -> Result<Contents, Cause> {
     let text = decoded.text.as_str();
     match text.trim_start().chars().next() {
         Some('{' | '[' | '\u{1e}') => geojson::read(text).map(Contents::Features),
         Some('<') => xml::parse(text, |document| match document.root_element().tag_name().name() {
             "gpx" => gpx::read(document, notes).map(Contents::Track),
             "kml" | "Document" | "Folder" | "Placemark" => kml::read(document, notes).map(Contents::Features),
-            "TrainingCenterDatabase" => Err(archive::convert_track("TCX", "gtrnctr")),
-            other => Err(format!("it is a <{other}> document, and XML must be GPX or KML")),
+            "TrainingCenterDatabase" => Err(OtherFormat::Tcx.into()),
+            other => Err(Cause::XmlRoot(other.into())),
         }),
         _ if wkt::is_wkt(text) => wkt::read(text).map(Contents::Features),
         _ => table::read(decoded, notes).map_err(|cause| match is_nmea(text) {
-            true => archive::convert_track("NMEA", "nmea"),
+            true => OtherFormat::Nmea.into(),
             false => cause,
         }),
     }
@@ -129,7 +128,9 @@ fn is_nmea(text: &str) -> bool {
     text.split('$').skip(1).take(20).any(is_sentence)
 }
 
-fn refusal(file: &str, cause: String, is_encoding_guessed: bool) -> Error {
-    let advice = if is_encoding_guessed { "; the file is not UTF-8, so try saving it as that" } else { "" };
-    Error { file: file.into(), cause: cause + advice }
+fn refusal(file: &str, cause: Cause, is_encoding_guessed: bool) -> Error {
+    if is_encoding_guessed {
+        return Error::new(file, Cause::InGuessedEncoding(Box::new(cause)));
+    }
+    Error::new(file, cause)
 }

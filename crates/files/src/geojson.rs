@@ -2,21 +2,19 @@
 
 use serde_json::{Deserializer, Value};
 
+use crate::coordinates;
+use crate::error::{Cause, OtherFormat};
 use crate::features::{Feature, Features};
 use crate::limits::{self, Budget};
-use crate::{archive, coordinates};
 
-const TOPOJSON: &str = "it is TopoJSON; convert it with GDAL: ogr2ogr out.geojson FILE LAYER, \
-                        where ogrinfo FILE lists the layers";
-
-pub(crate) fn read(text: &str) -> Result<Features, String> {
+pub(crate) fn read(text: &str) -> Result<Features, Cause> {
     limits::check_json(text)?;
     let text = text.replace('\u{1e}', " ");
     let mut values = Vec::new();
     let mut budget = Budget::default();
     for value in Deserializer::from_str(&text).into_iter() {
         budget.add_features(1)?;
-        values.push(value.map_err(|error| format!("it is not valid JSON: {error}"))?);
+        values.push(value.map_err(|error| Cause::Json(error.to_string()))?);
     }
     let whole = if values.len() == 1 { values.remove(0) } else { Value::Array(values) };
     let mut features = Vec::new();
@@ -25,7 +23,7 @@ pub(crate) fn read(text: &str) -> Result<Features, String> {
 }
 
 /// Refuses the `crs` of a GeoJSON object, unless it is absent or as good as WGS84.
-pub(crate) fn check_crs(system: &Value) -> Result<(), String> {
+pub(crate) fn check_crs(system: &Value) -> Result<(), Cause> {
     if system.is_null() {
         return Ok(());
     }
@@ -35,12 +33,12 @@ pub(crate) fn check_crs(system: &Value) -> Result<(), String> {
     coordinates::check_system(&name.map_or_else(by_code, String::from))
 }
 
-fn add(mut value: Value, place: String, features: &mut Vec<Feature>, budget: &mut Budget) -> Result<(), String> {
+fn add(mut value: Value, place: String, features: &mut Vec<Feature>, budget: &mut Budget) -> Result<(), Cause> {
     check_crs(&value["crs"])?;
     check_crs(&value["geometry"]["crs"])?;
     let (list, name) = match value["type"].as_str() {
-        Some("Topology") => return Err(TOPOJSON.into()),
-        None if !value["spatialReference"].is_null() => return Err(archive::convert_region("Esri JSON", "FILE")),
+        Some("Topology") => return Err(OtherFormat::TopoJson.into()),
+        None if !value["spatialReference"].is_null() => return Err(OtherFormat::EsriJson.into()),
         Some("FeatureCollection") if value["features"].is_array() => (value["features"].take(), "features"),
         _ if value.is_array() => (value, "items"),
         kind => {
@@ -51,5 +49,8 @@ fn add(mut value: Value, place: String, features: &mut Vec<Feature>, budget: &mu
         }
     };
     let Value::Array(items) = list else { return Ok(()) };
-    items.into_iter().enumerate().try_for_each(|(index, item)| add(item, format!("{name}[{index}]"), features, budget))
+    for (index, item) in items.into_iter().enumerate() {
+        add(item, format!("{name}[{index}]"), features, budget)?;
+    }
+    Ok(())
 }

@@ -3,13 +3,14 @@
 use lamqtt_protocol::Point;
 use roxmltree::{Document, Node};
 
+use crate::error::Cause;
 use crate::notes::Notes;
 use crate::recording::{self, Sample};
 use crate::times::{Unit, Written};
 use crate::xml::{child_text, line_at, located, named};
 use crate::{Track, coordinates, degrees};
 
-pub(crate) fn read(document: &Document, notes: &mut Notes) -> Result<Track, String> {
+pub(crate) fn read(document: &Document, notes: &mut Notes) -> Result<Track, Cause> {
     for tag in ["trkpt", "rtept", "wpt"] {
         let mut samples = Vec::new();
         for node in named(document.descendants(), tag) {
@@ -24,12 +25,11 @@ pub(crate) fn read(document: &Document, notes: &mut Notes) -> Result<Track, Stri
             return recording::track(samples, Unit::Unstated, &|offset| line_at(document, offset), notes);
         }
     }
-    Err("it holds no track, route or waypoint".into())
+    Err(Cause::EmptyGpx)
 }
 
-fn point(node: Node) -> Result<Point, String> {
-    let angle = |name: &str| {
-        node.attribute(name).and_then(degrees).ok_or_else(|| format!("the point has no number in `{name}`"))
-    };
+fn point(node: Node) -> Result<Point, Cause> {
+    let angle =
+        |attribute: &'static str| node.attribute(attribute).and_then(degrees).ok_or(Cause::GpxPosition { attribute });
     coordinates::point(angle("lat")?, angle("lon")?)
 }

@@ -3,13 +3,14 @@
 use roxmltree::{Document, Node};
 use serde_json::{Map, Value, json};
 
+use crate::error::Cause;
 use crate::features::{Feature, Features, collection, geometry};
 use crate::limits::Budget;
 use crate::notes::Notes;
 use crate::text::Lines;
 use crate::xml::{child_text, line_at, located, named, text};
 
-pub(crate) fn read(document: &Document, notes: &mut Notes) -> Result<Features, String> {
+pub(crate) fn read(document: &Document, notes: &mut Notes) -> Result<Features, Cause> {
     let mut lines = Lines::of(document.input_text());
     let mut reader = Reader { budget: Budget::default(), times: Vec::new(), notes };
     let mut features = Vec::new();
@@ -18,7 +19,7 @@ pub(crate) fn read(document: &Document, notes: &mut Notes) -> Result<Features, S
     }
     for link in named(document.descendants(), "NetworkLink") {
         if features.is_empty() {
-            return Err(located(link, "it only links to other KML; export the map with its data, or open that file"));
+            return Err(located(link, Cause::OnlyKmlLinks));
         }
         notes.add_at(|| line_at(document, link.range().start), "left out a link to other KML");
     }
@@ -33,7 +34,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn feature(&mut self, placemark: Node, line: usize) -> Result<Feature, String> {
+    fn feature(&mut self, placemark: Node, line: usize) -> Result<Feature, Cause> {
         let mut geometries = Vec::new();
         self.add_geometries(placemark, &mut geometries)?;
         let mut properties = self.properties(placemark)?;
@@ -47,7 +48,7 @@ impl Reader<'_> {
         Ok(Feature::of(format!("line {line}"), shape, properties.into()).with_id(placemark.attribute("id")))
     }
 
-    fn properties(&mut self, placemark: Node) -> Result<Map<String, Value>, String> {
+    fn properties(&mut self, placemark: Node) -> Result<Map<String, Value>, Cause> {
         let mut properties = Map::new();
         for node in named(placemark.children(), "ExtendedData").flat_map(|data| data.descendants()) {
             if let Some(name) = node.attribute("name") {
@@ -65,7 +66,7 @@ impl Reader<'_> {
         Ok(properties)
     }
 
-    fn add_geometries(&mut self, parent: Node, geometries: &mut Vec<Value>) -> Result<(), String> {
+    fn add_geometries(&mut self, parent: Node, geometries: &mut Vec<Value>) -> Result<(), Cause> {
         for node in parent.children() {
             let (kind, coordinates) = match node.tag_name().name() {
                 "MultiGeometry" | "MultiTrack" => {
@@ -85,7 +86,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn rings(&mut self, polygon: Node) -> Result<Value, String> {
+    fn rings(&mut self, polygon: Node) -> Result<Value, Cause> {
         let borders =
             ["outerBoundaryIs", "innerBoundaryIs"].into_iter().flat_map(|name| named(polygon.children(), name));
         let rings = borders.flat_map(|border| named(border.children(), "LinearRing"));
@@ -93,7 +94,7 @@ impl Reader<'_> {
     }
 
     /// An empty `gx:coord` is a moment without a fix.
-    fn track(&mut self, track: Node) -> Result<Value, String> {
+    fn track(&mut self, track: Node) -> Result<Value, Cause> {
         let mut times = named(track.children(), "when");
         let mut positions = Vec::new();
         for coord in named(track.children(), "coord") {
@@ -111,7 +112,7 @@ impl Reader<'_> {
         Ok(positions.into())
     }
 
-    fn positions(&mut self, node: Node) -> Result<Vec<Value>, String> {
+    fn positions(&mut self, node: Node) -> Result<Vec<Value>, Cause> {
         // Some tools put spaces around the commas, though spaces are what separates one position from the next.
         let mut tuples = String::new();
         for word in child_text(node, "coordinates").unwrap_or_default().split_whitespace() {
@@ -125,13 +126,10 @@ impl Reader<'_> {
     }
 }
 
-fn position<'a>(node: Node, numbers: impl Iterator<Item = &'a str>) -> Result<Value, String> {
+fn position<'a>(node: Node, numbers: impl Iterator<Item = &'a str>) -> Result<Value, Cause> {
     let numbers = numbers.take(4).map(|number| number.parse::<f64>().ok().filter(|number| number.is_finite()));
     match numbers.collect::<Vec<_>>()[..] {
         [Some(lon), Some(lat)] | [Some(lon), Some(lat), _] => Ok(vec![lon, lat].into()),
-        _ => Err(located(
-            node,
-            "each position must be longitude,latitude or longitude,latitude,altitude, with decimal points",
-        )),
+        _ => Err(located(node, Cause::KmlPosition)),
     }
 }

@@ -15,6 +15,7 @@
 mod archive;
 mod coordinates;
 mod document;
+mod error;
 mod features;
 mod geojson;
 mod gpx;
@@ -36,19 +37,13 @@ use std::path::Path;
 pub use lamqtt_values::degrees;
 
 pub use self::document::{Document, NamedRegion};
+pub use self::error::Error;
+use self::error::{Cause, Limit};
 pub use self::notes::Noted;
 pub use self::track::{Pace, Replay, Track};
 
 /// Larger files are refused unread.
 pub const MAX_BYTES: u64 = 64 << 20;
-
-/// Why a file cannot be used. The text names the file and the place, and holds no coordinates.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{file}: {cause}")]
-pub struct Error {
-    file: String,
-    cause: String,
-}
 
 /// The text of any file, in whichever encoding it was saved.
 pub fn read_text(path: &Path) -> Result<String, Error> {
@@ -64,18 +59,12 @@ pub fn read_notices(path: &Path) -> Result<Noted<String>, Error> {
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
-    let unreadable = |error| Error::at(path, format!("cannot be read: {error}"));
+    let unreadable = |error: std::io::Error| Error::at(path, Cause::Io(error.to_string()));
     let file = std::fs::File::open(path).map_err(unreadable)?;
     if file.metadata().map_err(unreadable)?.len() > MAX_BYTES {
-        return Err(Error::at(path, text::TOO_LARGE.into()));
+        return Err(Error::at(path, Limit::Bytes.into()));
     }
     let mut bytes = Vec::new();
     file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     Ok(bytes)
-}
-
-impl Error {
-    fn at(path: &Path, cause: String) -> Self {
-        Self { file: path.display().to_string(), cause }
-    }
 }

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Map, Value};
 
+use crate::error::Cause;
 use crate::features::{lengths, text};
 use crate::notes::{Notes, quoted};
 use crate::{geojson, limits, times};
@@ -48,14 +49,14 @@ const FIELDS: [(&str, Kind); 19] = [
 const LENGTHS: [&str; 2] = ["radius", "width"];
 
 /// What is no FeatureCollection is passed on, for the importer to refuse.
-pub(crate) fn normalise(json: &str, notes: &mut Notes) -> Result<String, String> {
+pub(crate) fn normalise(json: &str, notes: &mut Notes) -> Result<String, Cause> {
     limits::check_json(json)?;
     let Ok(mut collection) = serde_json::from_str::<Object>(json) else { return Ok(json.into()) };
     let Some(mut features) = member::<Vec<Object>>(&collection, "features") else { return Ok(json.into()) };
     geojson::check_crs(&value_of(&collection, "crs"))?;
     let mut unused = Vec::new();
     for (index, feature) in features.iter_mut().enumerate() {
-        normalise_feature(feature, &mut unused).map_err(|cause| format!("features[{index}]: {cause}"))?;
+        normalise_feature(feature, &mut unused).map_err(|cause| Cause::at(format!("features[{index}]"), cause))?;
     }
     if !unused.is_empty() {
         notes.add(&format!("left out properties that are no fields of a notice: {}", unused.join(", ")));
@@ -64,7 +65,7 @@ pub(crate) fn normalise(json: &str, notes: &mut Notes) -> Result<String, String>
     Ok(raw(&collection).get().into())
 }
 
-fn normalise_feature(feature: &mut Object, unused: &mut Vec<String>) -> Result<(), String> {
+fn normalise_feature(feature: &mut Object, unused: &mut Vec<String>) -> Result<(), Cause> {
     geojson::check_crs(&value_of(feature, "crs"))?;
     let mut geometry = member::<Object>(feature, "geometry").unwrap_or_default();
     geojson::check_crs(&value_of(&geometry, "crs"))?;
@@ -79,9 +80,9 @@ fn normalise_feature(feature: &mut Object, unused: &mut Vec<String>) -> Result<(
             }
             continue;
         };
-        let Some(json) = convert(json, kind).map_err(|cause| format!("{}: {cause}", quoted(key)))? else { continue };
+        let Some(json) = convert(json, kind).map_err(|cause| Cause::at(quoted(key), cause))? else { continue };
         if fields.insert(name.into(), json.clone()).is_some_and(|other| other.get() != json.get()) {
-            return Err(format!("it has `{name}` twice, in different letter case and with different values"));
+            return Err(Cause::DuplicateField(name));
         }
     }
 
@@ -102,7 +103,7 @@ fn normalise_feature(feature: &mut Object, unused: &mut Vec<String>) -> Result<(
 }
 
 /// `None` for a blank cell. What cannot be converted is left for the protocol to refuse.
-fn convert(json: &RawValue, kind: Kind) -> Result<Option<Box<RawValue>>, String> {
+fn convert(json: &RawValue, kind: Kind) -> Result<Option<Box<RawValue>>, Cause> {
     let value = match kind {
         Kind::Raw => return Ok(Some(json.to_owned())),
         _ => serde_json::from_str::<Value>(json.get()).unwrap_or_default(),
@@ -118,14 +119,8 @@ fn convert(json: &RawValue, kind: Kind) -> Result<Option<Box<RawValue>>, String>
             "false" | "no" | "f" | "n" | "0" => false.into(),
             _ => value,
         },
-        Kind::Duration if value.is_string() => {
-            lamqtt_values::duration(&typed).map_err(|error| error.to_string())?.as_secs_f64().into()
-        }
-        Kind::Date => times::read_one(&typed)
-            .ok_or(
-                "the date is not understood, or its day, month or zone is unclear; write it like 2024-05-27T10:08:47Z",
-            )?
-            .into(),
+        Kind::Duration if value.is_string() => lamqtt_values::duration(&typed)?.as_secs_f64().into(),
+        Kind::Date => times::read_one(&typed).ok_or(Cause::Date)?.into(),
         _ => value,
     };
     Ok(Some(raw(&converted)))

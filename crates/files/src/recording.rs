@@ -3,6 +3,7 @@
 use lamqtt_protocol::Point;
 
 use crate::Track;
+use crate::error::Cause;
 use crate::notes::Notes;
 use crate::times::{self, Unit, Written};
 
@@ -11,7 +12,7 @@ const FAR: f64 = 200_000.0;
 /// Metres a second. Nothing on the ground or in the air keeps this up, and satellites are slower too.
 const IMPOSSIBLE_SPEED: f64 = 12_000.0;
 /// Metres a second. An airliner with the wind behind it is slower.
-pub(crate) const DOUBTFUL_SPEED: f64 = 400.0;
+pub(crate) const IMPLAUSIBLE_SPEED: f64 = 400.0;
 
 pub(crate) struct Sample {
     pub point: Point,
@@ -31,11 +32,11 @@ struct Fix {
     place: usize,
 }
 
-pub(crate) fn track(mut samples: Vec<Sample>, unit: Unit, locate: Locate, notes: &mut Notes) -> Result<Track, String> {
+pub(crate) fn track(mut samples: Vec<Sample>, unit: Unit, locate: Locate, notes: &mut Notes) -> Result<Track, Cause> {
     drop_lost_fixes(&mut samples, locate, notes);
     let written: Vec<&Written> = samples.iter().map(|sample| &sample.time).collect();
-    let times = times::read(&written, unit, notes)
-        .map_err(|index| format!("{}: {}", locate(samples[index].place), times::UNREADABLE))?;
+    let times =
+        times::read(&written, unit, notes).map_err(|index| Cause::at(locate(samples[index].place), Cause::Time))?;
     let untimed = times.iter().position(Option::is_none);
     if let Some(index) = untimed.filter(|_| times.iter().any(Option::is_some)) {
         notes.add_at(|| locate(samples[index].place), "a point has no time, so all times were left out");
@@ -52,8 +53,8 @@ pub(crate) fn track(mut samples: Vec<Sample>, unit: Unit, locate: Locate, notes:
     }
     let times = is_timed.then(|| fixes.iter().map(|fix| fix.seconds).collect());
     let track = Track::recorded(fixes.iter().map(|fix| fix.point).collect(), times);
-    let track = track.ok_or("none of its points has a fix")?;
-    if typical_speed(&track).is_some_and(|speed| speed > DOUBTFUL_SPEED) {
+    let track = track.ok_or(Cause::NoFix)?;
+    if typical_speed(&track).is_some_and(|speed| speed > IMPLAUSIBLE_SPEED) {
         notes.add("it is faster than an airliner; check its times, and that it is one journey");
     }
     Ok(track)

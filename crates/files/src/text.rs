@@ -1,6 +1,6 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub(crate) const TOO_LARGE: &str = "it is past the limit of 64 MiB";
+use crate::error::{Cause, Limit};
 
 pub(crate) struct Decoded {
     /// Without padding at its ends, and with `\n` between its lines.
@@ -12,11 +12,11 @@ pub(crate) struct Decoded {
 
 /// Coordinates are ASCII in every code page, so a wrong guess at a legacy one can garble names or cause an
 /// error, but never move a point.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, Cause> {
     let encoding = match bytes {
-        _ if bytes.len() as u64 > crate::MAX_BYTES => return Err(TOO_LARGE.into()),
-        [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] => return Err("it is compressed; unpack it first".into()),
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] => return Err("it is UTF-32 or not text; save it as UTF-8".into()),
+        _ if bytes.len() as u64 > crate::MAX_BYTES => return Err(Limit::Bytes.into()),
+        [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] => return Err(Cause::Compressed),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] => return Err(Cause::NotText),
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
@@ -34,7 +34,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
     let is_indented = text[..text.len() - start.len()].ends_with('\t') && start.starts_with(char::is_alphabetic);
     let start = &text[text.len() - start.len() - usize::from(is_indented)..];
     match start.trim_end_matches(is_padding) {
-        "" => Err("it is empty".into()),
+        "" => Err(Cause::Empty),
         text => Ok(Decoded {
             text: restore_lines(text, skipped),
             is_encoding_guessed: used == WINDOWS_1252 && declared(bytes).is_none(),

@@ -8,6 +8,7 @@ use wkt::Wkt;
 use wkt::types::{Coord, LineString, Polygon};
 
 use crate::coordinates::check_system;
+use crate::error::Cause;
 use crate::features::{Feature, Features, collection, geometry};
 use crate::limits::Budget;
 use crate::text::Lines;
@@ -19,9 +20,9 @@ const BETWEEN: [char; 6] = [' ', '\t', '\n', ';', ',', '"'];
 const MARKS: [char; 3] = ['(', ')', ','];
 
 /// Why a geometry was refused, and how many bytes into its text.
-pub(crate) struct Fault {
+struct Fault {
     offset: usize,
-    pub cause: String,
+    cause: Cause,
 }
 
 pub(crate) fn is_wkt(text: &str) -> bool {
@@ -30,7 +31,7 @@ pub(crate) fn is_wkt(text: &str) -> bool {
     is_geometry || after(text, "SRID=").is_some()
 }
 
-pub(crate) fn read(text: &str) -> Result<Features, String> {
+pub(crate) fn read(text: &str) -> Result<Features, Cause> {
     // Counted first, so that a file past a limit is refused before any of it is built.
     let mut ahead = Budget::default();
     ahead.add_features(text.matches(['P', 'p']).count() / 2)?;
@@ -44,7 +45,7 @@ pub(crate) fn read(text: &str) -> Result<Features, String> {
         let start = text.len() - rest.len();
         let place = format!("line {}", lines.at(start));
         let (shape, after) = first_geometry(rest, &mut budget)
-            .map_err(|fault| format!("line {}: {}", lines.at(start + fault.offset), fault.cause))?;
+            .map_err(|fault| Cause::at_line(lines.at(start + fault.offset), fault.cause))?;
         features.push(Feature::of(place, shape, Value::Null));
         rest = after.trim_start_matches(BETWEEN);
     }
@@ -52,10 +53,10 @@ pub(crate) fn read(text: &str) -> Result<Features, String> {
 }
 
 /// The GeoJSON of a text that is one geometry.
-pub(crate) fn only_geometry(text: &str, budget: &mut Budget) -> Result<Value, String> {
+pub(crate) fn only_geometry(text: &str, budget: &mut Budget) -> Result<Value, Cause> {
     match first_geometry(text, budget).map_err(|fault| fault.cause)? {
         (shape, rest) if rest.trim_matches(BETWEEN).is_empty() => Ok(shape),
-        _ => Err(invalid("nothing after the geometry")),
+        _ => Err(Cause::WktExpected("nothing after the geometry")),
     }
 }
 
@@ -79,7 +80,7 @@ fn first_geometry<'a>(text: &'a str, budget: &mut Budget) -> Result<(Value, &'a 
             Some('(') if depth < DEEPEST => depth += 1,
             Some(')') if depth > 0 => depth -= 1,
             Some(',') if depth > 0 => {}
-            _ => return Err(fault(rest, invalid("matching parentheses"))),
+            _ => return Err(fault(rest, Cause::WktExpected("matching parentheses"))),
         }
         flat.push_str(&rest[..1]);
         rest = &rest[1..];
@@ -87,12 +88,12 @@ fn first_geometry<'a>(text: &'a str, budget: &mut Budget) -> Result<(Value, &'a 
             break;
         }
     }
-    let parsed = flat.parse().map_err(|cause: &str| fault(text, format!("it is not valid WKT: {cause}")))?;
+    let parsed = flat.parse().map_err(|cause: &str| fault(text, Cause::Wkt(cause.into())))?;
     Ok((to_geojson(&parsed), rest))
 }
 
 /// Copies a geometry's name or a position to `flat`, and returns what follows.
-fn copy_piece<'a>(text: &'a str, flat: &mut String, budget: &mut Budget) -> Result<&'a str, String> {
+fn copy_piece<'a>(text: &'a str, flat: &mut String, budget: &mut Budget) -> Result<&'a str, Cause> {
     let mut text = text.trim_start();
     if let Some((kind, rest)) = after_kind(text) {
         budget.add_features(1)?;
@@ -114,8 +115,8 @@ fn copy_piece<'a>(text: &'a str, flat: &mut String, budget: &mut Budget) -> Resu
             budget.add_positions(1)?;
             flat.extend([" ", lon, " ", lat]);
         }
-        _ if flat.is_empty() => return Err(invalid("POLYGON or another geometry")),
-        _ => return Err(invalid("a longitude and a latitude with decimal points and a space between them")),
+        _ if flat.is_empty() => return Err(Cause::WktExpected("POLYGON or another geometry")),
+        _ => return Err(Cause::WktExpected("a longitude and a latitude with decimal points and a space between them")),
     }
     Ok(rest)
 }
@@ -147,8 +148,4 @@ fn after_kind(text: &str) -> Option<(&'static str, &str)> {
 fn after<'a>(text: &'a str, word: &str) -> Option<&'a str> {
     let (start, rest) = text.split_at_checked(word.len())?;
     start.eq_ignore_ascii_case(word).then_some(rest)
-}
-
-fn invalid(expected: &str) -> String {
-    format!("it is not valid WKT; expected {expected}")
 }

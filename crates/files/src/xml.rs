@@ -4,17 +4,19 @@ use std::borrow::Cow;
 
 use roxmltree::{Document, Error, Node, ParsingOptions};
 
+use crate::error::{Cause, Limit};
+
 /// The parser recurses once for each level.
 const DEEPEST: usize = 200;
 /// Each costs one more pass over the file.
 const MOST_UNDECLARED_PREFIXES: usize = 8;
 
 /// Gives the document to `read`. Only local names count, so a prefix that was never declared does no harm.
-pub(crate) fn parse<T>(text: &str, read: impl FnOnce(&Document) -> Result<T, String>) -> Result<T, String> {
+pub(crate) fn parse<T>(text: &str, read: impl FnOnce(&Document) -> Result<T, Cause>) -> Result<T, Cause> {
     crate::limits::check_xml(text)?;
     let (depth, end_of_root_name) = outline(text);
     if depth > DEEPEST {
-        return Err(format!("its elements are nested more than {DEEPEST} deep"));
+        return Err(Limit::Depth(DEEPEST).into());
     }
     let allow_dtd = !text.contains("<!ENTITY");
     let mut text = Cow::Borrowed(text);
@@ -23,7 +25,7 @@ pub(crate) fn parse<T>(text: &str, read: impl FnOnce(&Document) -> Result<T, Str
         let prefix = match Document::parse_with_options(&text, ParsingOptions { allow_dtd, ..Default::default() }) {
             Ok(document) => return read(&document),
             Err(Error::UnknownNamespace(prefix, _)) if declared < MOST_UNDECLARED_PREFIXES => prefix,
-            Err(error) => return Err(format!("it is not valid XML: {error}")),
+            Err(error) => return Err(Cause::Xml(error.to_string())),
         };
         text.to_mut().insert_str(end_of_root_name, &format!(r#" xmlns:{prefix}="{prefix}""#));
         declared += 1;
@@ -52,8 +54,8 @@ pub(crate) fn line_at(document: &Document, offset: usize) -> String {
     format!("line {}", document.text_pos_at(offset).row)
 }
 
-pub(crate) fn located(node: Node, cause: impl std::fmt::Display) -> String {
-    format!("{}: {cause}", line_at(node.document(), node.range().start))
+pub(crate) fn located(node: Node, cause: Cause) -> Cause {
+    Cause::at(line_at(node.document(), node.range().start), cause)
 }
 
 /// How deep the elements are nested, and the offset at which the name of the first one ends.
@@ -71,11 +73,19 @@ fn outline(whole: &str) -> (usize, usize) {
         // A quoted value may hold `>`.
         let mut quote = None;
         let end = rest.find(|c| {
-            quote = if quote == Some(c) { None } else { quote.or(Some(c).filter(|c| matches!(c, '"' | '\''))) };
+            if quote == Some(c) {
+                quote = None;
+            } else if quote.is_none() && matches!(c, '"' | '\'') {
+                quote = Some(c);
+            }
             c == '>' && quote.is_none()
         });
         let (tag, after) = rest.split_at(end.unwrap_or(rest.len()));
-        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!tag.ends_with('/')) };
+        if tag.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else if !tag.ends_with('/') {
+            depth += 1;
+        }
         deepest = deepest.max(depth);
         end_of_root_name
             .get_or_insert_with(|| whole.len() - rest.len() + tag.find([' ', '\t', '\n', '/']).unwrap_or(tag.len()));

@@ -4,6 +4,7 @@ use lamqtt_values::metres_in;
 use serde_json::{Map, Value};
 
 use super::{is, text};
+use crate::error::Cause;
 use crate::notes::quoted;
 use crate::text::words;
 
@@ -24,24 +25,23 @@ pub(crate) fn among(properties: &Value) -> Value {
 }
 
 /// The name and the metres of a point's radius or a line's width, if it has one.
-pub(crate) fn of_shape(shape: &Value, properties: &Value) -> Result<Option<(&'static str, f64)>, String> {
+pub(crate) fn of_shape(shape: &Value, properties: &Value) -> Result<Option<(&'static str, f64)>, Cause> {
     let name = if is(shape, "Point") { "radius" } else { "width" };
     Ok(find(name, &[shape, properties])?.map(|metres| (name, metres)))
 }
 
 /// The metres that the first of `objects` to have the length called `name` gives it.
-pub(crate) fn find(name: &str, objects: &[&Value]) -> Result<Option<f64>, String> {
+pub(crate) fn find(name: &str, objects: &[&Value]) -> Result<Option<f64>, Cause> {
     let members = || objects.iter().filter_map(|object| object.as_object()).flatten();
     let given = members().filter(|(_, value)| !value.is_null() && value.as_str().is_none_or(|text| !text.is_empty()));
     let Some((key, value, in_key)) = given.filter_map(|(key, value)| Some((key, value, unit_in(key, name)?))).next()
     else {
         return Ok(None);
     };
-    let refuse = |cause: &dyn std::fmt::Display| format!("{}: {cause}", quoted(key));
     let mut unit = in_key;
     for (other, beside) in members().filter_map(|(key, value)| Some((key, value.as_str()?))) {
         unit = match (unit, unit_beside(name, other, beside)?) {
-            (Some(one), Some(another)) if one != another => return Err(refuse(&"it has two units")),
+            (Some(one), Some(another)) if one != another => return Err(Cause::at(quoted(key), Cause::TwoUnits)),
             (one, another) => one.or(another),
         };
     }
@@ -55,7 +55,7 @@ pub(crate) fn find(name: &str, objects: &[&Value]) -> Result<Option<f64>, String
         Some(unit) if unit > 1.0 => lamqtt_values::length(&format!("{typed} km")).map(|km| km / 1000.0 * unit),
         unit => lamqtt_values::length(&typed).map(|count| count * unit.unwrap_or(1.0)),
     };
-    metres.map(Some).map_err(|error| refuse(&error))
+    metres.map(Some).map_err(|error| Cause::at(quoted(key), error))
 }
 
 /// Whether a `unit` among these properties is no length, and so does not count.
@@ -77,7 +77,7 @@ pub(crate) fn unit_in(key: &str, name: &str) -> Option<Option<f64>> {
 }
 
 /// The metres in `unit`, if `key` gives it as the unit of the length called `name`.
-fn unit_beside(name: &str, key: &str, unit: &str) -> Result<Option<f64>, String> {
+fn unit_beside(name: &str, key: &str, unit: &str) -> Result<Option<f64>, Cause> {
     let plain_key = key.to_ascii_lowercase().replace(['_', ' ', '-'], "");
     let own = plain_key.strip_prefix(name);
     if !["unit", "units", "uom"].contains(&own.unwrap_or(&plain_key)) || unit.trim().is_empty() {
@@ -86,7 +86,7 @@ fn unit_beside(name: &str, key: &str, unit: &str) -> Result<Option<f64>, String>
     match metres_in(unit) {
         // A bare `unit` may be that of a sensor's reading.
         None if own.is_some() || ANGLES.contains(&unit.to_ascii_lowercase().as_str()) => {
-            Err(format!("the unit {} is not a length; give the `{name}` in m or km", quoted(unit)))
+            Err(Cause::NotALengthUnit { unit: quoted(unit), property: name.into() })
         }
         metres => Ok(metres),
     }

@@ -6,6 +6,7 @@ mod track;
 
 use serde_json::{Value, json};
 
+use crate::error::Cause;
 use crate::notes::quoted;
 
 pub(crate) struct Features(pub Vec<Feature>);
@@ -18,7 +19,7 @@ pub(crate) struct Feature {
 }
 
 impl Features {
-    fn find(&self, name: &str) -> Result<&Feature, String> {
+    fn find(&self, name: &str) -> Result<&Feature, Cause> {
         let wanted = key(name);
         let is_named = |feature: &&Feature| {
             let values = feature.properties().map(|(_, value)| value);
@@ -26,11 +27,8 @@ impl Features {
         };
         match self.0.iter().filter(is_named).collect::<Vec<_>>()[..] {
             [feature] => Ok(feature),
-            [] => Err(format!("none of its {} features has the id or property value `{name}`", self.0.len())),
-            ref several => Err(format!(
-                "{} features are called `{name}`; give a value that only one has, such as a code",
-                several.len()
-            )),
+            [] => Err(Cause::UnknownFeature { name: name.into(), features: self.0.len() }),
+            ref several => Err(Cause::AmbiguousFeature { name: name.into(), matches: several.len() }),
         }
     }
 }
@@ -83,11 +81,9 @@ impl Feature {
         format!("{} {name}", self.place).trim().into()
     }
 
-    fn located(&self, cause: impl std::fmt::Display) -> String {
-        match self.label().as_str() {
-            "" => cause.to_string(),
-            label => format!("{label}: {cause}"),
-        }
+    fn located(&self, cause: impl Into<Cause>) -> Cause {
+        let label = self.label();
+        if label.is_empty() { cause.into() } else { Cause::at(label, cause) }
     }
 }
 

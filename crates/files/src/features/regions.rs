@@ -6,9 +6,8 @@ use serde_json::Value;
 
 use super::{Feature, Features, collection, geometry, is, lengths, text};
 use crate::NamedRegion;
+use crate::error::{Cause, Limit};
 use crate::notes::{Notes, quoted};
-
-const NO_AREA: &str = "it has no area, since its rings have collapsed to lines or points";
 
 /// What becomes of a point that has no radius.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,19 +18,19 @@ enum Pins {
 }
 
 impl Features {
-    pub fn region(&self, name: Option<&str>, notes: &mut Notes) -> Result<Region, String> {
+    pub fn region(&self, name: Option<&str>, notes: &mut Notes) -> Result<Region, Cause> {
         let mut regions = self.regions(name, REGION_VERTICES, notes)?;
         if regions.len() == 1 {
             return Ok(regions.remove(0));
         }
         if regions.iter().map(Region::vertices).sum::<usize>() > REGION_VERTICES {
-            return Err("it is past the limit of 200,000 vertices; simplify it, or choose one feature".into());
+            return Err(Limit::Vertices.into());
         }
-        Region::union(&regions).map_err(|error| error.to_string())
+        Ok(Region::union(&regions)?)
     }
 
     /// Stops once they have more than `most_vertices`.
-    pub fn regions(&self, name: Option<&str>, most_vertices: usize, notes: &mut Notes) -> Result<Vec<Region>, String> {
+    pub fn regions(&self, name: Option<&str>, most_vertices: usize, notes: &mut Notes) -> Result<Vec<Region>, Cause> {
         let chosen = name.map_or(Ok(&self.0[..]), |name| self.find(name).map(std::slice::from_ref))?;
         let pins = Pins::among(chosen);
         let mut regions = Vec::new();
@@ -46,13 +45,13 @@ impl Features {
         }
         match (regions.is_empty(), pins) {
             (false, _) => Ok(regions),
-            (true, Pins::LeftOut) => Err(NO_AREA.into()),
-            (true, Pins::Refused) => Err("it is empty: it holds no polygon, circle or corridor".into()),
+            (true, Pins::LeftOut) => Err(Cause::Collapsed),
+            (true, Pins::Refused) => Err(Cause::NoRegion),
         }
     }
 
     /// Crossing rings stay as they are, so that one bad district does not keep a backend from starting.
-    pub fn named_regions(&self, property: &str, notes: &mut Notes) -> Result<Vec<NamedRegion>, String> {
+    pub fn named_regions(&self, property: &str, notes: &mut Notes) -> Result<Vec<NamedRegion>, Cause> {
         let pins = Pins::among(&self.0);
         let mut named = Vec::new();
         for feature in &self.0 {
@@ -60,7 +59,7 @@ impl Features {
                 named.push((feature.names(property)?, region));
             }
         }
-        if named.is_empty() { Err("it holds no shape".into()) } else { Ok(named) }
+        if named.is_empty() { Err(Cause::NoShape) } else { Ok(named) }
     }
 }
 
@@ -76,7 +75,7 @@ impl Feature {
     }
 
     /// `None` if nothing of it has an area.
-    fn region(&self, pins: Pins, notes: &mut Notes) -> Result<Option<Region>, String> {
+    fn region(&self, pins: Pins, notes: &mut Notes) -> Result<Option<Region>, Cause> {
         let has_polygon = self.has_polygon();
         let properties = lengths::among(&self.value["properties"]);
         let mut shapes = Vec::new();
@@ -136,12 +135,9 @@ impl Feature {
         whole
     }
 
-    fn untangle(&self, region: &Region, notes: &mut Notes) -> Result<Region, String> {
+    fn untangle(&self, region: &Region, notes: &mut Notes) -> Result<Region, Cause> {
         let (untangled, crossings) = region.untangled().map_err(|at| {
-            let (part, ring, edge) = (at.part + 1, at.ring + 1, at.edge + 1);
-            self.located(format!(
-                "ring {ring} of shape {part} crosses itself after vertex {edge}; put its vertices in order"
-            ))
+            self.located(Cause::SelfIntersection { part: at.part + 1, ring: at.ring + 1, vertex: at.edge + 1 })
         })?;
         if crossings > 0 {
             notes.add_at(|| self.label(), "repaired a border that crosses itself slightly");
@@ -149,13 +145,10 @@ impl Feature {
         Ok(untangled)
     }
 
-    fn names(&self, property: &str) -> Result<Vec<String>, String> {
+    fn names(&self, property: &str) -> Result<Vec<String>, Cause> {
         let Some(first) = text(self.property(property)) else {
-            let keys: Vec<String> = self.properties().take(20).map(|(key, _)| quoted(key)).collect();
-            let keys = keys.join(", ");
-            return Err(
-                self.located(format!("it has no `{property}`; name the property with --district-name (it has {keys})"))
-            );
+            let present = self.properties().take(20).map(|(key, _)| quoted(key)).collect();
+            return Err(self.located(Cause::MissingProperty { property: property.into(), present }));
         };
         let is_other_name = |key: &str| key.to_lowercase().starts_with("name") && !key.eq_ignore_ascii_case(property);
         let others = self.properties().filter(|(key, _)| is_other_name(key)).filter_map(|(_, name)| text(name));

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::{Feature, Features, is, lengths, text};
+use crate::error::Cause;
 use crate::notes::Notes;
 use crate::recording::{self, Sample};
 use crate::times::{Unit, Written};
@@ -16,7 +17,7 @@ impl Features {
         !self.0.iter().any(Feature::has_area) && self.0.iter().any(Feature::is_part_of_track)
     }
 
-    pub fn track(&self, notes: &mut Notes) -> Result<Track, String> {
+    pub fn track(&self, notes: &mut Notes) -> Result<Track, Cause> {
         for kind in ["LineString", "Point"] {
             let mut samples = Vec::new();
             for (place, feature) in self.0.iter().enumerate() {
@@ -28,7 +29,7 @@ impl Features {
                 return recording::track(samples, Unit::Unstated, &locate, notes);
             }
         }
-        Err("it holds no line or point, so it is not a track".into())
+        Err(Cause::NoTrack)
     }
 }
 
@@ -43,13 +44,7 @@ impl Feature {
         shapes.iter().any(|shape| is(shape, "LineString")) || (!shapes.is_empty() && !self.times().is_empty())
     }
 
-    fn add_samples(
-        &self,
-        kind: &str,
-        place: usize,
-        samples: &mut Vec<Sample>,
-        notes: &mut Notes,
-    ) -> Result<(), String> {
+    fn add_samples(&self, kind: &str, place: usize, samples: &mut Vec<Sample>, notes: &mut Notes) -> Result<(), Cause> {
         let is_position =
             |value: &Value| value.as_array().is_none_or(|items| items.first().is_some_and(|first| !first.is_array()));
         let mut positions = Vec::new();
@@ -67,9 +62,9 @@ impl Feature {
         for (index, position) in positions.into_iter().enumerate() {
             let point = match (position[1].as_f64(), position[0].as_f64()) {
                 (Some(lat), Some(lon)) => coordinates::point(lat, lon),
-                _ => Err("each position must be [longitude, latitude], as numbers".into()),
+                _ => Err(Cause::GeoJsonPosition),
             };
-            let point = point.map_err(|cause| self.located(format!("position {}: {cause}", index + 1)))?;
+            let point = point.map_err(|cause| self.located(Cause::at(format!("position {}", index + 1), cause)))?;
             let time = Written::whole(times.get(index).and_then(|time| text(time)).unwrap_or_default());
             samples.push(Sample { point, time, has_fix: true, place });
         }
@@ -88,8 +83,11 @@ impl Feature {
 }
 
 fn flatten<'a>(value: &'a Value, is_leaf: &impl Fn(&Value) -> bool, leaves: &mut Vec<&'a Value>) {
-    match value.as_array().filter(|_| !is_leaf(value)) {
-        Some(items) => items.iter().for_each(|item| flatten(item, is_leaf, leaves)),
-        None => leaves.push(value),
+    let Some(items) = value.as_array().filter(|_| !is_leaf(value)) else {
+        leaves.push(value);
+        return;
+    };
+    for item in items {
+        flatten(item, is_leaf, leaves);
     }
 }

@@ -5,6 +5,7 @@ use lamqtt_values::degrees;
 use super::heading::{Claim, Direction, Heading};
 use super::rows::Row;
 use super::{Table, has_digit, is_whole_number};
+use crate::error::TableError;
 use crate::notes::quoted;
 
 const MISSING: &[&str] = &["na", "n/a", "#n/a", "nan", "null", "none"];
@@ -67,16 +68,16 @@ impl Axis {
     }
 
     /// Refuses a heading that gives another unit than degrees.
-    pub fn check_unit(&self, table: &Table) -> Result<(), String> {
+    pub fn check_unit(&self, table: &Table) -> Result<(), TableError> {
         let heading = &table.headings[self.column];
-        let name = quoted(&heading.text);
+        let column = quoted(&heading.text);
         let is_marked = table.values(self.column).any(|cell| cell.contains([' ', '°']));
         if heading.mentions(DEGREES) || is_marked || self.notation == Notation::Joined {
             Ok(())
         } else if heading.mentions(LENGTHS) {
-            Err(format!("{name} is a length, and not degrees; convert it to WGS84 (EPSG:4326)"))
+            Err(TableError::LengthColumn { column })
         } else if heading.mentions(&["minutes", "arcmin", "arcsec"]) {
-            Err(format!("{name} counts minutes or seconds; convert it to degrees"))
+            Err(TableError::MinutesColumn { column })
         } else {
             Ok(())
         }
@@ -90,30 +91,28 @@ impl Axis {
         MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(row.cell(self.column)))
     }
 
-    pub fn read(&self, row: &Row) -> Result<f64, String> {
-        let name = if self.direction == Direction::Latitude { "latitude" } else { "longitude" };
+    pub fn read(&self, row: &Row) -> Result<f64, TableError> {
+        let axis = if self.direction == Direction::Latitude { "latitude" } else { "longitude" };
         let cell = row.cell(self.column);
         let [positive, negative] = self.direction.names();
         let is_own = |letter: &str| positive.contains(&letter) || negative.contains(&letter);
         let letter = hemisphere_in(cell);
         if letter.as_deref().is_some_and(|letter| !is_own(letter)) {
-            return Err(format!("the {name} has the hemisphere of the other axis; the two may be swapped"));
+            return Err(TableError::SwappedHemisphere { axis });
         }
         let parts = self.sixtieths.iter().map(|column| row.cell(*column));
         let text = parts.fold(cell.to_owned(), |text, part| format!("{text} {part}"));
-        let number = degrees(&text).ok_or_else(|| format!("the {name} is not a number"))?;
+        let number = degrees(&text).ok_or(TableError::NotANumber { axis })?;
         let angle = match self.notation {
             Notation::Degrees => number,
             Notation::Scaled(per_degree) => number / per_degree,
             Notation::Joined if number.abs() % 100.0 < 60.0 => (number / 100.0).trunc() + number % 100.0 / 60.0,
-            Notation::Joined => return Err(format!("the {name} has 60 minutes or more")),
+            Notation::Joined => return Err(TableError::TooManyMinutes { axis }),
         };
         let side = self.hemisphere.map(|column| row.cell(column).to_lowercase()).unwrap_or_default();
         match side_of(&side, self.direction) {
             Some(sign) => Ok(if sign < 0.0 { -angle.abs() } else { angle }),
-            None if !side.is_empty() && angle != 0.0 => {
-                Err(format!("the hemisphere of the {name} is not N, S, E or W"))
-            }
+            None if !side.is_empty() && angle != 0.0 => Err(TableError::UnknownHemisphere { axis }),
             None => Ok(if self.is_reversed && letter.is_none() { -angle } else { angle }),
         }
     }

@@ -3,6 +3,7 @@
 use super::heading::{Direction, Heading};
 use super::rows::{Row, Rows};
 use super::{has_digit, position, shapes};
+use crate::error::{Cause, TableError};
 
 const HEADER_WITHIN: usize = 100;
 /// How many bytes of a line are looked at.
@@ -10,8 +11,6 @@ const LOOKED_AT: usize = 16_000;
 /// How many cells with a place are looked at in a line.
 const MOST_PLACES: usize = 8;
 const DELIMITERS: [u8; 4] = *b";\t,|";
-const NO_HEADER: &str = "it is not GeoJSON, KML, WKT or GPX, and as CSV it has no header that names \
-                         `lat` and `lon` columns, or one with positions or WKT";
 
 /// The start of one line, cut into cells by each delimiter.
 struct Line {
@@ -21,7 +20,7 @@ struct Line {
 }
 
 /// The rows from the header on.
-pub(super) fn find(text: &str) -> Result<Rows<'_>, String> {
+pub(super) fn find(text: &str) -> Result<Rows<'_>, Cause> {
     let lines = first_lines(text);
     let found = by_axes(&lines).or_else(|| by_single_column(&lines));
     if let Some((line, cut)) = found {
@@ -30,17 +29,16 @@ pub(super) fn find(text: &str) -> Result<Rows<'_>, String> {
     for line in &lines {
         let has = |name| line.cuts[0].cells().any(|cell| cell.to_lowercase().contains(name));
         if has("easting") && has("northing") {
-            let advice = "convert them to WGS84 (EPSG:4326)";
-            return Err(format!("line {}: easting and northing are projected coordinates; {advice}", line.number));
+            return Err(Cause::at_line(line.number, TableError::EastingAndNorthing));
         }
     }
     // A row of millions of cells is a likelier cause than its headings.
-    for delimiter in
-        DELIMITERS.into_iter().filter(|_| text.lines().take(HEADER_WITHIN).any(|line| line.len() > LOOKED_AT))
-    {
-        Rows { text, delimiter, lines_before: 0 }.check()?;
+    if text.lines().take(HEADER_WITHIN).any(|line| line.len() > LOOKED_AT) {
+        for delimiter in DELIMITERS {
+            Rows { text, delimiter, lines_before: 0 }.check()?;
+        }
     }
-    Err(NO_HEADER.into())
+    Err(TableError::NoHeader.into())
 }
 
 fn first_lines(text: &str) -> Vec<Line> {

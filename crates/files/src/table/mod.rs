@@ -16,13 +16,14 @@ use self::heading::Heading;
 use self::position::Source;
 use self::rows::{Row, Rows};
 use crate::document::Contents;
+use crate::error::{Cause, TableError};
 use crate::notes::Notes;
 use crate::text::Decoded;
 
 /// The most rows that are looked at to tell what the columns hold.
 const SAMPLE: usize = 1_000;
 
-pub(crate) fn read(decoded: &Decoded, notes: &mut Notes) -> Result<Contents, String> {
+pub(crate) fn read(decoded: &Decoded, notes: &mut Notes) -> Result<Contents, Cause> {
     let table = Table::new(header::find(&decoded.text)?, decoded.ends_in_newline)?;
     if let Some(column) = shapes::find_column(&table)? {
         return shapes::read(&table, column, notes).map(Contents::Features);
@@ -43,17 +44,19 @@ struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    fn new(rows: Rows<'a>, ends_in_newline: bool) -> Result<Self, String> {
+    fn new(rows: Rows<'a>, ends_in_newline: bool) -> Result<Self, Cause> {
         rows.check()?;
         let mut all = rows.iter();
-        let header = all.next().ok_or("it is empty")?;
+        let header = all.next().ok_or(Cause::Empty)?;
         let mut headings: Vec<Heading> = header.cells().map(Heading::new).collect();
         let mut sample = Vec::new();
         let mut stride = 1;
         let mut units_line = None;
         for (index, row) in all.filter(|row| !row.is_blank() && !row.repeats(&header)).enumerate() {
             if index == 0 && row.is_units() {
-                headings.iter_mut().zip(row.cells()).for_each(|(heading, unit)| heading.add_unit(unit));
+                for (heading, unit) in headings.iter_mut().zip(row.cells()) {
+                    heading.add_unit(unit);
+                }
                 units_line = Some(row.line);
             } else if index % stride == 0 {
                 sample.push(row);
@@ -85,11 +88,11 @@ impl<'a> Table<'a> {
         fitting > 0 && 2 * fitting >= self.values(column).count()
     }
 
-    fn check_width(&self, row: &Row) -> Result<(), String> {
+    fn check_width(&self, row: &Row) -> Result<(), Cause> {
         if row.cells().skip(self.headings.len()).all(str::is_empty) {
             return Ok(());
         }
-        Err(row.located("it has more cells than the header; with decimal commas, separate cells by semicolons"))
+        Err(row.located(TableError::ExtraCells))
     }
 }
 

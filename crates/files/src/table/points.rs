@@ -5,14 +5,15 @@ use serde_json::json;
 use super::heading::Heading;
 use super::moment::Clock;
 use super::position::Source;
-use super::rows::{OPEN_QUOTE, Row, Rows};
+use super::rows::{Row, Rows};
 use super::trailer::{self, Ending};
 use super::{Table, has_digit, shapes};
 use crate::document::Contents;
+use crate::error::{Cause, TableError};
 use crate::features::{Features, geometry};
 use crate::limits::Budget;
 use crate::notes::Notes;
-use crate::recording::{self, DOUBTFUL_SPEED, Sample, median};
+use crate::recording::{self, IMPLAUSIBLE_SPEED, Sample, median};
 use crate::times::{self, Unit, Written};
 use crate::{Track, coordinates};
 
@@ -28,8 +29,8 @@ const LOGGING_INTERVAL: f64 = 60.0;
 
 /// A row that has something where the position should be.
 pub(super) struct Entry {
-    /// `[lat, lon]`, which may be out of range.
-    pub position: Result<[f64; 2], String>,
+    /// `[lat, lon]`, which may be out of range. The box keeps millions of entries small.
+    pub position: Result<[f64; 2], Box<Cause>>,
     pub time: Written,
     pub has_summary_label: bool,
     has_fix: bool,
@@ -44,16 +45,16 @@ struct Reader<'a> {
     fix_columns: Vec<usize>,
 }
 
-pub(super) fn read(table: &Table, source: &Source, notes: &mut Notes) -> Result<Contents, String> {
+pub(super) fn read(table: &Table, source: &Source, notes: &mut Notes) -> Result<Contents, Cause> {
     let reader = Reader::new(table, source, notes);
     let mut samples = Vec::new();
     for entry in reader.entries(notes)? {
-        let point = entry.position.and_then(|[lat, lon]| coordinates::point(lat, lon));
-        let point = point.map_err(|cause| format!("line {}: {cause}", entry.line))?;
+        let [lat, lon] = entry.position.map_err(|cause| Cause::at_line(entry.line, *cause))?;
+        let point = coordinates::point(lat, lon).map_err(|cause| Cause::at_line(entry.line, cause))?;
         samples.push(Sample { point, time: entry.time, has_fix: entry.has_fix, place: entry.line });
     }
     if samples.is_empty() {
-        return Err("it has a header but no row with a position".into());
+        return Err(TableError::NoPositions.into());
     }
     let unit = reader.clock.map_or(Unit::Unstated, |clock| clock.unit);
     if table.headings.iter().any(shapes::names_radius) && !is_logged(&samples, unit) {
@@ -84,7 +85,7 @@ impl<'a> Reader<'a> {
         Self { table, source, position_columns, clock, fix_columns }
     }
 
-    fn entries(&self, notes: &mut Notes) -> Result<Vec<Entry>, String> {
+    fn entries(&self, notes: &mut Notes) -> Result<Vec<Entry>, Cause> {
         let mut entries = Vec::new();
         let mut last_two: [Option<Row>; 2] = [None, None];
         for row in self.table.body() {
@@ -102,7 +103,7 @@ impl<'a> Reader<'a> {
             };
             self.table.check_width(&row)?;
             entries.push(Entry {
-                position,
+                position: position.map_err(Box::new),
                 time: self.clock.map(|clock| clock.written(&row)).unwrap_or_default(),
                 has_summary_label: trailer::has_summary_label(&row),
                 has_fix: self.has_fix(&row),
@@ -145,18 +146,18 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether the `#` at its start is part of a name such as `#1`, and does not make the row a comment.
-    fn is_numbered(&self, row: &Row, position: Option<&Result<[f64; 2], String>>) -> bool {
+    fn is_numbered(&self, row: &Row, position: Option<&Result<[f64; 2], Cause>>) -> bool {
         let is_time = self.clock.is_some_and(|clock| clock.time == 0 || clock.date == Some(0));
         matches!(position, Some(Ok(_))) && !is_time && self.table.check_width(row).is_ok()
     }
 
     /// A later quote may close a stray one. The rows between them are then the lines of one cell.
-    fn check_quotes(&self, row: &Row) -> Result<(), String> {
+    fn check_quotes(&self, row: &Row) -> Result<(), Cause> {
         for line in row.cells().flat_map(|cell| cell.lines().skip(1)).filter(|line| has_digit(line)) {
             let unquoted = line[..line.floor_char_boundary(1_000)].replace('"', "");
             let inside = Rows { text: &unquoted, ..self.table.rows }.first();
             if inside.is_some_and(|inside| matches!(self.source.read(&inside), Ok(Some(_)))) {
-                return Err(row.located(OPEN_QUOTE));
+                return Err(row.located(TableError::OpenQuote));
             }
         }
         Ok(())
@@ -170,7 +171,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn places(&self, samples: &[Sample], notes: &mut Notes) -> Result<Features, String> {
+    fn places(&self, samples: &[Sample], notes: &mut Notes) -> Result<Features, Cause> {
         let mut budget = Budget::default();
         budget.add_features(samples.len())?;
         let is_zero = |sample: &Sample| sample.point == lamqtt_protocol::Point::ZERO;
@@ -203,19 +204,19 @@ fn is_logged(samples: &[Sample], unit: Unit) -> bool {
 }
 
 /// Metres on a local grid start near 0,0, and as degrees would cross a province in each step.
-fn check_degrees(track: &Track, columns: &str, notes: &mut Notes) -> Result<(), String> {
+fn check_degrees(track: &Track, columns: &str, notes: &mut Notes) -> Result<(), Cause> {
     let points = track.points();
     let starts_at_origin = points[0].lat().abs() < 4.0 && points[0].lon().abs() < 4.0;
     let steps = points.windows(2).step_by(points.len() / 1000 + 1).map(|ends| ends[0].distance(ends[1]));
     let has_long_steps = median(steps.collect()) > Some(LONG_STEP);
     let is_coarse = |degrees: f64| ((degrees * 10.0).round() - degrees * 10.0).abs() < 1e-9;
     let is_implausible = match recording::typical_speed(track) {
-        Some(speed) => speed > DOUBTFUL_SPEED,
+        Some(speed) => speed > IMPLAUSIBLE_SPEED,
         // A list of towns has long steps too, and more than one decimal.
         None => has_long_steps && points.iter().all(|point| is_coarse(point.lat()) && is_coarse(point.lon())),
     };
     if starts_at_origin || is_implausible {
-        return Err(format!("{columns} do not look like degrees; if they are, call them `lat` and `lon`"));
+        return Err(TableError::NotDegrees { columns: columns.into() }.into());
     }
     if has_long_steps {
         notes.add(&format!("{columns} were read as degrees, which puts its points far apart"));

@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::heading::{Claim, Direction};
 use super::rows::Row;
 use super::{Table, has_digit, is_whole_number, shapes};
+use crate::error::{Cause, TableError};
 use crate::limits::Budget;
 use crate::notes::quoted;
 use crate::recording::median;
@@ -12,8 +13,6 @@ use crate::recording::median;
 const MOST_RIVALS: usize = 8;
 /// Degrees. Two positions this close are the same one, measured or smoothed in two ways.
 const AGREEMENT: f64 = 0.002;
-const SPLIT_DECIMALS: &str = "its degrees are whole numbers, so decimal commas may have split them; \
-                              write decimal points, or separate cells by semicolons";
 
 pub(super) enum Source {
     Axes {
@@ -41,12 +40,12 @@ struct Evidence {
 }
 
 impl Source {
-    pub fn choose(table: &Table) -> Result<Self, String> {
+    pub fn choose(table: &Table) -> Result<Self, Cause> {
         let mut rivals: Vec<(Evidence, Self)> = axes(table).into_iter().map(|own| (own.evidence(table), own)).collect();
         rivals.sort_by_key(|(evidence, _)| std::cmp::Reverse(*evidence));
         let mut rivals = rivals.into_iter();
         let Some((best, source)) = rivals.next() else {
-            return pair(table).ok_or_else(|| "it has a header but no row with a position".into());
+            return pair(table).ok_or_else(|| TableError::NoPositions.into());
         };
         // Where `x` and `y` are a map's own grid, another column may have the position.
         if let Some(pair) = pair(table).filter(|_| !(best.is_in_degrees && best.is_in_range)) {
@@ -54,15 +53,14 @@ impl Source {
         }
         let mut equals = rivals.take_while(|(evidence, _)| *evidence == best && best.has_numbers);
         if let Some((_, other)) = equals.find(|(_, other)| !source.agrees_with(other, table)) {
-            let (one, other) = (source.name(table), other.name(table));
-            return Err(format!("both {one} and {other} may be the position; call the right ones `lat` and `lon`"));
+            return Err(TableError::TwoPositions(source.name(table), other.name(table)).into());
         }
         source.check(table)?;
         Ok(source)
     }
 
     /// `[lat, lon]`, which may be out of range, or `None` if the row has no position.
-    pub fn read(&self, row: &Row) -> Result<Option<[f64; 2]>, String> {
+    pub fn read(&self, row: &Row) -> Result<Option<[f64; 2]>, Cause> {
         let position = match self {
             Self::Axes { lat, lon } if lat.is_blank(row) && lon.is_blank(row) => return Ok(None),
             Self::Axes { lat, lon } if lat.is_marked_missing(row) || lon.is_marked_missing(row) => return Ok(None),
@@ -124,7 +122,7 @@ impl Source {
     }
 
     /// Refuses columns that would give numbers, but wrong ones.
-    fn check(&self, table: &Table) -> Result<(), String> {
+    fn check(&self, table: &Table) -> Result<(), Cause> {
         let Self::Axes { lat, lon } = self else { return Ok(()) };
         lat.check_unit(table)?;
         lon.check_unit(table)?;
@@ -135,7 +133,7 @@ impl Source {
         let is_plain = self.columns().len() == 2 && table.rows.delimiter == b',';
         let are_all_whole = table.values(first).all(|cell| is_whole_number(cell) && cell.len() <= "-180".len());
         match table.sample.iter().find(|row| is_split(row)) {
-            Some(row) if is_plain && has_room && are_all_whole => Err(row.located(SPLIT_DECIMALS)),
+            Some(row) if is_plain && has_room && are_all_whole => Err(row.located(TableError::SplitDecimals)),
             _ => Ok(()),
         }
     }
@@ -185,18 +183,16 @@ fn pair(table: &Table) -> Option<Source> {
     Some(Source::Pair { column, first: table.headings[column].first_of_both() })
 }
 
-fn read_pair(cell: &str, first: Option<Direction>) -> Result<[f64; 2], String> {
+fn read_pair(cell: &str, first: Option<Direction>) -> Result<[f64; 2], Cause> {
     if shapes::is_shape(cell) {
         let shape = shapes::geometry(cell, &mut Budget::default())?;
-        let number = |index: usize| shape["coordinates"][index].as_f64().ok_or("it is not a point like the others");
+        let number = |index: usize| shape["coordinates"][index].as_f64().ok_or(TableError::NotAPoint);
         return Ok([number(1)?, number(0)?]);
     }
     let is_bare = !cell.contains(char::is_alphabetic);
     let swapped = match first {
         None if cell.starts_with('[') => {
-            return Err(
-                "a pair in square brackets may have either number first; call its column `lat lon` or `lon lat`".into(),
-            );
+            return Err(TableError::AmbiguousAxisOrder.into());
         }
         Some(Direction::Longitude) if is_bare => {
             let numbers: Vec<&str> = cell
@@ -205,16 +201,18 @@ fn read_pair(cell: &str, first: Option<Direction>) -> Result<[f64; 2], String> {
                 .filter(|part| !part.is_empty())
                 .collect();
             let [lon, lat, ref height @ ..] = numbers[..] else {
-                return Err("it is not a longitude and a latitude".into());
+                return Err(TableError::NotAPair.into());
             };
             Some([&[lat, lon], height].concat().join(","))
         }
         _ => None,
     };
-    let read = lamqtt_values::position(swapped.as_deref().unwrap_or(cell));
-    let read =
-        read.or_else(|_| lamqtt_values::position_and_height(swapped.as_deref().unwrap_or(cell)).map(|(at, _)| at));
-    read.map(|position| [position.lat, position.lon]).map_err(|error| error.to_string())
+    let text = swapped.as_deref().unwrap_or(cell);
+    let position = match lamqtt_values::position(text) {
+        Ok(position) => position,
+        Err(_) => lamqtt_values::position_and_height(text)?.0,
+    };
+    Ok([position.lat, position.lon])
 }
 
 /// Instruments fill a gap with nines, and ships' transponders with 91 and 181.

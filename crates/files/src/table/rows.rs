@@ -3,10 +3,9 @@
 use csv::{ReaderBuilder, StringRecord};
 
 use super::has_digit;
-use crate::limits::{CELLS_IN_ROW, POSITIONS, TOO_MANY_POSITIONS};
+use crate::error::{Cause, Limit, TableError};
+use crate::limits::{CELLS_IN_ROW, POSITIONS};
 use crate::text::Lines;
-
-pub(super) const OPEN_QUOTE: &str = "a quote is not closed, and swallows the rows after it; close or remove it";
 
 #[derive(Clone, Copy)]
 pub(super) struct Rows<'a> {
@@ -46,7 +45,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Refuses what the `csv` crate takes in silence: a quote that is never closed, and a row or table of any size.
-    pub fn check(self) -> Result<(), String> {
+    pub fn check(self) -> Result<(), Cause> {
         let mut line = self.lines_before + 1;
         let mut cells = 1;
         let mut rows = 0;
@@ -69,15 +68,15 @@ impl<'a> Rows<'a> {
             // A doubled quote closes and opens again.
             may_open = closes || byte == self.delimiter || byte == b'\n';
             if cells > CELLS_IN_ROW {
-                return Err(format!("line {line}: it is past the limit of 16,384 cells in a row"));
+                return Err(Cause::at_line(line, Limit::CellsInRow));
             }
             if rows > POSITIONS {
-                return Err(TOO_MANY_POSITIONS.into());
+                return Err(Limit::Positions.into());
             }
         }
         // A quote on the last line was cut off with its row, and swallows nothing.
         match open_since.filter(|opened| *opened < line) {
-            Some(opened) => Err(format!("line {opened}: {OPEN_QUOTE}")),
+            Some(opened) => Err(Cause::at_line(opened, TableError::OpenQuote)),
             None => Ok(()),
         }
     }
@@ -123,7 +122,7 @@ impl Row {
         format!("line {}", self.line)
     }
 
-    pub fn located(&self, cause: impl std::fmt::Display) -> String {
-        format!("{}: {cause}", self.place())
+    pub fn located(&self, cause: impl Into<Cause>) -> Cause {
+        Cause::at(self.place(), cause)
     }
 }

@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 use super::heading::Heading;
 use super::rows::Row;
 use super::{Table, has_digit};
+use crate::error::{Cause, TableError};
 use crate::features::{Feature, Features};
 use crate::limits::Budget;
 use crate::notes::{Notes, quoted};
@@ -21,7 +22,7 @@ pub(super) fn is_shape(cell: &str) -> bool {
 }
 
 /// The column of shapes that are more than points. It wins over a position, which is then only their middle.
-pub(super) fn find_column(table: &Table) -> Result<Option<usize>, String> {
+pub(super) fn find_column(table: &Table) -> Result<Option<usize>, Cause> {
     let is_more_than_point = |cell: &str| {
         let start = cell[..cell.floor_char_boundary(40)].to_ascii_lowercase();
         let is_point = (start.contains("point") && !start.contains("multi")) || cell.contains("\"Point\"");
@@ -35,18 +36,20 @@ pub(super) fn find_column(table: &Table) -> Result<Option<usize>, String> {
     });
     match (all.next(), all.next()) {
         (Some(one), Some(other)) => {
-            let is_usual = |column: &usize| {
+            let is_plainly_named = |column: &usize| {
                 table.headings[*column].other_words(&[&["wkt", "geometry", "geom", "the", "shape"]]).is_empty()
             };
-            let [first, second] = [one, other].map(|column| quoted(&table.headings[column].text));
-            let usual = [one, other].into_iter().find(is_usual);
-            usual.map(Some).ok_or_else(|| format!("both {first} and {second} hold shapes; call the right one `WKT`"))
+            if let Some(column) = [one, other].into_iter().find(is_plainly_named) {
+                return Ok(Some(column));
+            }
+            let name = |column: usize| quoted(&table.headings[column].text);
+            Err(TableError::TwoShapeColumns(name(one), name(other)).into())
         }
         (only, _) => Ok(only),
     }
 }
 
-pub(super) fn read(table: &Table, column: usize, notes: &mut Notes) -> Result<Features, String> {
+pub(super) fn read(table: &Table, column: usize, notes: &mut Notes) -> Result<Features, Cause> {
     let mut budget = Budget::default();
     let mut features = Vec::new();
     for row in table.body() {
@@ -56,7 +59,7 @@ pub(super) fn read(table: &Table, column: usize, notes: &mut Notes) -> Result<Fe
             continue;
         }
         if table.check_width(&row).is_err() {
-            return Err(row.located("it has more cells than the header; put quotes around the shape"));
+            return Err(row.located(TableError::UnquotedShape));
         }
         let shape = geometry(cell, &mut budget).map_err(|cause| row.located(cause))?;
         features.push(Feature::of(row.place(), shape, properties(table, &row, &[column], &mut budget)?));
@@ -64,15 +67,15 @@ pub(super) fn read(table: &Table, column: usize, notes: &mut Notes) -> Result<Fe
     Ok(Features(features))
 }
 
-pub(super) fn geometry(cell: &str, budget: &mut Budget) -> Result<Value, String> {
+pub(super) fn geometry(cell: &str, budget: &mut Budget) -> Result<Value, Cause> {
     if is_binary(cell) {
-        return Err("the shape is WKB; export it as WKT, as PostGIS does with ST_AsText".into());
+        return Err(TableError::Wkb.into());
     }
     if !cell.starts_with('{') {
         return wkt::only_geometry(cell, budget);
     }
     budget.add_json(cell)?;
-    let shape: Value = serde_json::from_str(cell).map_err(|error| format!("the shape is not valid JSON: {error}"))?;
+    let shape: Value = serde_json::from_str(cell).map_err(|error| TableError::ShapeJson(error.to_string()))?;
     geojson::check_crs(&shape["crs"])?;
     Ok(shape)
 }
@@ -84,7 +87,7 @@ pub(super) fn names_radius(heading: &Heading) -> bool {
 }
 
 /// The cells of a row by their headings, but for those in `taken`.
-pub(super) fn properties(table: &Table, row: &Row, taken: &[usize], budget: &mut Budget) -> Result<Value, String> {
+pub(super) fn properties(table: &Table, row: &Row, taken: &[usize], budget: &mut Budget) -> Result<Value, Cause> {
     let has_decimal_commas =
         taken.iter().any(|column| row.cell(*column).contains(',') && !row.cell(*column).contains(['.', '(']));
     let mut properties = Map::new();

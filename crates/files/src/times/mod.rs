@@ -10,7 +10,6 @@ use self::date::Order;
 use self::moment::Moment;
 use crate::notes::Notes;
 
-pub(crate) const UNREADABLE: &str = "the time is not understood; write it like 2024-05-27T10:08:47Z";
 const HOUR: f64 = 3_600.0;
 const DAY: f64 = 86_400.0;
 
@@ -56,7 +55,7 @@ pub(crate) fn read(written: &[&Written], unit: Unit, notes: &mut Notes) -> Resul
             Ok(past_midnight(&moments))
         });
         best = match (best, read) {
-            (Ok(usual), Ok(other)) => Ok(if length(&other) < length(&usual) { other } else { usual }),
+            (Ok(likelier), Ok(other)) => Ok(if length(&other) < length(&likelier) { other } else { likelier }),
             (Ok(times), Err(_)) | (Err(_), Ok(times)) => Ok(times),
             (Err(one), Err(other)) => Err(one.max(other)),
         };
