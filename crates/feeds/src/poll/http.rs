@@ -45,7 +45,7 @@ pub(super) struct Answer {
 
 /// It names no address, which may hold a password or a position. Users may be shown it.
 #[derive(Debug, Clone, thiserror::Error)]
-pub(super) enum FetchError {
+pub(crate) enum FetchError {
     #[error("the server cannot be reached: {0}")]
     Unreachable(String),
     #[error("the server answers with status {status}")]

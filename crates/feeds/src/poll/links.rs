@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::fetcher::{Fetcher, Purpose, Standing};
+use super::http::FetchError;
 use crate::draft::Basis;
 use crate::key::Key;
 use crate::message::Message;
@@ -19,7 +20,7 @@ pub(super) struct Links {
     /// By address, with the stamp that its entries had.
     known: HashMap<String, (Key, Document)>,
     /// Why none of the links works, if that is so.
-    failure: Option<String>,
+    failure: Option<FetchError>,
 }
 
 /// What an index comes to.
@@ -32,8 +33,8 @@ pub(super) struct Followed {
 
 impl Links {
     /// An index whose links all fail is as good as down.
-    pub fn health(&self) -> Result<(), String> {
-        self.failure.clone().map_or(Ok(()), Err)
+    pub fn failure(&self) -> Option<&FetchError> {
+        self.failure.as_ref()
     }
 
     pub fn insert(&mut self, address: &str, stamp: Key, document: Document) -> Result<(), ReadError> {
@@ -65,7 +66,7 @@ impl Links {
             if let Standing::Failed(error) = standing
                 && error.may_pass()
             {
-                failure.get_or_insert_with(|| format!("none of the alerts that it links to can be had: {error}"));
+                failure.get_or_insert_with(|| error.clone());
             }
         }
         self.failure = failure.filter(|_| self.known.is_empty());

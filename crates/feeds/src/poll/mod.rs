@@ -58,7 +58,18 @@ pub struct Clock(Option<(Time, Instant)>);
 pub(crate) enum Report {
     Snapshot(Snapshot),
     /// Of the feed with this key, with the cause if it failed.
-    Polled(Key, Result<(), String>),
+    Polled(Key, Result<(), PollError>),
+}
+
+/// Why a feed counts as down. Users may be shown it.
+#[derive(Debug, Clone, thiserror::Error)]
+pub(crate) enum PollError {
+    #[error(transparent)]
+    Feed(#[from] FetchError),
+    #[error("none of the alerts that it links to can be had: {0}")]
+    Links(FetchError),
+    #[error("reading it ends in a crash")]
+    Crashed,
 }
 
 pub(crate) struct Poller {
@@ -72,7 +83,8 @@ pub(crate) struct Poller {
     links: Links,
     zones: Zones,
     document: Option<Document>,
-    failure: Option<String>,
+    /// The cause of the current outage as it was logged, so that it is logged once.
+    logged_failure: Option<String>,
 }
 
 impl Default for Polling {
@@ -114,18 +126,19 @@ impl Poller {
             links: Links::default(),
             zones: Zones::new(polling.zone_cache.clone()),
             document: None,
-            failure: None,
+            logged_failure: None,
         }
     }
 
     /// Polls once, and follows every link.
-    pub fn once(mut self) -> Result<Snapshot, String> {
-        self.fetch_feed().map_err(|error| error.to_string())?;
+    pub fn once(mut self) -> Result<Snapshot, PollError> {
+        self.fetch_feed()?;
         self.fetcher.stop_retrying();
         loop {
             let snapshot = self.draft().expect("the feed has been read");
             if self.fetcher.is_idle() {
-                return self.links.health().map(|()| snapshot);
+                self.check_links()?;
+                return Ok(snapshot);
             }
             while !self.fetcher.is_idle() {
                 self.take_fetched(LONGEST_SLEEP);
@@ -153,7 +166,9 @@ impl Poller {
             if report_by.is_some() && (must_draft || is_late || self.fetcher.is_idle()) {
                 let snapshot = self.draft();
                 if is_late || self.fetcher.is_idle() {
-                    snapshot.map(|snapshot| reports.blocking_send(Report::Snapshot(snapshot)));
+                    if let Some(snapshot) = snapshot {
+                        let _ = reports.blocking_send(Report::Snapshot(snapshot));
+                    }
                     report_by = None;
                     settling = SETTLING;
                 }
@@ -172,16 +187,26 @@ impl Poller {
             Ok(_) => self.pace.after_success(self.origin.fresh_for()),
             Err(error) => self.pace.after_failure(error.retry_after()),
         };
-        let outcome = fetched.as_ref().map_err(ToString::to_string).and_then(|_| self.links.health());
-        let failure = outcome.clone().err();
+        let outcome = match &fetched {
+            Ok(_) => self.check_links(),
+            Err(error) => Err(PollError::Feed(error.clone())),
+        };
+        let failure = outcome.as_ref().err().map(PollError::to_string);
         match &failure {
-            _ if failure == self.failure => {}
+            _ if failure == self.logged_failure => {}
             Some(cause) => tracing::warn!("{}: {cause}; its warnings stay, and it is tried again", self.feed),
             None => tracing::info!("{} can be read again", self.feed),
         }
-        self.failure = failure;
+        self.logged_failure = failure;
         let _ = reports.blocking_send(Report::Polled(self.feed.key, outcome));
         (pause, fetched.unwrap_or(false))
+    }
+
+    fn check_links(&self) -> Result<(), PollError> {
+        match self.links.failure() {
+            Some(error) => Err(PollError::Links(error.clone())),
+            None => Ok(()),
+        }
     }
 
     /// Says whether it has changed.

@@ -39,3 +39,30 @@ impl From<serde_json::Error> for ReadError {
         Self::Json { line: error.line(), column: error.column() }
     }
 }
+
+/// Why a shape cannot be used. It holds no coordinates.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ShapeError {
+    #[error("it holds what is no number")]
+    NotANumber,
+    #[error("a position is out of range; the latitude comes first")]
+    OutOfRange,
+    #[error("it must be a latitude, a longitude and a radius")]
+    NotACircle,
+    #[error("it must be pairs of latitude and longitude, with decimal points")]
+    NotARing,
+    #[error("it is past the limit of 200,000 vertices")]
+    TooManyVertices,
+    #[error("it is past the limit of 8 MiB")]
+    TooLarge,
+    #[error("`except` is not GeoJSON")]
+    HasExcept,
+    #[error(transparent)]
+    Region(#[from] lamqtt_protocol::Error),
+}
+
+impl From<ShapeError> for ReadError {
+    fn from(error: ShapeError) -> Self {
+        Self::Shape(error.to_string())
+    }
+}

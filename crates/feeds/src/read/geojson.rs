@@ -6,6 +6,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::cap::{self, Purpose};
+use super::error::ShapeError;
 use super::text::{Given, one_line};
 use super::{Outcome, ReadError, bytes, dates, geometry};
 use crate::key::Key;
@@ -45,21 +46,21 @@ pub(super) fn read(json: &str, digest: Key) -> Outcome {
 pub(crate) fn read_zone(bytes: &[u8]) -> Result<Region, ReadError> {
     let bytes = bytes::gunzip(bytes, 2 * limits::MESSAGE_BYTES)?;
     let feature: Value = serde_json::from_str(&bytes::decode(&bytes))?;
-    shape(&feature["geometry"]).map_err(ReadError::Shape)
+    Ok(shape(&feature["geometry"])?)
 }
 
 /// A tree of values takes many times the size of its text.
 fn parse(json: &str) -> Result<Value, ReadError> {
     if json.len() > limits::MESSAGE_BYTES {
-        return Err(ReadError::Shape("it is past the limit of 8 MiB".into()));
+        return Err(ShapeError::TooLarge.into());
     }
     Ok(serde_json::from_str(json)?)
 }
 
-fn shape(geometry: &Value) -> Result<Region, String> {
-    let region = Region::from_geojson(geometry).map_err(|error| error.to_string())?;
+fn shape(geometry: &Value) -> Result<Region, ShapeError> {
+    let region = Region::from_geojson(geometry)?;
     // Such a region could not be joined with others.
-    if region.except().is_some() { Err("`except` is not GeoJSON".into()) } else { Ok(region) }
+    if region.except().is_some() { Err(ShapeError::HasExcept) } else { Ok(region) }
 }
 
 fn alert(feature: &Value, digest: Key) -> Outcome {
@@ -167,7 +168,7 @@ fn earthquake(feature: &Value, digest: Key) -> Outcome {
         certainty: "Observed",
         onset: Some(time),
         hazard: magnitude.map_or(Hazard::Other, |magnitude| Hazard::Earthquake { magnitude }),
-        areas: vec![Area { points: vec![geometry::point(lat, lon).map_err(ReadError::Shape)?], ..Area::default() }],
+        areas: vec![Area { points: vec![geometry::point(lat, lon)?], ..Area::default() }],
         ..Block::default()
     });
     Ok(Some(message))

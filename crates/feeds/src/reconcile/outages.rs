@@ -10,6 +10,7 @@ use lamqtt_protocol::{Content, Digest, Id, Notice, Outage, Region, Time};
 use super::Change;
 use crate::Feed;
 use crate::key::Key;
+use crate::poll::PollError;
 use crate::read::one_line;
 
 /// The id of the notice that no feed is being read at all.
@@ -27,7 +28,7 @@ pub(crate) struct Outages {
 enum Health {
     Unknown,
     Up,
-    Failing { since: Time, cause: String },
+    Failing { since: Time, cause: PollError },
 }
 
 impl Outages {
@@ -42,7 +43,7 @@ impl Outages {
         notice(STOPPED.parse().expect("an id"), names.into_iter().take(MOST_NAMES).cloned().collect(), cause)
     }
 
-    pub fn handle_poll(&mut self, feed: Key, outcome: Result<(), String>, now: Time) {
+    pub fn handle_poll(&mut self, feed: Key, outcome: Result<(), PollError>, now: Time) {
         let Some((_, health)) = self.feeds.get_mut(&id_of(feed)) else { return };
         *health = match (outcome, &*health) {
             (Ok(()), _) => Health::Up,
@@ -63,7 +64,7 @@ impl Outages {
                 && self.live.insert(id.clone())
             {
                 tracing::warn!("{name} is down, and users are told so");
-                return Some(Change::Publish(notice(id.clone(), vec![name.clone()], cause)));
+                return Some(Change::Publish(notice(id.clone(), vec![name.clone()], &cause.to_string())));
             }
         }
         // One that is not ours is from an earlier run, with other feeds.

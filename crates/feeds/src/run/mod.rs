@@ -20,7 +20,7 @@ use self::memory::Memory;
 use self::publisher::{News, Publisher};
 pub use self::survey::{Survey, run_once, survey};
 use crate::key::Key;
-use crate::poll::{Poller, Report};
+use crate::poll::{PollError, Poller, Report};
 use crate::reconcile::Outages;
 use crate::{Change, Feed, Polling, Reconciler, Rules, Tally};
 
@@ -165,7 +165,7 @@ pub async fn run(
 fn keep_polling(feed: &Feed, config: &Config, reports: &mpsc::Sender<Report>) {
     let poll = || Poller::new(feed, &config.rules, &config.polling).keep_polling(reports);
     while catch_unwind(AssertUnwindSafe(poll)).is_err() {
-        let _ = reports.blocking_send(Report::Polled(feed.key, Err("reading it ends in a crash".into())));
+        let _ = reports.blocking_send(Report::Polled(feed.key, Err(PollError::Crashed)));
         std::thread::sleep(config.polling.interval.saturating_mul(2 * GRACE));
     }
 }

@@ -92,7 +92,7 @@ fn read_all(config: Config, lineage: Lineage) -> Survey {
                 tally.add(snapshot.tally);
                 reconciler.handle_snapshot(snapshot, config.polling.clock.now());
             }
-            Err(cause) => failures.push((feed.clone(), cause)),
+            Err(cause) => failures.push((feed.clone(), cause.to_string())),
         }
     }
     Survey { failures, tally, reconciler, config }
