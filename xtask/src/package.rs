@@ -72,7 +72,10 @@ impl Tree {
         let path = self.folder.join(place);
         fs::create_dir_all(path.parent().unwrap_or(&self.folder))?;
         fs::write(&path, bytes)?;
-        output(command("chmod").arg(mode).arg(&path)).map(drop).ok_or_else(|| format!("chmod failed on {place}").into())
+        if output(command("chmod").arg(mode).arg(&path)).is_none() {
+            return Err(format!("chmod failed on {place}").into());
+        }
+        Ok(())
     }
 
     /// `also` lists what it depends on besides its libraries.

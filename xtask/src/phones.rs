@@ -105,8 +105,12 @@ fn build(
 
 fn copy(from: &Path, to: &Path) -> Result {
     if !from.is_dir() {
-        return Ok(std::fs::copy(from, to).map(drop)?);
+        std::fs::copy(from, to)?;
+        return Ok(());
     }
     std::fs::create_dir_all(to)?;
-    from.read_dir()?.flatten().try_for_each(|entry| copy(&entry.path(), &to.join(entry.file_name())))
+    for entry in from.read_dir()?.flatten() {
+        copy(&entry.path(), &to.join(entry.file_name()))?;
+    }
+    Ok(())
 }

@@ -95,8 +95,8 @@ impl Builder {
                 break;
             }
             self.tried.insert(start);
-            let (before, mut spots) =
-                (members.len(), members.iter().map(|member| Spot::of(member.at)).collect::<Vec<_>>());
+            let before = members.len();
+            let mut spots = members.iter().map(|member| Spot::of(member.at)).collect::<Vec<_>>();
             for (producer, spot) in at_hand[&kind].iter().filter(|(producer, _)| producer.k > 1) {
                 if producer.k as usize > members.len() + 1 {
                     break;
@@ -123,8 +123,11 @@ impl Builder {
     }
 
     fn add(&mut self, table: &mut Table, kind: Id, mut members: Vec<Producer>, recipe: Recipe, settings: &Settings) {
-        let (size, ids) = (members.len() as u32, members.iter().map(|member| member.id).collect::<BTreeSet<_>>());
-        members.iter_mut().for_each(|member| member.k = size);
+        let size = members.len() as u32;
+        let ids = members.iter().map(|member| member.id).collect::<BTreeSet<_>>();
+        for member in &mut members {
+            member.k = size;
+        }
         // In the order of the ids, which does not tell where each was added.
         members.sort_unstable_by_key(|member| member.id);
         let id = table.keyed(&ids.iter().flat_map(|id| id.to_le_bytes()).chain(*b"closed").collect::<Vec<_>>());
@@ -152,6 +155,8 @@ fn by_kind(table: &Table) -> BTreeMap<Id, Vec<Producer>> {
     for direct in table.direct.values() {
         kinds.entry(direct.kind.clone()).or_default().push(direct.producer.clone());
     }
-    kinds.values_mut().for_each(|members| members.sort_by_key(|member| member.k));
+    for members in kinds.values_mut() {
+        members.sort_by_key(|member| member.k);
+    }
     kinds
 }

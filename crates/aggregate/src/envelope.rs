@@ -139,10 +139,8 @@ impl Channel {
         let envelope =
             Some(bytes).filter(|bytes| bytes.len() <= MOST_BYTES).and_then(|bytes| serde_json::from_slice(bytes).ok());
         let Envelope { signed, signature } = envelope.ok_or(Fault::Malformed)?;
-        let (key, signature) = (
-            UnparsedPublicKey::new(&signature::ED25519, &self.theirs.1.0),
-            BASE64.decode(signature).unwrap_or_default(),
-        );
+        let key = UnparsedPublicKey::new(&signature::ED25519, &self.theirs.1.0);
+        let signature = BASE64.decode(signature).unwrap_or_default();
         key.verify(signed.get().as_bytes(), &signature).map_err(|_| Fault::Unsigned)?;
         let signed = serde_json::from_str::<Signed>(signed.get())
             .ok()
@@ -164,14 +162,15 @@ mod tests {
 
     #[test]
     fn a_message_opens_once_and_only_for_its_receiver() {
-        let (keys, at) = ([1, 2].map(|seed| SecretKey([seed; 32])), |seconds: u64| Time::from_millis(seconds * 1_000));
+        let keys = [1, 2].map(|seed| SecretKey([seed; 32]));
+        let at = |seconds: u64| Time::from_millis(seconds * 1_000);
         let channel = |name: &str, key: usize, peer: &str, now| {
             Channel::new(name.parse().unwrap(), &keys[key], peer.parse().unwrap(), keys[1 - key].public(), now)
         };
         let state = Body::State { holds: 7, wants: Vec::new(), starts: Vec::new(), table: None };
         let sealed = channel("a", 0, "b", at(0)).seal(Message(state), at(10));
-        let (mut receiver, altered) =
-            (channel("b", 1, "a", at(0)), String::from_utf8_lossy(&sealed).replace(r#""holds":7"#, r#""holds":8"#));
+        let mut receiver = channel("b", 1, "a", at(0));
+        let altered = String::from_utf8_lossy(&sealed).replace(r#""holds":7"#, r#""holds":8"#);
         let faults = [&b"{"[..], altered.as_bytes(), &sealed, &sealed].map(|bytes| receiver.open(bytes, at(11)).err());
         assert_eq!(faults, [Some(Fault::Malformed), Some(Fault::Unsigned), None, Some(Fault::Replayed)]);
         for (name, started, now) in [("c", 0, 11), ("b", 11, 11), ("b", 0, 100)] {

@@ -9,13 +9,17 @@
 //! use lamqtt_aggregate::{Event, Function, Network, Query, Sensor, Settings};
 //! use lamqtt_protocol::{Point, Region, Time};
 //!
-//! let (at, kind) = (Point::new(44.49, 11.34)?, "speed".parse::<lamqtt_protocol::Id>()?);
+//! let at = Point::new(44.49, 11.34)?;
+//! let kind: lamqtt_protocol::Id = "speed".parse()?;
 //! let taxis = ["a", "b", "c"].map(|name| Sensor::new(name, kind.clone(), at, 3));
 //! let mut network = Network::new(vec![taxis.into(), vec![]], &[(0, 1)], &Settings::default());
-//! let (region, window) = (Region::circle(at, 500.0)?, Duration::from_secs(1));
+//! let region = Region::circle(at, 500.0)?;
+//! let window = Duration::from_secs(1);
 //! for second in 0..4 {
 //!     network.advance(Time::from_millis(1000 * second));
-//!     [20.0, 23.0, 26.0].into_iter().enumerate().for_each(|(taxi, speed)| network.read(0, taxi, speed));
+//!     for (taxi, speed) in [20.0, 23.0, 26.0].into_iter().enumerate() {
+//!         network.read(0, taxi, speed);
+//!     }
 //!     network.round();
 //!     if second == 0 {
 //!         network.ask(1, "q".parse()?, Query::new(kind.clone(), region.clone(), 3, Function::Mean, window)?);

@@ -123,7 +123,8 @@ impl Query {
     /// `function` of the producers of `kind` in `region`, once a `window`, from at least `minimum` of them.
     pub fn new(kind: Id, region: Region, minimum: usize, function: Function, window: Duration) -> Result<Self, Error> {
         let window_ms = window.as_millis().try_into().unwrap_or(u64::MAX);
-        check_window(window_ms).and(function.check())?;
+        check_window(window_ms)?;
+        function.check()?;
         Ok(Self { kind, region, minimum: minimum.max(1), function, window_ms, owners: None, accuracy: None })
     }
 
@@ -147,10 +148,10 @@ impl Query {
 }
 
 pub(crate) fn check_window(millis: u64) -> Result<(), Error> {
-    (100..=86_400_000)
-        .contains(&millis)
-        .then_some(())
-        .ok_or_else(|| Error("the window must be from 100 ms to a day".into()))
+    if !(100..=86_400_000).contains(&millis) {
+        return Err(Error("the window must be from 100 ms to a day".into()));
+    }
+    Ok(())
 }
 
 /// News of a query.

@@ -18,11 +18,12 @@ type Observer<'a> = dyn FnMut(usize, &mut dyn FnMut()) + 'a;
 impl Network {
     /// One router for each list of sensors. Along each edge the first gives offers and values to the second.
     pub fn new(domains: Vec<Vec<Sensor>>, edges: &[(usize, usize)], settings: &Settings) -> Self {
-        let (mut wiring, mut shares) =
-            (vec![Vec::<(usize, usize)>::new(); domains.len()], vec![Vec::new(); domains.len()]);
+        let mut wiring = vec![Vec::<(usize, usize)>::new(); domains.len()];
+        let mut shares = vec![Vec::new(); domains.len()];
         for &(from, to) in edges.iter().filter(|(from, to)| from != to) {
             let place = wiring[from].iter().position(|(router, _)| *router == to).unwrap_or_else(|| {
-                let (ours, theirs) = (wiring[from].len(), wiring[to].len());
+                let ours = wiring[from].len();
+                let theirs = wiring[to].len();
                 for (router, link) in [(from, (to, theirs)), (to, (from, ours))] {
                     wiring[router].push(link);
                     shares[router].push(Peer::Nothing);
@@ -65,11 +66,11 @@ impl Network {
 
     /// Every router announces, and then all hear each other.
     pub fn round(&mut self) {
-        self.routers
-            .iter_mut()
-            .zip(&self.is_off)
-            .filter(|(_, is_off)| !**is_off)
-            .for_each(|(router, _)| router.handle_round(self.now));
+        for (router, is_off) in self.routers.iter_mut().zip(&self.is_off) {
+            if !is_off {
+                router.handle_round(self.now);
+            }
+        }
         self.settle_with(0..self.routers.len(), &mut |_, work| work(), &mut |_, _, _| {});
     }
 

@@ -143,8 +143,8 @@ pub(crate) struct Spot([f64; 3]);
 
 impl Spot {
     pub fn of(point: Point) -> Self {
-        let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
-            (point.lat().to_radians().sin_cos(), point.lon().to_radians().sin_cos());
+        let (sin_lat, cos_lat) = point.lat().to_radians().sin_cos();
+        let (sin_lon, cos_lon) = point.lon().to_radians().sin_cos();
         Self([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat].map(|axis| axis * 6_371_000.0))
     }
 

@@ -19,7 +19,9 @@ fn query(east: f64, radius: f64, minimum: usize, function: Function) -> Query {
 
 /// One round of two seconds, in which each sensor of the list reads its value.
 fn step(network: &mut Network, clock: &mut u64, readings: &[(usize, usize, f64)]) {
-    readings.iter().for_each(|(router, sensor, value)| network.read(*router, *sensor, *value));
+    for (router, sensor, value) in readings {
+        network.read(*router, *sensor, *value);
+    }
     network.round();
     *clock += 2_000;
     network.advance(Time::from_millis(*clock));
@@ -35,10 +37,13 @@ fn last_answer(network: &mut Network, router: usize) -> Option<(usize, f64)> {
 /// Producer `i` reads 4^i, so a sum spells out how often each one is in it.
 #[test]
 fn p1_p2_and_p3_hold_on_random_graphs_with_cycles_and_silent_producers() {
-    let (mut answers, mut chained) = (0, 0);
+    let mut answers = 0;
+    let mut chained = 0;
     for seed in 0..150 {
-        let (mut rng, mut settings) = (StdRng::seed_from_u64(seed), Settings::default());
-        (settings.pools, settings.guard) = (seed % 3 > 0, seed % 2 > 0);
+        let mut rng = StdRng::seed_from_u64(seed);
+        let mut settings = Settings::default();
+        settings.pools = seed % 3 > 0;
+        settings.guard = seed % 2 > 0;
         let routers = rng.random_range(3..8);
         let all: Vec<(usize, Sensor)> = (0..24)
             .map(|index| {
@@ -85,8 +90,8 @@ fn p1_p2_and_p3_hold_on_random_graphs_with_cycles_and_silent_producers() {
             });
             for (name, event) in (0..routers).flat_map(|router| network.events(router).collect::<Vec<_>>()) {
                 let Event::Answer(answer) = event else { continue };
-                let (set, (_, east, radius)) =
-                    (decode(answer.values[0]), regions[name.as_str().parse::<usize>().unwrap()]);
+                let set = decode(answer.values[0]);
+                let (_, east, radius) = regions[name.as_str().parse::<usize>().unwrap()];
                 assert!(
                     set.iter()
                         .all(|index| all[*index].1.kind == id("speed")
@@ -110,7 +115,9 @@ fn without_the_guard_a_silent_producer_costs_a_window_only_when_k_is_at_stake_an
     assert!(
         matches!(network.events(2).next(), Some((_, Event::Unmet(why))) if why.starts_with("0 producers of `speed`"))
     );
-    (0..5).for_each(|_| step(&mut network, &mut clock, &readings));
+    for _ in 0..5 {
+        step(&mut network, &mut clock, &readings);
+    }
     assert_eq!(last_answer(&mut network, 2), Some((4, 30.0)));
     step(&mut network, &mut clock, &readings[..3]);
     assert_eq!(last_answer(&mut network, 2), Some((3, 20.0)));
@@ -120,17 +127,21 @@ fn without_the_guard_a_silent_producer_costs_a_window_only_when_k_is_at_stake_an
         matches!(&events[..], [Event::Withheld(..), Event::Unmet(why)] if why.contains("only 0 can be shared")),
         "{events:?}"
     );
-    (0..6).for_each(|_| step(&mut network, &mut clock, &readings));
+    for _ in 0..6 {
+        step(&mut network, &mut clock, &readings);
+    }
     assert_eq!(last_answer(&mut network, 2), Some((4, 30.0)));
 }
 
 #[test]
 fn a_stream_takes_another_way_when_a_router_goes_and_equal_streams_are_shared() {
     let edges = [(0, 1), (0, 2), (1, 3), (2, 3), (3, 4), (4, 0)];
-    let (mut network, mut clock) =
-        (Network::new(vec![taxis(3, 3), vec![], vec![], vec![], vec![]], &edges, &Settings::default()), 0);
+    let mut network = Network::new(vec![taxis(3, 3), vec![], vec![], vec![], vec![]], &edges, &Settings::default());
+    let mut clock = 0;
     let readings = [(0, 0, 10.0), (0, 1, 20.0), (0, 2, 30.0)];
-    (0..5).for_each(|_| step(&mut network, &mut clock, &readings));
+    for _ in 0..5 {
+        step(&mut network, &mut clock, &readings);
+    }
     network.ask(4, id("mean"), query(0.0, 1000.0, 3, Function::Mean));
     let streams = |network: &mut Network| (0..5).map(|router| network.router(router).count_streams()).sum::<usize>();
     let alone = streams(&mut network);
@@ -138,8 +149,12 @@ fn a_stream_takes_another_way_when_a_router_goes_and_equal_streams_are_shared() 
     assert_eq!(streams(&mut network), alone);
     network.router(4).cancel(&id("sum"));
     for off in [1, 2] {
-        [1, 2].into_iter().for_each(|router| network.set_off(router, router == off));
-        (0..12).for_each(|_| step(&mut network, &mut clock, &readings));
+        for router in [1, 2] {
+            network.set_off(router, router == off);
+        }
+        for _ in 0..12 {
+            step(&mut network, &mut clock, &readings);
+        }
         network.events(4).count();
         step(&mut network, &mut clock, &readings);
         assert_eq!(last_answer(&mut network, 4), Some((3, 20.0)));
@@ -149,14 +164,17 @@ fn a_stream_takes_another_way_when_a_router_goes_and_equal_streams_are_shared() 
 #[test]
 fn the_guard_refuses_a_query_that_differs_from_another_by_one_producer() {
     for (guard, is_answered) in [(false, true), (true, false)] {
-        let (mut settings, mut clock) = (Settings::default(), 0);
+        let mut settings = Settings::default();
+        let mut clock = 0;
         settings.guard = guard;
         let mut network = Network::new(vec![taxis(4, 3)], &[], &settings);
         let readings = [(0, 0, 10.0), (0, 1, 20.0), (0, 2, 30.0), (0, 3, 60.0)];
         step(&mut network, &mut clock, &readings);
         network.ask(0, id("all"), query(0.0, 1000.0, 3, Function::Sum));
         network.ask(0, id("but-one"), query(0.0, 250.0, 3, Function::Sum));
-        (0..2).for_each(|_| step(&mut network, &mut clock, &readings));
+        for _ in 0..2 {
+            step(&mut network, &mut clock, &readings);
+        }
         let events: Vec<Event> =
             network.events(0).filter(|(name, _)| *name == id("but-one")).map(|(_, event)| event).collect();
         assert_eq!(events.iter().any(|event| matches!(event, Event::Answer(_))), is_answered);
@@ -173,7 +191,9 @@ fn a_peer_that_asks_for_too_few_or_sends_damaged_messages_gets_no_value() {
     let start = || {
         let mut router =
             Router::new(b"secret", &taxis(3, 3), &[Peer::Aggregates], Settings::default(), Time::default());
-        (0..3).for_each(|sensor| router.handle_reading(sensor, 1.0, Time::default()));
+        for sensor in 0..3 {
+            router.handle_reading(sensor, 1.0, Time::default());
+        }
         router.handle_round(Time::default());
         router
     };
@@ -194,7 +214,9 @@ fn a_peer_that_asks_for_too_few_or_sends_damaged_messages_gets_no_value() {
         let mut router = start();
         let _ =
             serde_json::from_slice::<Message>(text).map(|message| router.handle_message(0, message, Time::default()));
-        (0..3).for_each(|sensor| router.handle_reading(sensor, 1.0, Time::default()));
+        for sensor in 0..3 {
+            router.handle_reading(sensor, 1.0, Time::default());
+        }
         router.handle_round(Time::from_millis(1_500));
         router.handle_timeout(Time::from_millis(1_500));
         let messages =
@@ -211,10 +233,13 @@ fn a_peer_that_asks_for_too_few_or_sends_damaged_messages_gets_no_value() {
 
 #[test]
 fn a_refusal_that_names_nothing_in_the_plan_does_not_bring_the_same_plan_again() {
-    let (mut network, mut clock) =
-        (Network::new(vec![taxis(3, 3), vec![], vec![]], &[(0, 1), (1, 2)], &Settings::default()), 0);
-    (0..3).for_each(|_| step(&mut network, &mut clock, &[(0, 0, 1.0), (0, 1, 1.0), (0, 2, 1.0)]));
-    let (router, now) = (network.router(2), Time::from_millis(clock));
+    let mut network = Network::new(vec![taxis(3, 3), vec![], vec![]], &[(0, 1), (1, 2)], &Settings::default());
+    let mut clock = 0;
+    for _ in 0..3 {
+        step(&mut network, &mut clock, &[(0, 0, 1.0), (0, 1, 1.0), (0, 2, 1.0)]);
+    }
+    let router = network.router(2);
+    let now = Time::from_millis(clock);
     router.ask(id("q"), query(0.0, 1000.0, 3, Function::Sum));
     let asked = std::iter::from_fn(|| {
         router.handle_timeout(now);

@@ -28,7 +28,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             std::fs::write(Path::new(out).join(format!("{index}-{}-{}.png", square.column, square.row)), image)?;
         }
         times.sort();
-        let (median, longest) = (times[times.len() / 2], times[times.len() - 1]);
+        let median = times[times.len() / 2];
+        let longest = times[times.len() - 1];
         println!("{file}: decoded in {decoding:.1?}; a square in {median:.1?}, at most {longest:.1?}");
     }
     Ok(())

@@ -50,7 +50,8 @@ impl<B: AsyncBackend + Send + Sync> Archive<B> {
 }
 
 fn town(header: &Header) -> Option<LatLon> {
-    let (lats, lons) = (header.min_latitude..header.max_latitude, header.min_longitude..header.max_longitude);
+    let lats = header.min_latitude..header.max_latitude;
+    let lons = header.min_longitude..header.max_longitude;
     let is_town = [&lats, &lons].iter().all(|range| !range.is_empty() && range.end - range.start < LARGEST_TOWN);
     if !is_town || lats.start < -85.0 || lats.end > 85.0 {
         return None;

@@ -17,7 +17,9 @@ impl Request {
     pub fn read(path: &str) -> Option<Self> {
         let path = path.split('?').next()?;
         let mut numbers = path.rsplit('/').map(|number| number.parse::<u32>().ok());
-        let (row, column, level) = (numbers.next()??, numbers.next()??, numbers.next()??);
+        let row = numbers.next()??;
+        let column = numbers.next()??;
+        let level = numbers.next()??;
         let is_on_the_map = level <= DEEPEST_LEVEL && row.max(column) < 1 << level;
         let look = if path.rsplit('/').nth(3) == Some("dark") { Look::Dark } else { Look::Light };
         is_on_the_map.then_some(Self { square: Square { level: level as u8, column, row }, look })

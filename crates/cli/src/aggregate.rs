@@ -145,7 +145,8 @@ impl Aggregate {
             };
             return output.print(&json!({ "public_key": key.public().to_string() }), || key.public().to_string());
         }
-        let (stop, path) = (crate::interrupted()?, self.file.context("give the router's file")?);
+        let stop = crate::interrupted()?;
+        let path = self.file.context("give the router's file")?;
         let config = settings::read::<File>(&path)?.config(&path).with_context(|| path.display().to_string())?;
         let broker = config.broker.to_string();
         service::run(config, stop).await.context(broker)
@@ -256,7 +257,8 @@ impl Address {
             Self::Table { url, prefix, ca_file, cert_file, key_file } => (url, prefix, [ca_file, cert_file, key_file]),
         };
         let [ca, certificate, key] = paths.map(|path| path.map(|path| settings::beside(file, &path)));
-        let (ca, identity) = (read_identity(&ca, &None)?, read_identity(&certificate, &key)?);
+        let ca = read_identity(&ca, &None)?;
+        let identity = read_identity(&certificate, &key)?;
         let broker = url.parse::<Broker>()?.with_certificates(ca.as_deref(), identity.as_deref())?;
         if broker.exposes_password() {
             tracing::warn!("the password for {broker} travels unencrypted; use mqtts:// or wss://");
@@ -270,7 +272,8 @@ fn read_key(path: &Path) -> anyhow::Result<SecretKey> {
 }
 
 fn write_key(path: &Path) -> anyhow::Result<SecretKey> {
-    let (key, mut options) = (SecretKey::generate()?, std::fs::File::options());
+    let key = SecretKey::generate()?;
+    let mut options = std::fs::File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let mut file = options.write(true).create_new(true).open(path)?;

@@ -28,7 +28,8 @@ pub struct Demo {
 impl Demo {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
         let stop = crate::interrupted()?;
-        let (data, embedded) = (tempfile::tempdir()?, EmbeddedBroker::start(self.listen).await?);
+        let data = tempfile::tempdir()?;
+        let embedded = EmbeddedBroker::start(self.listen).await?;
         let backend = Backend::open(lamqtt_backend::Config::new(embedded.broker(), data.path().join("backend")))?;
         let _page = serve_page(self.web, embedded.broker(), Users::in_folder(data.path()))?;
         let viewer = async {
@@ -79,8 +80,8 @@ fn serve_page(address: SocketAddr, broker: Broker, users: Users) -> anyhow::Resu
 }
 
 async fn run_sensors(broker: Broker) -> anyhow::Result<()> {
-    let (mut source, mut rounds) =
-        (Source::connect(broker, Namespace::default(), Scene::source()), tokio::time::interval(Scene::ROUND));
+    let mut source = Source::connect(broker, Namespace::default(), Scene::source());
+    let mut rounds = tokio::time::interval(Scene::ROUND);
     for round in 0.. {
         rounds.tick().await;
         for notice in Scene::bologna().readings(round) {
@@ -94,9 +95,11 @@ async fn run_sensors(broker: Broker) -> anyhow::Result<()> {
 
 async fn walk_in_terminal(broker: Broker, output: Output, stop: impl Future<Output = ()>) -> anyhow::Result<()> {
     tracing::info!("walking around Piazza Maggiore with self-tuning privacy; press Ctrl-C to stop");
-    let (mut config, walk) = (Config::new("walker".parse()?, Scene::topics()), Scene::bologna().walk());
+    let mut config = Config::new("walker".parse()?, Scene::topics());
+    let walk = Scene::bologna().walk();
     config.privacy = Method::Auto.into();
-    (config.privacy.burst, config.privacy.interval) = (true, Scene::ROUND);
+    config.privacy.burst = true;
+    config.privacy.interval = Scene::ROUND;
     let client = Client::connect(broker, Namespace::default(), config);
     crate::watch::follow(
         client,

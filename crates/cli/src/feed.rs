@@ -47,13 +47,17 @@ pub struct Feed {
 impl Feed {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
         if self.list {
-            return BUILT_IN.iter().try_for_each(|known| output.print(known, || describe(known)));
+            for known in BUILT_IN.iter() {
+                output.print(known, || describe(known))?;
+            }
+            return Ok(());
         }
         let mut config = self.options.config(&self.feeds)?;
         let source = self.source.clone().or_else(|| self.connection.login_id()).map_or_else(|| SOURCE.parse(), Ok)?;
         // A replay of old documents must not find them cancelled by the last replay.
-        let usual = || dirs::cache_dir().filter(|_| !self.options.is_replay()).map(|cache| cache.join("lamqtt-feeds"));
-        if let Some(folder) = self.state.clone().or_else(usual) {
+        let default_folder =
+            || dirs::cache_dir().filter(|_| !self.options.is_replay()).map(|cache| cache.join("lamqtt-feeds"));
+        if let Some(folder) = self.state.clone().or_else(default_folder) {
             feed_options::keep_state_in(&mut config, &folder, &source);
         }
         if self.dry_run {

@@ -65,7 +65,8 @@ impl Cap {
             let _ = std::fs::remove_file(self.to.join(name));
         }
 
-        let (messages, left_out) = (export.messages.len(), export.left_out);
+        let messages = export.messages.len();
+        let left_out = export.left_out;
         output.print(&json!({ "messages": messages, "left_out": left_out }), || {
             format!("{} lists {messages} messages; {left_out} notices cannot be said in CAP", Export::INDEX)
         })

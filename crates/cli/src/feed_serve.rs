@@ -59,9 +59,12 @@ async fn run_while_leading(config: Config, destination: Destination, port: FeedP
     let mut leads = port.leads();
     while leads.wait_for(|leads| *leads).await.is_ok() {
         tracing::info!("this backend reads the feeds");
-        let deposed = async { drop(leads.wait_for(|leads| !leads).await) };
+        let lost_lead = async {
+            let _ = leads.wait_for(|leads| !leads).await;
+        };
         let report = |counts| port.set_counts(as_metrics(counts));
-        let outcome = lamqtt_feeds::run(config.clone(), destination.clone(), OnStop::KeepQuiet, report, deposed).await;
+        let outcome =
+            lamqtt_feeds::run(config.clone(), destination.clone(), OnStop::KeepQuiet, report, lost_lead).await;
         port.set_counts(FeedCounts::default());
         // The backend has other work, which must go on.
         if let Err(error) = outcome {

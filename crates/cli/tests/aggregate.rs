@@ -30,8 +30,9 @@ impl Drop for Fleet<'_> {
 
 #[test]
 fn the_mean_is_right_a_window_is_withheld_and_no_value_strays() {
-    let (folder, others, city) =
-        (tempfile::tempdir().unwrap(), [Mosquitto::start(), Mosquitto::start()], Server::on_mosquitto(""));
+    let folder = tempfile::tempdir().unwrap();
+    let others = [Mosquitto::start(), Mosquitto::start()];
+    let city = Server::on_mosquitto("");
     let brokers = [others[0].tools(), others[1].tools(), city.tools];
     let keys = NAMES.map(|name| succeeds(lamqtt("aggregate keygen").arg(folder.path().join(format!("{name}.key")))));
     let start = |own: usize| {
@@ -61,7 +62,8 @@ fn the_mean_is_right_a_window_is_withheld_and_no_value_strays() {
         Process::start(lamqtt("aggregate").arg(file))
     };
     let spies = brokers.map(|broker| broker.watch(&["LAMQTT/#", "taxi/#", "GEOFENCE_DATA/#", "MC_NOTIFY/#"]));
-    let (mut phone, mut results) = (city.client(), city.tools.watch(&["LAMQTT/aggregate/c/results/speed"]));
+    let mut phone = city.client();
+    let mut results = city.tools.watch(&["LAMQTT/aggregate/c/results/speed"]);
     let mut routers = [0, 1, 2].map(start);
     assert!(wait_for_state(&mut results, "unmet")["reason"].as_str().unwrap().contains("0 producers of `speed`"));
 
@@ -108,11 +110,12 @@ fn the_mean_is_right_a_window_is_withheld_and_no_value_strays() {
         assert_eq!(wait_for_state(&mut counted, "answered")["value"], 4.0);
     });
 
-    let (link, mut status) = ("LAMQTT/aggregate/a/to/b", brokers[1].watch(&["LAMQTT/aggregate/b/status"]));
+    let link = "LAMQTT/aggregate/a/to/b";
+    let mut status = brokers[1].watch(&["LAMQTT/aggregate/b/status"]);
     let old = spies[0].transcript().into_iter().rfind(|(topic, _)| topic == link).unwrap().1;
-    [old.clone(), old.replace(r#""stamp":1"#, r#""stamp":2"#), "nonsense".into()]
-        .iter()
-        .for_each(|payload| brokers[0].publish(link, payload));
+    for payload in &[old.clone(), old.replace(r#""stamp":1"#, r#""stamp":2"#), "nonsense".into()] {
+        brokers[0].publish(link, payload);
+    }
     wait_for("three refusals", || {
         ["unsigned", "replayed", "malformed"]
             .map(|kind| {

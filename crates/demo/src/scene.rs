@@ -64,7 +64,10 @@ impl Scene {
         let wave = |period: f64, phase: f64| (f64::from(round) / period + phase).sin();
         let circle = |east, north, radius| Region::circle(self.centre.moved(east, north), radius);
         let celsius = |base: f64| json!(format!("{:.1} °C", base + wave(9.0, base)));
-        let spaces = |total: f64| json!({ "free_spaces": (total * (0.2 + 0.15 * wave(11.0, total))).round() as u32, "total": total as u32 });
+        let spaces = |total: f64| {
+            let free = total * (0.2 + 0.15 * wave(11.0, total));
+            json!({ "free_spaces": free.round() as u32, "total": total as u32 })
+        };
         let roadworks = Region::corridor(&self.points(&[(310., 130.), (265., 10.), (235., -90.)]), 50.0);
         let market =
             Region::polygon(vec![self.points(&[(-270., -60.), (-130., -40.), (-110., -170.), (-250., -200.)])]);
@@ -88,7 +91,8 @@ impl Scene {
         let due = sensors.into_iter().filter(|(every, ..)| round.is_multiple_of(*every));
         let notices = due.map(|(every, topic, title, content, region)| {
             let mut notice = Notice::new(topic.parse()?, Content::new(&content)?, region?);
-            (notice.id, notice.title) = (Some(title.to_lowercase().replace(' ', "-").parse()?), Some(title.into()));
+            notice.id = Some(title.to_lowercase().replace(' ', "-").parse()?);
+            notice.title = Some(title.into());
             notice.ttl = Some(Self::ROUND * (every + 12));
             Ok(notice)
         });
@@ -109,7 +113,8 @@ mod tests {
         for scene in
             [Scene::bologna(), Scene::around(Point::wrapping(-16.8, 180.0)), Scene::around(Point::wrapping(78.2, 15.6))]
         {
-            let (walk, notices) = (scene.walk(), scene.readings(0));
+            let walk = scene.walk();
+            let notices = scene.readings(0);
             assert!(notices.iter().any(|notice| notice.applies_at(walk.at(0.0))));
             let passed =
                 notices.iter().filter(|notice| (0..400).any(|second| notice.applies_at(walk.at(second.into()))));

@@ -10,7 +10,9 @@ use crate::Scene;
 
 /// Plays broker, backend and sensors for one client, with the real engine and no network. Ends with the client.
 pub async fn serve(scene: Scene, mut wire: Wire) {
-    let (mut engine, mut rounds, mut round) = (Engine::default(), tokio::time::interval(Scene::ROUND), 0);
+    let mut engine = Engine::default();
+    let mut rounds = tokio::time::interval(Scene::ROUND);
+    let mut round = 0;
     rounds.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
     let mut inputs = vec![Input::Connected, Input::Replayed(Reply::Online(Online::new(Engine::POSITION_TTL)))];
     loop {
@@ -23,21 +25,23 @@ pub async fn serve(scene: Scene, mut wire: Wire) {
                 None => return,
             },
             _ = rounds.tick() => {
+                let readings = scene.readings(round);
                 round += 1;
-                scene.readings(round - 1).into_iter().map(|notice| Request::Publish(Scene::source(), notice)).collect()
+                readings.into_iter().map(|notice| Request::Publish(Scene::source(), notice)).collect()
             }
         };
         let listed = engine.topics_revision();
-        let refusals =
-            requests.into_iter().filter_map(|request| engine.handle(request, SystemTime::now().into()).err());
-        inputs.extend(refusals.map(|error| Input::Dropped(error.to_string())));
+        for request in requests {
+            if let Err(error) = engine.handle(request, SystemTime::now().into()) {
+                inputs.push(Input::Dropped(error.to_string()));
+            }
+        }
         if engine.topics_revision() != listed {
             inputs.push(Input::Reply(Reply::Topics(engine.topics().cloned().collect())));
         }
-        inputs.extend(
-            std::iter::from_fn(|| engine.poll_delivery())
-                .map(|sent| Input::Reply(Reply::Notification(sent.notification))),
-        );
+        while let Some(delivery) = engine.poll_delivery() {
+            inputs.push(Input::Reply(Reply::Notification(delivery.notification)));
+        }
         while engine.poll_change().is_some() {}
     }
 }

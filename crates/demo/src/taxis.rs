@@ -16,10 +16,14 @@ pub(crate) fn average(centre: Point, region: Region, speed: impl Fn(usize) -> f6
     let mut network = Network::new(FLEETS.map(fleet).into(), &[(0, 1), (1, 2), (2, 0)], &Settings::default());
     let drive = |network: &mut Network| {
         let taxis = FLEETS.into_iter().enumerate().flat_map(|(firm, size)| (0..size).map(move |taxi| (firm, taxi)));
-        taxis.enumerate().for_each(|(number, (firm, taxi))| network.read(firm, taxi, speed(number)));
+        for (number, (firm, taxi)) in taxis.enumerate() {
+            network.read(firm, taxi, speed(number));
+        }
     };
     drive(&mut network);
-    FLEETS.iter().for_each(|_| network.round());
+    for _ in &FLEETS {
+        network.round();
+    }
     network.ask(0, kind.clone(), Query::new(kind, region, K as usize, Function::Mean, Duration::from_secs(1)).ok()?);
     network.advance(Time::from_millis(1_000));
     drive(&mut network);

@@ -15,7 +15,9 @@ const TOPICS: [&str; 3] = ["parking", "temperature", "traffic"];
 fn position(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("position");
     for notices in [2_000, 20_000] {
-        let (mut engine, mut rng, now) = (Engine::default(), SmallRng::seed_from_u64(1), Time::default());
+        let mut engine = Engine::default();
+        let mut rng = SmallRng::seed_from_u64(1);
+        let now = Time::default();
         // A square in which the circles cover each point once, on average.
         let half = (notices as f64 * std::f64::consts::PI).sqrt() * RADIUS / 2.0;
         let centre = Point::new(44.49, 11.34).unwrap();
@@ -36,7 +38,8 @@ fn position(criterion: &mut Criterion) {
         let mut reports = Vec::new();
         for step in 0..100 {
             for (index, (mc, start)) in walkers.iter().enumerate() {
-                let ((east, north), metres) = ((index as f64).sin_cos(), 35.0 * f64::from(step));
+                let (east, north) = (index as f64).sin_cos();
+                let metres = 35.0 * f64::from(step);
                 reports.push(Report::new(mc.clone(), Place::Point(start.moved(east * metres, north * metres))));
             }
         }

@@ -106,7 +106,9 @@ impl Clients {
         if ended.peek().is_none() {
             return;
         }
-        ended.for_each(|filter| self.filters.remove(filter, slot));
+        for filter in ended {
+            self.filters.remove(filter, slot);
+        }
         self.edit(slot, |subscriptions| subscriptions.retain(|subscribed| !ends(&subscribed.filter)));
     }
 
@@ -128,7 +130,9 @@ impl Clients {
             return self.filters.search(&notice.topic, found);
         }
         for patch in Patch::covering(&notice.region) {
-            [&self.places, &self.fixed, &self.following].into_iter().for_each(|grid| grid.search(patch, found));
+            for grid in [&self.places, &self.fixed, &self.following] {
+                grid.search(patch, found);
+            }
         }
         found.sort_unstable();
         found.dedup();

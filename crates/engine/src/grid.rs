@@ -69,7 +69,9 @@ impl Grid {
                 members.remove();
                 self.occupied.remove(&cell);
                 self.levels.retain_mut(|(level, count)| {
-                    *count -= usize::from(*level == cell.level);
+                    if *level == cell.level {
+                        *count -= 1;
+                    }
                     *count > 0
                 });
             }
@@ -112,7 +114,8 @@ impl Patch {
 
     /// The finest cell around `point`. Filed under it, a client moves within the cell at no cost.
     pub fn around(point: Point) -> Self {
-        let (spot @ Self { west, south, .. }, low) = (Self::at(point), (1 << FINEST) - 1);
+        let spot @ Self { west, south, .. } = Self::at(point);
+        let low = (1 << FINEST) - 1;
         Self { west: west & !low, south: south & !low, east: west | low, north: south | low, ..spot }
     }
 
@@ -197,16 +200,22 @@ mod tests {
         let spot = |i: u32| Point::new(f64::from(i / 100) * 0.1, f64::from(i % 100) * 0.1).unwrap();
         let circle = |i: u32, radius| Region::circle(spot(i), radius).unwrap();
         let mut grid = Grid::default();
-        (0..10_000).for_each(|i| grid.insert(i, Patch::covering(&circle(i, 300.0))));
+        for i in 0..10_000 {
+            grid.insert(i, Patch::covering(&circle(i, 300.0)));
+        }
 
         let mut found = Vec::new();
         grid.search(Patch::at(spot(5_050)), &mut found);
         assert_eq!(found, [5_050]);
-        Patch::covering(&circle(5_050, 12_000.0)).for_each(|patch| grid.search(patch, &mut found));
+        for patch in Patch::covering(&circle(5_050, 12_000.0)) {
+            grid.search(patch, &mut found);
+        }
         let found: BTreeSet<_> = found.into_iter().collect();
         assert_eq!(found, [4_949, 4_950, 4_951, 5_049, 5_050, 5_051, 5_149, 5_150, 5_151].into());
 
-        (0..10_000).for_each(|i| grid.remove(i, Patch::covering(&circle(i, 300.0))));
+        for i in 0..10_000 {
+            grid.remove(i, Patch::covering(&circle(i, 300.0)));
+        }
         assert!(grid.is_empty() && grid.occupied.is_empty() && grid.levels.is_empty());
     }
 }

@@ -7,8 +7,10 @@
 //! use lamqtt_engine::Engine;
 //! use lamqtt_protocol::*;
 //!
-//! let (mut engine, now) = (Engine::default(), Time::default());
-//! let (driver, piazza): (Id, _) = ("driver".parse()?, Point::new(44.4938, 11.3430)?);
+//! let mut engine = Engine::default();
+//! let now = Time::default();
+//! let driver: Id = "driver".parse()?;
+//! let piazza = Point::new(44.4938, 11.3430)?;
 //! let notice = Notice::new("parking".parse()?, Content::new("free")?, Region::circle(piazza, 300.0)?);
 //! engine.handle(Request::Publish("sensor".parse()?, notice), now)?;
 //! engine.handle(Request::Subscribe(Subscription::new(driver.clone(), "parking".parse()?, Mode::Plain)), now)?;

@@ -44,8 +44,11 @@ struct OfTopic {
 
 impl Notices {
     pub fn insert(&mut self, version: Arc<Version>) -> Slot {
-        let (notice, reached, visitors) = (&version.notice, SlotSet::default(), SlotSet::default());
-        let (topic_bits, is_visit) = (crate::filters::bits(notice.topic.as_str()), notice.event.is_visit());
+        let notice = &version.notice;
+        let reached = SlotSet::default();
+        let visitors = SlotSet::default();
+        let topic_bits = crate::filters::bits(notice.topic.as_str());
+        let is_visit = notice.event.is_visit();
         let slot =
             self.slots.insert(Live { version: version.clone(), topic_bits, is_visit, reached, visitors }) as Slot;
         self.by_source.entry(version.name.source.clone()).or_default().insert(version.name.id.clone(), slot);
@@ -53,11 +56,17 @@ impl Notices {
         if notice.crossing {
             self.crossing_regions.insert(slot, Patch::covering(&notice.region).map(|patch| patch.on(topic_bits)));
         }
-        self.by_expiry.extend(version.expires.map(|time| (time, slot)));
+        if let Some(expires) = version.expires {
+            self.by_expiry.insert((expires, slot));
+        }
         let topic = self.by_topic.entry(notice.topic.clone()).or_default();
-        self.topics_revision += u64::from(topic.count == 0);
+        if topic.count == 0 {
+            self.topics_revision += 1;
+        }
         topic.count += 1;
-        topic.out.extend((notice.event == Event::Out).then_some(slot));
+        if notice.event == Event::Out {
+            topic.out.insert(slot);
+        }
         slot
     }
 
@@ -125,7 +134,9 @@ impl Notices {
     pub fn near(&self, event: Event, place: &Place, topic_bits: u32, found: &mut Vec<Slot>) {
         let grid = if event == Event::Out { &self.out_regions } else { &self.in_regions };
         if !grid.is_empty() {
-            Patch::of_place(place, Patch::at).for_each(|patch| grid.search(patch.on(topic_bits), found));
+            for patch in Patch::of_place(place, Patch::at) {
+                grid.search(patch.on(topic_bits), found);
+            }
         }
     }
 

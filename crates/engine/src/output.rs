@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Dates;
 
-/// A message owed to one client. Pass it to [`Engine::confirm`](crate::Engine::confirm) once the broker has it.
+/// A pending message for one client. Pass it to [`Engine::confirm`](crate::Engine::confirm) once the broker has it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Delivery {
@@ -135,7 +135,7 @@ pub struct Snapshot {
     pub marks: Vec<Mark>,
     /// Who is in the region of which visit notice.
     pub visits: Vec<VisitRecord>,
-    /// Deliveries that were decided, and that the broker may not have.
+    /// Pending deliveries: they were decided, and the broker may not have them.
     pub owed: Vec<Mark>,
     /// At least the `seq` of every notice that has ended. New notices start above it, so a name that comes back
     /// never repeats a `seq`, and ended names need not be remembered.

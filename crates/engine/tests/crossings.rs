@@ -154,7 +154,8 @@ fn a_restart_keeps_the_notice_and_its_mark_but_not_the_last_position() {
 
 /// The distance from `centre` to the straight way, on a plane.
 fn distance_to_way(centre: Point, from: Point, to: Point) -> f64 {
-    let ((x, y), (to_x, to_y)) = (centre.offset_to(from), centre.offset_to(to));
+    let (x, y) = centre.offset_to(from);
+    let (to_x, to_y) = centre.offset_to(to);
     let (dx, dy) = (to_x - x, to_y - y);
     let share = (-(x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
     (x + share * dx).hypot(y + share * dy)
@@ -171,7 +172,8 @@ fn the_engine_sends_what_trying_every_notice_on_every_leg_does() {
         let mut world = World::new(Mode::Plain);
         let mut notices = Vec::new();
         for index in 0..30 {
-            let (centre, radius) = (somewhere(&mut rng), rng.random_range(10.0..300.0));
+            let centre = somewhere(&mut rng);
+            let radius = rng.random_range(10.0..300.0);
             let event = [Event::In, Event::Enter, Event::Exit][index % 3];
             let mut notice = crossing(&format!("n{index:02}"), event, centre, radius);
             notice.crossing = rng.random_bool(0.7);
@@ -181,7 +183,8 @@ fn the_engine_sends_what_trying_every_notice_on_every_leg_does() {
         let mut previous: Option<Point> = None;
         let mut had = BTreeSet::new();
         for _ in 0..30 {
-            let (to, seconds) = (somewhere(&mut rng), rng.random_range(1..120));
+            let to = somewhere(&mut rng);
+            let seconds = rng.random_range(1..120);
             let gap = |centre, radius: f64| previous.map(|from| distance_to_way(centre, from, to) - radius);
             // The plane is no judge of a way that grazes a border.
             if notices.iter().any(|(_, centre, radius)| gap(*centre, *radius).is_some_and(|gap| gap.abs() < 1.0)) {

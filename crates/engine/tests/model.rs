@@ -51,13 +51,20 @@ impl Model {
             Request::Subscribe(sub) => {
                 let client = self.clients.entry(sub.mc).or_default();
                 if sub.fresh {
-                    (client.subscriptions, client.got) = Default::default();
+                    client.subscriptions.clear();
+                    client.got.clear();
                 }
                 client.subscriptions.insert(sub.filter, sub.mode);
             }
-            Request::Unsubscribe(mc, filter) => drop(self.clients.entry(mc).or_default().subscriptions.remove(&filter)),
-            Request::Forget(mc) => drop(self.clients.remove(&mc)),
-            Request::Withdraw(name) => drop(self.notices.remove(&name)),
+            Request::Unsubscribe(mc, filter) => {
+                self.clients.entry(mc).or_default().subscriptions.remove(&filter);
+            }
+            Request::Forget(mc) => {
+                self.clients.remove(&mc);
+            }
+            Request::Withdraw(name) => {
+                self.notices.remove(&name);
+            }
             Request::Publish(source, notice) => {
                 let version = Version::new(source, notice, seq, now);
                 self.notices.insert(version.name.clone(), version);
@@ -136,11 +143,14 @@ fn steps(centre: Point, scale: f64) -> impl Strategy<Value = Vec<Step>> {
         Request::Subscribe(subscription)
     });
     let ttl = prop::sample::select(&[None, None, Some(0), Some(30), Some(200)][..]);
-    let (topic, event) = (one_of(&["p", "p/x", "p/x/y", "pq", "t"]), one_of(&["IN", "IN", "OUT"]));
+    let topic = one_of(&["p", "p/x", "p/x/y", "pq", "t"]);
+    let event = one_of(&["IN", "IN", "OUT"]);
     let publish = (name(), topic, prop_oneof![4 => region(), 1 => two_parts], event, ttl).prop_map(
         |(name, topic, region, event, ttl)| {
             let mut notice = Notice::new(topic, Content::new("x").unwrap(), region);
-            (notice.id, notice.event, notice.ttl) = (Some(name.id), event, ttl.map(Duration::from_secs));
+            notice.id = Some(name.id);
+            notice.event = event;
+            notice.ttl = ttl.map(Duration::from_secs);
             Request::Publish(name.source, notice)
         },
     );
@@ -167,7 +177,9 @@ proptest! {
 
     #[test]
     fn the_engine_sends_what_the_model_owes(steps in scenario()) {
-        let (mut engine, mut model, mut store) = (Engine::new(POSITION_TTL), Model::default(), Store::default());
+        let mut engine = Engine::new(POSITION_TTL);
+        let mut model = Model::default();
+        let mut store = Store::default();
         let mut now = Time::default();
         let mut last_seq = BTreeMap::new();
         for step in steps {
@@ -182,7 +194,7 @@ proptest! {
                     now = now + Duration::from_millis(10);
                     engine = Engine::new(POSITION_TTL);
                     engine.restore(store.snapshot(), now);
-                    model.clients.values_mut().for_each(|client| (client.place, client.newest) = (None, None));
+                    for client in model.clients.values_mut() { client.place = None; client.newest = None; }
                 }
                 Step::Send(mut request) => {
                     if let Request::Report(report) = &mut request {

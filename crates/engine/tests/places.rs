@@ -38,29 +38,35 @@ fn visits_and_areas_send_what_the_model_owes() {
     let events = [Event::In, Event::Out, Event::Enter, Event::Exit, Event::Dwell];
     let mut total = 0;
     for seed in 0..150 {
-        let (mut rng, centre) = (
-            StdRng::seed_from_u64(seed),
-            [Point::new(44.5, 11.3), Point::new(-17.0, 180.0)][seed as usize % 2].clone().unwrap(),
-        );
+        let mut rng = StdRng::seed_from_u64(seed);
+        let centre = [Point::new(44.5, 11.3), Point::new(-17.0, 180.0)][seed as usize % 2].clone().unwrap();
         let point = |rng: &mut StdRng, around: Point| {
             around.moved(rng.random_range(-1500.0..1500.0), rng.random_range(-1500.0..1500.0))
         };
         let circle = |rng: &mut StdRng, around: Point| {
             Region::circle(point(rng, around), rng.random_range(100.0..1200.0)).unwrap()
         };
-        let (mut engine, mut store, mut now) = (Engine::new(Duration::MAX), Store::default(), Time::default());
-        let (mut clients, mut notices) = (<[Client; 3]>::default(), BTreeMap::<usize, Notice>::new());
+        let mut engine = Engine::new(Duration::MAX);
+        let mut store = Store::default();
+        let mut now = Time::default();
+        let mut clients = <[Client; 3]>::default();
+        let mut notices = BTreeMap::<usize, Notice>::new();
         let subscription =
             |client: usize| Subscription::new(id(&client.to_string()), "t".parse().unwrap(), Mode::Plain);
-        (0..3).for_each(|client| drop(engine.handle(Request::Subscribe(subscription(client)), now)));
+        for client in 0..3 {
+            engine.handle(Request::Subscribe(subscription(client)), now).unwrap();
+        }
         for _ in 0..120 {
-            let (who, which) = (rng.random_range(0..3), rng.random_range(0..5));
+            let who = rng.random_range(0..3);
+            let which = rng.random_range(0..5);
             match rng.random_range(0..20) {
                 0 => {
                     store.settle(&mut engine);
                     engine = Engine::new(Duration::MAX);
                     engine.restore(store.snapshot(), now);
-                    clients.iter_mut().for_each(|client| client.report = None);
+                    for client in &mut clients {
+                        client.report = None;
+                    }
                 }
                 1..4 => {
                     now = now + Duration::from_secs(20);
@@ -69,18 +75,22 @@ fn visits_and_areas_send_what_the_model_owes() {
                 4..8 => {
                     let mut notice =
                         Notice::new("t".parse().unwrap(), Content::new(&0).unwrap(), circle(&mut rng, centre));
-                    (notice.id, notice.event, notice.dwell) =
-                        (Some(id(&which.to_string())), events[which], Some(Duration::from_secs(30)));
+                    notice.id = Some(id(&which.to_string()));
+                    notice.event = events[which];
+                    notice.dwell = Some(Duration::from_secs(30));
                     engine.handle(Request::Publish(id("s"), notice.clone()), now).unwrap();
                     notices.insert(which, notice);
-                    clients.iter_mut().for_each(|client| _ = client.got.remove(&which));
+                    for client in &mut clients {
+                        client.got.remove(&which);
+                    }
                 }
                 8..10 => {
                     let areas = (0..rng.random_range(1..4)).map(|_| {
                         let follow = rng.random_bool(0.4);
                         let mut area =
                             Area::new(circle(&mut rng, if follow { Point::new(0.0, 0.0).unwrap() } else { centre }));
-                        (area.follow, area.exclude) = (follow, rng.random_bool(0.3));
+                        area.follow = follow;
+                        area.exclude = rng.random_bool(0.3);
                         area
                     });
                     let interest = Interest::new(areas.collect()).unwrap();
@@ -103,7 +113,7 @@ fn visits_and_areas_send_what_the_model_owes() {
                 }
             }
             let pair = |delivery: lamqtt_engine::Delivery| {
-                delivery.debt().map(|debt| format!("{} {}", debt.mc, debt.name.id)).unwrap()
+                delivery.debt().map(|mark| format!("{} {}", mark.mc, mark.name.id)).unwrap()
             };
             let mut sent: Vec<String> = store.settle(&mut engine).into_iter().map(pair).collect();
             sent.sort();

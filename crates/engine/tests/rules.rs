@@ -33,7 +33,9 @@ fn publish(topic: &str) -> Request {
 
 fn engine_after(requests: impl IntoIterator<Item = Request>) -> Engine {
     let mut engine = Engine::default();
-    requests.into_iter().for_each(|request| drop(engine.handle(request, day(0)).unwrap()));
+    for request in requests {
+        engine.handle(request, day(0)).unwrap();
+    }
     engine
 }
 
@@ -55,7 +57,8 @@ fn the_257th_subscription_is_refused_and_changes_nothing() {
 
 #[test]
 fn subscriptions_end_after_30_silent_days_and_reports_keep_them_across_restarts() {
-    let (mut engine, mut store) = (engine_after([subscribe("t", Mode::Plain)]), Store::default());
+    let mut engine = engine_after([subscribe("t", Mode::Plain)]);
+    let mut store = Store::default();
     engine.handle(report(), day(29)).unwrap();
     engine.handle_timeout(day(58));
     store.commit(&mut engine);
@@ -71,8 +74,8 @@ fn subscriptions_end_after_30_silent_days_and_reports_keep_them_across_restarts(
 
 #[test]
 fn a_delivery_that_the_broker_never_had_is_repeated_with_the_same_seq() {
-    let (mut engine, mut store) =
-        (engine_after([subscribe("t", Mode::Plain), report(), publish("t")]), Store::default());
+    let mut engine = engine_after([subscribe("t", Mode::Plain), report(), publish("t")]);
+    let mut store = Store::default();
     let lost = engine.poll_delivery().unwrap();
     store.commit(&mut engine);
     let mut engine = restarted(&store, day(0));
@@ -83,8 +86,8 @@ fn a_delivery_that_the_broker_never_had_is_repeated_with_the_same_seq() {
 #[test]
 fn a_holder_hears_of_a_change_that_a_crash_cut_short() {
     for change in [publish("t"), Request::Withdraw(Name { source: id("s"), id: id("n") })] {
-        let (mut engine, mut store) =
-            (engine_after([subscribe("t", Mode::Local), report(), publish("t")]), Store::default());
+        let mut engine = engine_after([subscribe("t", Mode::Local), report(), publish("t")]);
+        let mut store = Store::default();
         store.settle(&mut engine);
         engine.handle(change, day(0)).unwrap();
         let lost = engine.poll_delivery().unwrap();

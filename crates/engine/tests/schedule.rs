@@ -122,7 +122,8 @@ fn a_later_version_replaces_a_live_one_at_once_and_can_itself_be_replaced_or_wit
 
 #[test]
 fn another_backend_of_a_cluster_holds_it_back_too() {
-    let (mut lead, mut other) = (Town::new(), Town::new());
+    let mut lead = Town::new();
+    let mut other = Town::new();
     let version = lead.engine.handle(notice("n", "market", Some(100), None), at(0)).unwrap().unwrap();
     other.engine.adopt(Version::from_payload(&version.full_payload()).unwrap().into(), at(1));
     assert!(other.wait_until(99).is_empty());

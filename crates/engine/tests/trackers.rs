@@ -217,7 +217,8 @@ fn an_old_fix_leaves_no_position_for_later_notices() {
 
 #[test]
 fn an_old_fix_does_not_keep_an_unsubscribed_client_in_memory() {
-    let (mut engine, now) = (Engine::default(), World::new().time());
+    let mut engine = Engine::default();
+    let now = World::new().time();
     let mut report = Report::new(id("a"), Place::Point(spot(INSIDE)));
     report.time = Some(now);
     engine.handle(Request::Report(report), now + Duration::from_secs(3600)).unwrap();

@@ -15,7 +15,8 @@
 //!   <status>Actual</status><msgType>Alert</msgType><scope>Public</scope>
 //!   <info><category>Fire</category><event>Forest fire</event><area><circle>44.5,11.3 5</circle></area></info>
 //! </alert>"#;
-//! let (feed, now): (Feed, _) = ("fire.cap".parse()?, parse_time("2030-01-01T09:30:00Z").unwrap());
+//! let feed: Feed = "fire.cap".parse()?;
+//! let now = parse_time("2030-01-01T09:30:00Z").unwrap();
 //! let document = Reader::default().read(cap)?;
 //! let mut reconciler = Reconciler::default();
 //! reconciler.handle_snapshot(Drafter::new(&feed, Rules::default()).snapshot_of(&document, now), now);

@@ -70,7 +70,8 @@ fn routes_and_waypoints_without_times_go_at_the_given_pace() {
 
 #[test]
 fn a_region_is_the_union_unless_a_feature_is_named() {
-    let (port, districts) = (Point::new(0.5, 1.5).unwrap(), document(DISTRICTS));
+    let port = Point::new(0.5, 1.5).unwrap();
+    let districts = document(DISTRICTS);
     assert_eq!(
         [None, Some("Porto"), Some("Città")].map(|name| districts.region(name).unwrap().contains(port)),
         [true, true, false]
@@ -154,14 +155,16 @@ const TRACKS: [&str; 10] = [
 #[test]
 fn every_format_gives_the_same_region_and_the_same_track() {
     for text in REGIONS {
-        saved_forms(text)
-            .iter()
-            .for_each(|form| assert_eq!(form.region(None), document(REGIONS[0]).region(None), "{text}"));
+        for form in &saved_forms(text) {
+            assert_eq!(form.region(None), document(REGIONS[0]).region(None), "{text}");
+        }
     }
     let clean = document(TRACKS[0]).track().unwrap();
     assert_eq!(clean.times(), Some(&[1_714_773_600.0, 1_714_813_230.0][..]));
     for text in TRACKS {
-        saved_forms(text).iter().for_each(|form| assert_eq!(form.track().as_ref(), Ok(&clean), "{text}"));
+        for form in &saved_forms(text) {
+            assert_eq!(form.track().as_ref(), Ok(&clean), "{text}");
+        }
     }
 }
 

@@ -139,7 +139,8 @@ fn table_1(route: Route) {
         let mut source = connect(bench.port(Route::Direct), V3.connect("source")).await;
         let round: Vec<u8> = (0..DISTRICTS).flat_map(message).collect();
         let mut ticks = interval(Duration::from_millis(10));
-        let (start, before) = (Instant::now(), bench.cpu_seconds());
+        let start = Instant::now();
+        let before = bench.cpu_seconds();
         while start.elapsed() < RUN {
             ticks.tick().await;
             source.write_all(&round).await.unwrap();

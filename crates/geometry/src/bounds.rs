@@ -35,7 +35,8 @@ impl Bounds {
     /// A box that holds every point within `metres` of this one.
     pub fn grown(self, metres: f64) -> Self {
         let degrees = metres / SHORTEST_DEGREE;
-        let (south, north) = ((self.south - degrees).max(-90.0), (self.north + degrees).min(90.0));
+        let south = (self.south - degrees).max(-90.0);
+        let north = (self.north + degrees).min(90.0);
         let farthest = south.abs().max(north.abs());
         let sideways = if farthest == 90.0 { 180.0 } else { (degrees / farthest.to_radians().cos()).min(180.0) };
         Self { west: self.west - sideways, south, east: self.east + sideways, north }

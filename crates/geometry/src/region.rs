@@ -60,7 +60,12 @@ impl Region {
 
     /// Everything within `radius` metres of any of `centres`.
     pub fn circles(centres: &[Point], radius: f64) -> Result<Self, Error> {
-        Self::build(|parts| centres.iter().try_for_each(|centre| parts.circle(*centre, radius)))
+        Self::build(|parts| {
+            for centre in centres {
+                parts.circle(*centre, radius)?;
+            }
+            Ok(())
+        })
     }
 
     /// The inside of the first ring, less the others. Rings need not be closed.

@@ -187,12 +187,14 @@ proptest! {
         let on_line = |t: f64| Point::wrapping(start.lat() + dy * t, start.lon() + dx * t);
         let probe = travel(on_line(share), bearing, 10_f64.powf(exponent));
         let gap = |t: f64| Geodesic.distance(geo::Point::new(probe.lon(), probe.lat()), geo::Point::new(on_line(t).lon(), on_line(t).lat()));
-        let (mut best, mut step) = (0.5, 0.025);
+        let mut best = 0.5;
+        let mut step = 0.025;
         for _ in 0..8 {
             best = (-20..=20).map(|i| f64::clamp(best + f64::from(i) * step, 0.0, 1.0)).min_by(|a, b| gap(*a).total_cmp(&gap(*b))).unwrap();
             step /= 10.0;
         }
-        let (reach, slack) = (gap(best), (gap(best) * 0.0005).max(0.25));
+        let reach = gap(best);
+        let slack = (gap(best) * 0.0005).max(0.25);
         let corridor = |reach: f64| Region::corridor(&[start, on_line(1.0)], 2.0 * reach).unwrap();
         prop_assert!(holds(&corridor(reach + slack), probe));
         prop_assert!(reach <= slack || !holds(&corridor(reach - slack), probe));
@@ -205,7 +207,8 @@ proptest! {
     ) {
         let spots: Vec<_> = offsets.iter().map(|(east, north)| point(middle.0, middle.1).moved(*east, *north)).collect();
         let (centres, probes) = spots.split_at(60);
-        let (whole, singles) = (Region::circles(centres, 400.0).unwrap(), centres.iter().map(|c| Region::circle(*c, 400.0).unwrap()));
+        let whole = Region::circles(centres, 400.0).unwrap();
+        let singles = centres.iter().map(|c| Region::circle(*c, 400.0).unwrap());
         let singles: Vec<_> = singles.collect();
         for &probe in probes {
             prop_assert_eq!(whole.contains(probe), singles.iter().any(|one| one.contains(probe)));
@@ -218,7 +221,8 @@ proptest! {
 
     #[test]
     fn polygons_agree_with_geo(ring in scribble(), other in scribble(), shift in prop::sample::select(vec![0.0, 180.0])) {
-        let ((ours, theirs), (other_ours, other_theirs)) = (both(&ring, shift), both(&other, shift));
+        let (ours, theirs) = both(&ring, shift);
+        let (other_ours, other_theirs) = both(&other, shift);
         for &(x, y) in other.iter().take(12) {
             let crossings = theirs.exterior().lines().filter(|l| l.intersects(&geo::Line::new((x, y), (99.0, 77.0)))).count();
             prop_assert_eq!(holds(&ours, Point::wrapping(y, x + shift)), crossings % 2 == 1);

@@ -54,7 +54,8 @@ fn read(text: &str, third: Third) -> Result<Place, Error> {
 fn read_link(text: &str, third: Third) -> Result<Place, Error> {
     // A radius may have been typed after the link, where it must not be one of the link's own numbers.
     for (index, _) in text.rmatch_indices([',', ' ']).take(3).filter(|_| third == Third::Radius) {
-        let (before, radius) = (text[..index].trim_end_matches([',', ' ']), &text[index + 1..]);
+        let before = text[..index].trim_end_matches([',', ' ']);
+        let radius = &text[index + 1..];
         let ends_in_length = before.rsplit_once([',', ' ']).is_some_and(|(link, last)| {
             length::length(last).is_ok() && link::read(link.trim_end_matches([',', ' '])).is_ok()
         });

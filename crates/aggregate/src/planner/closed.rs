@@ -19,10 +19,13 @@ pub(super) fn pack(mut offers: Vec<&Offer>, combinations: usize, matching: usize
     };
     let sets: Vec<Vec<u64>> = offers.iter().map(&mut bits).collect();
     let combination = |start: usize| {
-        let (mut taken, mut chosen) = (vec![0; matching.div_ceil(64)], Vec::new());
+        let mut taken = vec![0; matching.div_ceil(64)];
+        let mut chosen = Vec::new();
         for index in std::iter::once(start).chain(0..sets.len()) {
             if sets[index].iter().zip(&taken).all(|(set, taken)| set & taken == 0) {
-                taken.iter_mut().zip(&sets[index]).for_each(|(taken, set)| *taken |= set);
+                for (taken, set) in taken.iter_mut().zip(&sets[index]) {
+                    *taken |= set;
+                }
                 chosen.push(offers[index]);
             }
         }

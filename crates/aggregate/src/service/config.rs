@@ -63,8 +63,18 @@ pub struct Remote {
 impl Config {
     /// A domain with no sensors, peers or queries yet.
     pub fn new(name: Id, key: SecretKey, broker: Broker) -> Self {
-        let (namespace, feeds, peers, queries, settings) = Default::default();
-        Self { name, key, generation: 0, broker, namespace, feeds, peers, queries, settings, memory_file: None }
+        Self {
+            name,
+            key,
+            generation: 0,
+            broker,
+            namespace: Namespace::default(),
+            feeds: Vec::new(),
+            peers: Vec::new(),
+            queries: BTreeMap::new(),
+            settings: Settings::default(),
+            memory_file: None,
+        }
     }
 
     pub(super) fn topic(&self, levels: &str) -> String {

@@ -53,12 +53,14 @@ struct Refused {
 
 /// Serves until `stop` completes. It fails only if its own broker refuses the first connection for good.
 pub async fn run(config: Config, stop: impl Future<Output = ()>) -> Result<(), Failure> {
-    let ((heard, mut hearing), mut listeners) = (mpsc::channel(256), JoinSet::new());
+    let (heard, mut hearing) = mpsc::channel(256);
+    let mut listeners = JoinSet::new();
     for (index, remote) in config.peers.iter().enumerate() {
         let topic = remote.namespace.topic(&["LAMQTT/aggregate", remote.name.as_str(), "to", config.name.as_str()]);
         listeners.spawn(listen(index, remote.clone(), topic, heard.clone()));
     }
-    let (mut rounds, mut stop) = (tokio::time::interval(config.settings.round), std::pin::pin!(stop));
+    let mut rounds = tokio::time::interval(config.settings.round);
+    let mut stop = std::pin::pin!(stop);
     rounds.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
     let mut service = Service::start(config);
     loop {
@@ -82,13 +84,18 @@ pub async fn run(config: Config, stop: impl Future<Output = ()>) -> Result<(), F
 }
 
 async fn listen(index: usize, remote: Remote, topic: String, heard: mpsc::Sender<(usize, Packet)>) {
-    let (mut link, mut last) = (Link::<()>::start(Options::new(remote.broker.clone(), vec![topic])), None);
+    let mut link = Link::<()>::start(Options::new(remote.broker.clone(), vec![topic]));
+    let mut last = None;
     while let Some(news) = link.next().await {
         match news {
-            News::Received(packet, _) => drop(heard.send((index, packet)).await),
+            News::Received(packet, _) => {
+                // It fails only once the service has stopped.
+                let _ = heard.send((index, packet)).await;
+            }
             News::Up => tracing::info!("listening to {} on {}", remote.name, remote.broker),
             News::Down(failure) if last.as_ref() != Some(&failure) => {
-                tracing::warn!("{} at {}: {}; trying again", remote.name, remote.broker, last.insert(failure))
+                tracing::warn!("{} at {}: {failure}; trying again", remote.name, remote.broker);
+                last = Some(failure);
             }
             _ => {}
         }
@@ -115,7 +122,8 @@ impl Service {
         let channel = |remote: &Remote| {
             Channel::new(config.name.clone(), &config.key, remote.name.clone(), remote.key.clone(), now())
         };
-        let (channels, asks) = (config.peers.iter().map(channel).collect(), config.queries.clone());
+        let channels = config.peers.iter().map(channel).collect();
+        let asks = config.queries.clone();
         Self {
             router,
             link: Link::start(options),
@@ -131,14 +139,10 @@ impl Service {
 
     fn hear_own(&mut self, news: News<()>) -> Result<(), Failure> {
         match news {
-            News::Received(packet, _) => match packet.topic.strip_prefix(&self.config.topic("queries/")) {
-                Some(name) => name.parse().into_iter().for_each(|name| self.ask(name, &packet.payload)),
-                // A retained reading is of unknown age.
-                None if packet.retain => {}
-                None => self.read(&packet),
-            },
+            News::Received(packet, _) => self.handle_own_packet(&packet),
             News::Up => {
-                (self.was_up, self.status) = (true, Value::Null);
+                self.was_up = true;
+                self.status = Value::Null;
                 tracing::info!("{} is ready on {}", self.config.name, self.config.broker);
             }
             News::Down(failure @ (Failure::Login | Failure::Tls(_) | Failure::Refused(_))) if !self.was_up => {
@@ -151,10 +155,24 @@ impl Service {
         Ok(())
     }
 
-    fn read(&mut self, packet: &Packet) {
-        for (index, feed) in
-            self.config.feeds.iter().enumerate().filter(|(_, feed)| feed.topic.as_str() == packet.topic)
-        {
+    fn handle_own_packet(&mut self, packet: &Packet) {
+        if let Some(name) = packet.topic.strip_prefix(&self.config.topic("queries/")) {
+            if let Ok(name) = name.parse() {
+                self.handle_query(name, &packet.payload);
+            }
+            return;
+        }
+        // A retained reading is of unknown age.
+        if !packet.retain {
+            self.handle_reading(packet);
+        }
+    }
+
+    fn handle_reading(&mut self, packet: &Packet) {
+        for (index, feed) in self.config.feeds.iter().enumerate() {
+            if feed.topic.as_str() != packet.topic {
+                continue;
+            }
             match feed.value(&packet.payload) {
                 Some(value) if self.config.settings.admits(&feed.sensor.kind, value) => {
                     self.router.handle_reading(index, value, now());
@@ -168,21 +186,32 @@ impl Service {
     }
 
     /// An empty payload ends the query.
-    fn ask(&mut self, name: Id, payload: &[u8]) {
-        let ask = match Ask::from_json(payload) {
-            _ if self.config.queries.contains_key(&name) => Err("the router's file has a query of this name".into()),
-            _ if payload.is_empty() => {
-                return self.asks.remove(&name).into_iter().for_each(|_| self.router.cancel(&name));
-            }
-            _ if self.asks.len() >= MOST_QUERIES && !self.asks.contains_key(&name) => {
-                Err(format!("a router is limited to {MOST_QUERIES} queries"))
-            }
-            ask => ask.map_err(|error| error.to_string()),
-        };
-        match ask {
-            Ok(ask) => self.router.ask(name.clone(), self.asks.entry(name).insert_entry(ask).get().query.clone()),
-            Err(why) => self.report(&name, &json!({ "state": "refused", "reason": why })),
+    fn handle_query(&mut self, name: Id, payload: &[u8]) {
+        if self.config.queries.contains_key(&name) {
+            self.refuse_query(&name, "the router's file has a query of this name");
+            return;
         }
+        if payload.is_empty() {
+            if self.asks.remove(&name).is_some() {
+                self.router.cancel(&name);
+            }
+            return;
+        }
+        if self.asks.len() >= MOST_QUERIES && !self.asks.contains_key(&name) {
+            self.refuse_query(&name, &format!("a router is limited to {MOST_QUERIES} queries"));
+            return;
+        }
+        match Ask::from_json(payload) {
+            Ok(ask) => {
+                self.router.ask(name.clone(), ask.query.clone());
+                self.asks.insert(name, ask);
+            }
+            Err(error) => self.refuse_query(&name, &error.to_string()),
+        }
+    }
+
+    fn refuse_query(&mut self, name: &Id, reason: &str) {
+        self.report(name, &json!({ "state": "refused", "reason": reason }));
     }
 
     fn hear_peer(&mut self, peer: usize, packet: &Packet) {

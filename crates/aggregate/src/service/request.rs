@@ -84,7 +84,8 @@ impl Ask {
         let unit = unit.as_deref().or(answer.unit.as_deref()).unwrap_or_default();
         let content = Content::new(&answer.in_words(unit, usize::from(*decimals).min(12))).ok()?;
         let mut notice = Notice::new(topic.clone(), content, self.query.region.clone());
-        (notice.id, notice.title) = (Some(name.clone()), title.clone());
+        notice.id = Some(name.clone());
+        notice.title = title.clone();
         notice.ttl = Some(Duration::from_millis(self.query.window_ms * 5 / 2));
         Some(notice)
     }

@@ -68,7 +68,8 @@ fn codes_are_placed_from_the_operators_file_or_logged() {
 
 #[test]
 fn links_and_redirects_stay_on_the_feeds_host_unless_another_is_allowed() {
-    let (home, other) = (FeedServer::start(), FeedServer::start());
+    let home = FeedServer::start();
+    let other = FeedServer::start();
     home.put("/index", Cap::index(&["own", "/own", "/moved", "/missing", "/loop", &other.url("/far"), "file:own"]));
     home.put("/own", Cap::alert("own"));
     home.set("/moved", Page::status(302).with(&format!("Location: {}", other.url("/moved"))));
@@ -97,7 +98,8 @@ fn an_entry_whose_link_is_no_alert_speaks_for_itself() {
 
 #[test]
 fn zones_come_from_the_issuer_once() {
-    let (issuer, state) = (FeedServer::start(), TempDir::new().unwrap());
+    let issuer = FeedServer::start();
+    let state = TempDir::new().unwrap();
     let alert = |id: &str, zones: &[&str]| {
         let zones: Vec<String> = zones.iter().map(|zone| issuer.url(zone)).collect();
         json!({"geometry": null, "properties": {"id": id, "headline": id, "sent": "2030-01-01T11:00:00Z",
@@ -130,7 +132,8 @@ fn a_failure_names_its_cause_and_neither_a_password_nor_a_position() {
 
 #[test]
 fn polls_are_polite() {
-    let (server, issuer) = (Server::embedded(), FeedServer::start());
+    let server = Server::embedded();
+    let issuer = FeedServer::start();
     let dated = "Last-Modified: Tue, 01 Jan 2030 11:00:00 GMT";
     issuer.set("/index", Page::of(Cap::index(&["/a"])).with(dated));
     issuer.put("/a", Cap::alert("a"));

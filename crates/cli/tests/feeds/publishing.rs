@@ -36,7 +36,8 @@ fn stored(server: &Server) -> Vec<Value> {
 
 #[test]
 fn a_warning_comes_once_through_every_restart_and_then_updates_and_ends() {
-    let (mut server, issuer) = (Server::on_mosquitto(""), FeedServer::start());
+    let mut server = Server::on_mosquitto("");
+    let issuer = FeedServer::start();
     let mut client = resident(server.tools, "alerts/#");
     issuer.put("/", Cap::alert("a"));
     let first = reader(&server, &issuer.url("/"));
@@ -59,7 +60,8 @@ fn a_warning_comes_once_through_every_restart_and_then_updates_and_ends() {
 
 #[test]
 fn a_backend_that_has_lost_its_data_gets_every_warning_again() {
-    let (mut server, issuer) = (Server::on_mosquitto(""), FeedServer::start());
+    let mut server = Server::on_mosquitto("");
+    let issuer = FeedServer::start();
     // More than Mosquitto queues, and more than one page of the list.
     let alerts: Vec<Cap> = (0..1_500).map(|index| Cap::alert(&index.to_string())).collect();
     issuer.put("/", Cap::feed(&alerts));
@@ -78,7 +80,8 @@ fn a_backend_that_has_lost_its_data_gets_every_warning_again() {
 
 #[test]
 fn a_slow_feed_or_link_costs_no_other_and_an_update_that_cannot_be_fetched_ends_nothing() {
-    let (server, issuer) = (Server::on_mosquitto(""), FeedServer::start());
+    let server = Server::on_mosquitto("");
+    let issuer = FeedServer::start();
     let mut client = resident(server.tools, "alerts/#");
     issuer.set("/slow", Page::silence());
     issuer.put("/index", Cap::index(&["/slow", "/a"]));
@@ -98,7 +101,8 @@ fn a_slow_feed_or_link_costs_no_other_and_an_update_that_cannot_be_fetched_ends_
 
 #[test]
 fn a_dead_feed_shows_to_users_in_the_metrics_and_in_doctor() {
-    let (issuer, metrics) = (FeedServer::start(), free_port());
+    let issuer = FeedServer::start();
+    let metrics = free_port();
     issuer.put("/", Cap::feed(&[Cap::alert("a"), Cap::alert("nowhere").but(Cap::WEST, "")]));
     let flags = format!("--metrics {metrics} --feed {} --poll 100ms --now {}", issuer.url("/"), Cap::NOW);
     let server = Server::on_mosquitto(&flags);
@@ -118,7 +122,8 @@ fn a_dead_feed_shows_to_users_in_the_metrics_and_in_doctor() {
 
 #[test]
 fn users_are_told_while_the_reader_is_dead_or_stopped() {
-    let (server, issuer) = (Server::on_mosquitto(""), FeedServer::start());
+    let server = Server::on_mosquitto("");
+    let issuer = FeedServer::start();
     let mut client = resident(server.tools, "feed-outages");
     issuer.put("/", Cap::feed(&[]));
     drop(reader(&server, &issuer.url("/")));
@@ -145,16 +150,20 @@ fn a_sources_login_is_enough_and_a_clients_is_refused() {
 
 #[test]
 fn one_backend_of_a_cluster_reads_the_feeds_and_the_next_goes_on_from_there() {
-    let (postgres, mosquitto, issuer) = (Postgres::start(), Mosquitto::start(), FeedServer::start());
+    let postgres = Postgres::start();
+    let mosquitto = Mosquitto::start();
+    let issuer = FeedServer::start();
     issuer.put("/", Cap::alert("a"));
     let join = || {
-        let (store, feeds) = (postgres.url(), format!("--feed {} --poll 100ms --now {}", issuer.url("/"), Cap::NOW));
+        let store = postgres.url();
+        let feeds = format!("--feed {} --poll 100ms --now {}", issuer.url("/"), Cap::NOW);
         let member =
             Process::start(&mut lamqtt(&format!("serve --broker {} --store {store} {feeds}", mosquitto.url())));
         member.wait_for_log("ready on");
         member
     };
-    let (first, second) = (join(), join());
+    let first = join();
+    let second = join();
     let mut client = resident(mosquitto.tools(), "alerts/#");
     assert_eq!(next(&mut client), "a 1");
     assert!(first.log().contains("reads the feeds") && !second.log().contains("reads the feeds"));
@@ -169,7 +178,8 @@ fn one_backend_of_a_cluster_reads_the_feeds_and_the_next_goes_on_from_there() {
 
 #[test]
 fn an_exported_folder_is_a_feed_for_the_next_system() {
-    let (server, folder) = (Server::embedded(), TempDir::new().unwrap());
+    let server = Server::embedded();
+    let folder = TempDir::new().unwrap();
     let export = || {
         succeeds(lamqtt("cap --sender ops@town.example --topic roads --data").arg(server.data()).arg(folder.path()));
         let web = FeedServer::start();

@@ -13,7 +13,9 @@ impl Districts {
         let mut children = vec![Vec::new(); self.all.len()];
         let mut told: Vec<bool> = counts.iter().map(|count| *count >= threshold.max(1)).collect();
         for (index, district) in self.all.iter().enumerate() {
-            district.parent.into_iter().for_each(|parent| children[parent].push(index));
+            if let Some(parent) = district.parent {
+                children[parent].push(index);
+            }
         }
         for (parent, mut below) in children.into_iter().enumerate() {
             below.retain(|child| told[*child]);
@@ -31,10 +33,13 @@ impl Districts {
 
     /// Each point counts for the finest district that holds it, and for that one's ancestors.
     pub(crate) fn count(&self, points: impl Iterator<Item = Point>) -> Vec<u32> {
-        let (mut counts, mut found) = (vec![0; self.all.len()], Vec::new());
+        let mut counts = vec![0; self.all.len()];
+        let mut found = Vec::new();
         for point in points {
             if let Some(finest) = self.at(point, &mut found).next() {
-                self.lineage(finest).for_each(|index| counts[index] += 1);
+                for index in self.lineage(finest) {
+                    counts[index] += 1;
+                }
             }
         }
         counts

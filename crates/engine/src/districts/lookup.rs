@@ -16,7 +16,8 @@ impl Districts {
     pub fn locate(&self, notice: &mut Notice) -> Result<(), Error> {
         if let Scope::District(path) = &notice.scope {
             let district = &self.all[self.find(path)?];
-            (notice.scope, notice.region) = (Scope::District(district.path.clone()), district.addressed.clone());
+            notice.scope = Scope::District(district.path.clone());
+            notice.region = district.addressed.clone();
         }
         Ok(())
     }

@@ -51,7 +51,9 @@ impl Districts {
     pub fn new(levels: Vec<Vec<Border>>) -> Result<Self, Error> {
         let mut districts = Self::default();
         for (level, borders) in levels.into_iter().enumerate() {
-            borders.into_iter().try_for_each(|border| districts.add(level, border))?;
+            for border in borders {
+                districts.add(level, border)?;
+            }
         }
         let mut beyond: Vec<Vec<Region>> = vec![Vec::new(); districts.all.len()];
         for (index, district) in districts.all.iter().enumerate() {
@@ -94,16 +96,21 @@ impl Districts {
             let namesakes = self.by_name.entry(key.clone()).or_default();
             namesakes.extend((namesakes.last() != Some(&index)).then_some(index));
         }
-        let (addressed, border) = (border.region.clone(), border.region);
+        let addressed = border.region.clone();
+        let border = border.region;
         self.all.push(District { path, names, parent, level, border, addressed });
         Ok(())
     }
 
     fn parent_of(&self, level: usize, region: &Region) -> Option<usize> {
-        let (mut votes, mut total, mut found) = (HashMap::<usize, f64>::default(), 0.0, Vec::new());
+        let mut votes = HashMap::<usize, f64>::default();
+        let mut total = 0.0;
+        let mut found = Vec::new();
         for (point, weight) in samples(region) {
             total += weight;
-            self.at(point, &mut found).for_each(|holder| *votes.entry(holder).or_default() += weight);
+            for holder in self.at(point, &mut found) {
+                *votes.entry(holder).or_default() += weight;
+            }
         }
         let holders =
             votes.into_iter().filter(|(holder, share)| self.all[*holder].level < level && *share > total / 2.0);

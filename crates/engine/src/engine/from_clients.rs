@@ -65,16 +65,20 @@ impl Engine {
     pub(super) fn erase(&mut self, slot: Slot) {
         self.clear_marks(slot);
         let client = self.clients.remove(slot);
-        self.changes.extend(client.recorded.map(|_| Change::RemoveClient(client.mc)));
+        if client.recorded.is_some() {
+            self.changes.push_back(Change::RemoveClient(client.mc));
+        }
     }
 
     /// Drops what has run out for a client whose deadline has come, and sets the next deadline.
     pub(super) fn expire_client(&mut self, slot: Slot, now: Time) {
         let client = &mut self.clients[slot];
-        let (idle_at, place_until) = (client.seen + IDLE_LIMIT, client.place_until);
+        let idle_at = client.seen + IDLE_LIMIT;
+        let place_until = client.place_until;
         let placed = client.place.is_some() && now < place_until;
         if idle_at <= now || (!placed && client.recorded.is_none()) {
-            return self.erase(slot);
+            self.erase(slot);
+            return;
         }
         if !placed {
             client.standing_interest = None;
@@ -84,10 +88,13 @@ impl Engine {
     }
 
     pub(super) fn heard_from(&mut self, mc: &Id, now: Time) -> Slot {
-        let slot = self.clients.find(mc).unwrap_or_else(|| {
-            self.make_room_for(mc, now);
-            self.clients.insert(mc.clone(), now)
-        });
+        let slot = match self.clients.find(mc) {
+            Some(slot) => slot,
+            None => {
+                self.make_room_for(mc, now);
+                self.clients.insert(mc.clone(), now)
+            }
+        };
         let client = &mut self.clients[slot];
         client.seen = now;
         if client.recorded.is_some_and(|recorded| now.since(recorded) >= RECORD_INTERVAL) {
@@ -107,11 +114,12 @@ impl Engine {
     /// Makes a candidate of every notice that may be for the client.
     pub(super) fn gather_all(&mut self, slot: Slot) {
         let client = &self.clients[slot];
-        client.filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates));
-        client
-            .place
-            .iter()
-            .for_each(|place| self.notices.near(Event::In, place, client.topic_bits, &mut self.candidates));
+        for filter in client.filters() {
+            self.notices.out_under(filter, &mut self.candidates);
+        }
+        if let Some(place) = &client.place {
+            self.notices.near(Event::In, place, client.topic_bits, &mut self.candidates);
+        }
         self.notices.under(client.fixed_patches().chain(client.following_patches()), &mut self.candidates);
         self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));
     }

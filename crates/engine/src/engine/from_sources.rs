@@ -67,16 +67,21 @@ impl Engine {
     pub(super) fn update_holder(&mut self, slot: Slot, name: &Name, old_topic: &Topic) {
         let client = &self.clients[slot];
         let Some(mode) = client.mode(old_topic).filter(|mode| mode.is_local()) else {
-            return self.changes.push_back(Change::RemoveMark(client.mc.clone(), name.clone()));
+            self.changes.push_back(Change::RemoveMark(client.mc.clone(), name.clone()));
+            return;
         };
         let current = self.notices.find(name);
-        let news = match current.map(|notice| (notice, client.mode(&self.notices[notice].version.notice.topic))) {
+        let notification = match current.map(|notice| (notice, client.mode(&self.notices[notice].version.notice.topic)))
+        {
             Some((notice, _)) if client.marks.contains(&notice) => return,
-            Some((notice, Some(Mode::Local))) => return self.deliver(slot, notice, Mode::Local),
+            Some((notice, Some(Mode::Local))) => {
+                self.deliver(slot, notice, Mode::Local);
+                return;
+            }
             Some((_, Some(Mode::Lean))) => Notification::Outdated(name.clone()),
             _ => Notification::Withdrawn(name.clone()),
         };
-        self.send(slot, old_topic.clone(), mode, news);
+        self.send(slot, old_topic.clone(), mode, notification);
     }
 
     /// The version replaces the one before at once, even if it starts later itself.
@@ -85,7 +90,8 @@ impl Engine {
             self.drop_unstarted(&replaced);
         }
         if !version.is_scheduled(now) {
-            return self.install(version, now);
+            self.install(version, now);
+            return;
         }
         if let Some(slot) = self.notices.find(&version.name) {
             self.recall(slot);
@@ -109,7 +115,8 @@ impl Engine {
     }
 
     fn install(&mut self, version: Arc<Version>, now: Time) {
-        let (name, notice) = (&version.name, &version.notice);
+        let name = &version.name;
+        let notice = &version.notice;
         let (old, visits) = self.notices.find(name).map(|slot| self.take(slot)).unzip();
         let slot = self.notices.insert(version.clone());
         self.clients.audience(notice, &mut self.candidates);
@@ -128,10 +135,13 @@ impl Engine {
             self.offer(client, slot, now);
         }
         if let Some(old) = &old {
-            old.reached.iter().for_each(|client| self.update_holder(*client, name, &old.version.notice.topic));
+            for client in &old.reached {
+                self.update_holder(*client, name, &old.version.notice.topic);
+            }
         }
         if !notice.is_transient() {
-            return self.changes.push_back(Change::PutNotice(version.clone()));
+            self.changes.push_back(Change::PutNotice(version.clone()));
+            return;
         }
         self.take(slot);
         if let Some(old) = &old {
@@ -154,7 +164,9 @@ impl Engine {
 
     fn end(&mut self, slot: Slot) -> Live {
         let (live, visits) = self.take(slot);
-        visits.into_iter().for_each(|(client, _)| self.store_visit(client, &live.version.name, None));
+        for (client, _) in visits {
+            self.store_visit(client, &live.version.name, None);
+        }
         self.changes.push_back(Change::RemoveNotice(live.version.name.clone()));
         self.raise_floor(live.version.seq, 0);
         live

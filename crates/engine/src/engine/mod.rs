@@ -22,7 +22,7 @@ use crate::notices::Notices;
 use crate::schedule::Schedule;
 use crate::{Change, Delivery, Districts, Slot};
 
-/// Decides who is owed which notice.
+/// Decides which client gets which notice.
 ///
 /// Each version reaches a client once, whichever of position, subscription and notice comes last.
 pub struct Engine {
@@ -171,7 +171,7 @@ impl Engine {
         self.notices.topics_revision
     }
 
-    /// Sends a notice to a client if it is owed.
+    /// Sends a notice to a client if it applies there, and has not been sent.
     fn offer(&mut self, client: Slot, notice: Slot, now: Time) {
         let may_subscribe = self.clients[client].topic_bits & self.notices[notice].topic_bits != 0;
         // Even without a subscription, which is how a visit ends after the client has unsubscribed.

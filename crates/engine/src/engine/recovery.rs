@@ -57,7 +57,9 @@ impl Engine {
             self.clients[slot].phone = record.phone;
             self.clients[slot].timeline = record.dates.map(|dates| Box::new(Timeline::restored(dates)));
             self.clients.wake_by(slot, now);
-            record.subscriptions.into_iter().for_each(|subscribed| self.clients.subscribe(slot, subscribed));
+            for subscribed in record.subscriptions {
+                self.clients.subscribe(slot, subscribed);
+            }
             if self.clients[slot].has_areas {
                 watchers.push(self.clients[slot].mc.clone());
             }
@@ -80,14 +82,18 @@ impl Engine {
                 (None, _) => self.changes.push_back(Change::RemoveMark(mark.mc, mark.name)),
             }
         }
-        snapshot.owed.iter().for_each(|debt| self.repay(debt));
+        for pending in &snapshot.owed {
+            self.redeliver(pending);
+        }
         // They may never report, and in a cluster a notice can come while their lane is nobody's.
         for mc in watchers {
             let Some(slot) = self.clients.find(&mc) else { continue };
             self.gather_all(slot);
             self.offer_candidates(slot, now);
         }
-        outdated.into_iter().for_each(|(client, mark)| self.update_holder(client, &mark.name, &mark.topic));
+        for (client, mark) in outdated {
+            self.update_holder(client, &mark.name, &mark.topic);
+        }
         self.fire_dwells(now);
     }
 
@@ -102,13 +108,16 @@ impl Engine {
         }
     }
 
-    fn repay(&mut self, debt: &Mark) {
-        let Some((slot, notice)) = self.clients.find(&debt.mc).zip(self.notices.find(&debt.name)) else { return };
-        let (client, version) = (&self.clients[slot], self.notices[notice].version.clone());
+    /// Sends again a delivery that was pending when the earlier engine stopped.
+    fn redeliver(&mut self, pending: &Mark) {
+        let Some(slot) = self.clients.find(&pending.mc) else { return };
+        let Some(notice) = self.notices.find(&pending.name) else { return };
+        let client = &self.clients[slot];
+        let version = self.notices[notice].version.clone();
         let Some(mode) = client.mode(&version.notice.topic).filter(|_| !client.marks.contains(&notice)) else { return };
         if version.notice.event.is_visit() && client.wants(&version.notice).is_none() && !mode.is_local() {
             self.send(slot, version.notice.topic.clone(), mode, Notification::Notice(version));
-        } else if version.seq == debt.seq {
+        } else if version.seq == pending.seq {
             self.deliver(slot, notice, mode);
         }
     }

@@ -122,7 +122,11 @@ impl Engine {
             Some(previous) if !is_zero(&previous) => {
                 self.notices.near(Event::Out, &previous, topic_bits, &mut self.candidates);
             }
-            _ => self.clients[slot].filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates)),
+            _ => {
+                for filter in self.clients[slot].filters() {
+                    self.notices.out_under(filter, &mut self.candidates);
+                }
+            }
         }
         if let Some(interest) = report.interest {
             self.replace_areas(slot, interest);
@@ -138,13 +142,18 @@ impl Engine {
 
     fn replace_areas(&mut self, slot: Slot, interest: Arc<Interest>) {
         let client = &mut self.clients[slot];
-        let interest = client.standing_interest.insert(interest).clone();
+        client.standing_interest = Some(interest.clone());
         // GLP senders repeat their areas with every position.
-        if client.subscriptions.iter().any(|subscribed| subscribed.interest.as_ref() != Some(&interest)) {
-            self.clients.edit(slot, |all| all.iter_mut().for_each(|sub| sub.interest = Some(interest.clone())));
-            self.changes.push_back(Change::PutClient(self.clients[slot].record()));
-            self.gather_all(slot);
+        if client.subscriptions.iter().all(|subscribed| subscribed.interest.as_ref() == Some(&interest)) {
+            return;
         }
+        self.clients.edit(slot, |subscriptions| {
+            for subscribed in subscriptions {
+                subscribed.interest = Some(interest.clone());
+            }
+        });
+        self.changes.push_back(Change::PutClient(self.clients[slot].record()));
+        self.gather_all(slot);
     }
 }
 
@@ -154,7 +163,10 @@ fn is_zero(place: &Place) -> bool {
 
 /// Puts what one report brings in the order of the way: left, passed, reached. The first `passed` are crossings.
 fn put_leaving_first(deliveries: &mut [Delivery], passed: usize) {
-    let is_leaving = |delivery: &Delivery| matches!(&delivery.notification, Notification::Notice(version) if version.notice.event.is_for_outside());
+    let is_leaving = |delivery: &Delivery| match &delivery.notification {
+        Notification::Notice(version) => version.notice.event.is_for_outside(),
+        _ => false,
+    };
     let at_end = &mut deliveries[passed..];
     at_end.sort_by_key(|delivery| !is_leaving(delivery));
     let leaving = at_end.partition_point(is_leaving);

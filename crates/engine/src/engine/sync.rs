@@ -57,12 +57,14 @@ impl Engine {
 
     fn sync_version(&mut self, client: Slot, held: &HeldVersion) {
         let Some(notice) = self.notices.find(held.name()) else {
-            return self.send_gone(client, held.name());
+            self.send_gone(client, held.name());
+            return;
         };
         let version = self.notices[notice].version.clone();
         let topic = version.notice.topic.clone();
         let Some(mode) = self.clients[client].mode(&topic).filter(|mode| mode.is_local()) else {
-            return self.send_gone(client, held.name());
+            self.send_gone(client, held.name());
+            return;
         };
         let was_sent = self.clients[client].marks.contains(&notice);
         if held.is(&version) {

@@ -22,7 +22,9 @@ impl Store {
     /// Confirms and returns every delivery, and stores every change.
     pub fn settle(&mut self, engine: &mut Engine) -> Vec<Delivery> {
         let sent: Vec<_> = std::iter::from_fn(|| engine.poll_delivery()).collect();
-        sent.iter().for_each(|delivery| engine.confirm(delivery.clone()));
+        for delivery in &sent {
+            engine.confirm(delivery.clone());
+        }
         self.commit(engine);
         sent
     }
@@ -30,16 +32,30 @@ impl Store {
     pub fn commit(&mut self, engine: &mut Engine) {
         while let Some(change) = engine.poll_change() {
             match change {
-                Change::PutNotice(version) => drop(self.notices.insert(version.name.clone(), version)),
-                Change::RemoveNotice(name) => drop(self.notices.remove(&name)),
-                Change::PutClient(record) | Change::RefreshClient(record) => {
-                    drop(self.clients.insert(record.mc.clone(), record))
+                Change::PutNotice(version) => {
+                    self.notices.insert(version.name.clone(), version);
                 }
-                Change::RemoveClient(mc) => drop(self.clients.remove(&mc)),
-                Change::PutMark(mark) => drop(self.marks.insert((mark.mc.clone(), mark.name.clone()), mark)),
-                Change::RemoveMark(mc, name) => drop(self.marks.remove(&(mc, name))),
-                Change::PutVisit(visit) => drop(self.visits.insert((visit.mc.clone(), visit.name.clone()), visit)),
-                Change::RemoveVisit(mc, name) => drop(self.visits.remove(&(mc, name))),
+                Change::RemoveNotice(name) => {
+                    self.notices.remove(&name);
+                }
+                Change::PutClient(record) | Change::RefreshClient(record) => {
+                    self.clients.insert(record.mc.clone(), record);
+                }
+                Change::RemoveClient(mc) => {
+                    self.clients.remove(&mc);
+                }
+                Change::PutMark(mark) => {
+                    self.marks.insert((mark.mc.clone(), mark.name.clone()), mark);
+                }
+                Change::RemoveMark(mc, name) => {
+                    self.marks.remove(&(mc, name));
+                }
+                Change::PutVisit(visit) => {
+                    self.visits.insert((visit.mc.clone(), visit.name.clone()), visit);
+                }
+                Change::RemoveVisit(mc, name) => {
+                    self.visits.remove(&(mc, name));
+                }
                 Change::SeqFloor(seq) => self.seq_floor = seq,
                 other => panic!("{other:?}"),
             }

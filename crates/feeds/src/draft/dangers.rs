@@ -57,7 +57,8 @@ impl<'a> Danger<'a> {
 
     fn is_repeated_by(&self, block: &Block) -> bool {
         let says_the_same = |known: &&Block| {
-            let (one, other) = (&known.text, &block.text);
+            let one = &known.text;
+            let other = &block.text;
             (&one.language, &one.event, &one.headline) == (&other.language, &other.event, &other.headline)
         };
         self.is_as_grave_and_long_as(block) && self.blocks.iter().any(says_the_same)

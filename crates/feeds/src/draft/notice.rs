@@ -32,7 +32,8 @@ impl Tracking {
 
 /// It has neither id nor `ttl` yet. All else follows from its content and region, which the backend's list vouches for.
 pub(super) fn of(danger: &Danger, region: Region, reach: Option<f64>, credit: Option<&str>, from: Tracking) -> Notice {
-    let (main, facts) = (danger.main(), danger.placed);
+    let main = danger.main();
+    let facts = danger.placed;
     let mut warning = Warning::new(main.text.clone());
     warning.translations = danger.blocks[1..].iter().take(MOST_TRANSLATIONS).map(|block| block.text.clone()).collect();
     warning.issuer = main.issuer.clone();

@@ -90,7 +90,9 @@ impl Placed {
         }
         let mut lacking = 0;
         for answer in answers {
-            lacking += usize::from(matches!(answer, Zone::Failing | Zone::Missing));
+            if matches!(answer, Zone::Failing | Zone::Missing) {
+                lacking += 1;
+            }
             match answer {
                 Zone::Known(shape) => shapes.push(shape),
                 Zone::Awaited => self.is_awaited = true,

@@ -97,7 +97,8 @@ fn without_holes(mut open: Vec<Polygon>) -> Vec<LineString> {
             rings.push(polygon.into_inner().0);
             continue;
         };
-        let (south, north) = (bounds.min().y - NARROWEST, bounds.max().y + NARROWEST);
+        let south = bounds.min().y - NARROWEST;
+        let north = bounds.max().y + NARROWEST;
         for side in [bounds.min().x - NARROWEST, bounds.max().x + NARROWEST] {
             open.extend(polygon.intersection(&Rect::new([side, south], [hole.center().x, north]).to_polygon()));
         }

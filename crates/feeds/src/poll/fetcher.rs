@@ -161,7 +161,8 @@ impl Fetcher {
     }
 
     fn start(&mut self, job: Job) {
-        let (http, sender) = (self.http.clone(), self.sender.clone());
+        let http = self.http.clone();
+        let sender = self.sender.clone();
         self.in_flight += 1;
         std::thread::spawn(move || {
             let answer = http.get(&job.url, &Validators::default(), LIMITS);

@@ -93,7 +93,8 @@ impl Http {
         let mut url = url.clone();
         for _ in 0..=MOST_REDIRECTS {
             let mut response = self.request(&url, known, limits.time)?;
-            let (status, headers) = (response.status().as_u16(), response.headers().clone());
+            let status = response.status().as_u16();
+            let headers = response.headers().clone();
             let body = match (status, text(&headers, header::LOCATION)) {
                 (301..=303 | 307 | 308, Some(location)) => {
                     url = self.permit_from(Some(&url), &location)?;

@@ -95,7 +95,9 @@ impl Followed {
         if !matches!(standing, Standing::Forbidden) {
             self.gaps.push(Key::of(address));
         }
-        self.tally.unreadable += usize::from(matches!(standing, Standing::Failed(_)));
+        if matches!(standing, Standing::Failed(_)) {
+            self.tally.unreadable += 1;
+        }
     }
 }
 

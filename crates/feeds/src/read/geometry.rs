@@ -62,7 +62,8 @@ fn polygon(rings: Vec<Vec<Point>>) -> Result<Region, ShapeError> {
 fn runs(text: &str) -> Vec<&str> {
     const MOST_RINGS: usize = 2_000;
     let mut runs = Vec::new();
-    let (mut start, mut searched) = (0, 0);
+    let mut start = 0;
+    let mut searched = 0;
     for (bracket, _) in text.match_indices('(').take(MOST_RINGS) {
         let pair = text[searched..bracket].rfind([' ', '\t', '\n']).map_or(start, |space| searched + space);
         runs.push(&text[start..pair]);

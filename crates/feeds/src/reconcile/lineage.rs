@@ -96,6 +96,8 @@ impl Lineage {
                 self.records.remove(key);
             }
         }
-        self.revision += u64::from(self.records.len() < before);
+        if self.records.len() < before {
+            self.revision += 1;
+        }
     }
 }

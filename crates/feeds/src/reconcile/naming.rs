@@ -51,7 +51,8 @@ impl Wanted {
 
     /// For a live notice that it has a relation with.
     fn tie_to(&self, live: &Live) -> Option<Tie> {
-        let (item, part) = (&self.item, self.part());
+        let item = &self.item;
+        let part = self.part();
         let is_same_message = item.tracking.message == live.tracking.message;
         let replaces = item.references.iter().any(|reference| reference.key == live.tracking.message);
         let is_kin = replaces || item.tracking.feed == live.tracking.feed;

@@ -135,7 +135,9 @@ pub async fn run(
 ) -> Result<(), RunError> {
     let (sender, mut reports) = mpsc::channel(64);
     for feed in &config.feeds {
-        let (feed, config, sender) = (feed.clone(), config.clone(), sender.clone());
+        let feed = feed.clone();
+        let config = config.clone();
+        let sender = sender.clone();
         std::thread::spawn(move || keep_polling(&feed, &config, &sender));
     }
     let mut run = Run::new(config, destination, on_stop);

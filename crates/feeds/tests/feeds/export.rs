@@ -59,7 +59,8 @@ fn a_warning_comes_back_as_it_went() {
     let [(name, text)] = &export.messages[..] else { panic!() };
     let copy = only(text);
     assert_eq!((&copy.region, copy.priority, copy.ttl), (&original.region, original.priority, original.ttl));
-    let (copy, original) = (warning(&copy), warning(&original));
+    let copy = warning(&copy);
+    let original = warning(&original);
     assert_eq!((copy.text, copy.translations, copy.onset), (original.text, original.translations, original.onset));
     assert!(export.index.contains(&format!(r#"type="application/cap+xml" href="https://town.example/cap/{name}""#)));
 

@@ -71,7 +71,9 @@ fn chain() -> [Cap; 3] {
 fn a_chain_is_one_notice_with_its_last_words_in_whichever_order_it_arrives() {
     let mut ids = Vec::new();
     for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
-        let (mut kept, mut replaced, mut apart) = (Source::new(), Source::new(), Source::new());
+        let mut kept = Source::new();
+        let mut replaced = Source::new();
+        let mut apart = Source::new();
         let messages = order.map(|index| chain()[index].clone());
         let mut changes = String::new();
         for (count, message) in messages.iter().enumerate() {

@@ -76,7 +76,8 @@ fn an_alert_becomes_a_notice_with_its_words_times_and_link() {
 #[test]
 fn every_wrapping_and_encoding_gives_the_same_notice() {
     let alert = Cap::alert("Crue à Forlì");
-    let (plain, expected) = (alert.to_string(), only(&alert));
+    let plain = alert.to_string();
+    let expected = only(&alert);
     let prefixed = plain.replace('<', "<c:").replace("<c:/", "</c:").replace("xmlns=", "xmlns:c=");
     let declared = format!("<?xml version='1.0' encoding='ISO-8859-1'?>{plain}");
     let edxl = format!(
@@ -240,7 +241,8 @@ fn entities_depth_and_unpacking_are_limited() {
     let defined = r#"<!DOCTYPE alert [<!ENTITY a "aaaaaaaa"><!ENTITY b "&a;&a;&a;"><!ENTITY f SYSTEM "secret.txt">]>"#;
     assert_eq!(only(format!("{defined}{}", Cap::alert("&b;&f;"))).title.unwrap(), "&b;&f;");
     assert!(error("<a>".repeat(100_000)).contains("nested too deeply"));
-    let (large, fitting) = (vec![b' '; 2 << 20], vec![b' '; 1 << 20]);
+    let large = vec![b' '; 2 << 20];
+    let fitting = vec![b' '; 1 << 20];
     for bomb in [gzip(&large), zip(&[&large]), zip(&[&fitting[..]; 9]), large] {
         assert!(error(bomb).contains("limit of 1 MiB"));
     }

@@ -115,7 +115,8 @@ impl Source {
 
     fn agrees_with(&self, other: &Self, table: &Table) -> bool {
         let gap = |row| {
-            let (one, other) = (self.read(row).ok()??, other.read(row).ok()??);
+            let one = self.read(row).ok()??;
+            let other = other.read(row).ok()??;
             Some((one[0] - other[0]).abs().max((one[1] - other[1]).abs()))
         };
         median(table.sample.iter().filter_map(gap).collect()).is_none_or(|gap| gap < AGREEMENT)

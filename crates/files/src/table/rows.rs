@@ -52,14 +52,18 @@ impl<'a> Rows<'a> {
         let mut open_since = None;
         let mut may_open = true;
         for byte in self.text.bytes() {
-            line += usize::from(byte == b'\n');
+            if byte == b'\n' {
+                line += 1;
+            }
             let closes = byte == b'"' && open_since.is_some();
             match byte {
                 b'"' if closes => open_since = None,
                 b'"' if may_open => open_since = Some(line),
                 _ if open_since.is_some() => {}
                 b'\n' => {
-                    rows += usize::from(cells > 1 || !may_open);
+                    if cells > 1 || !may_open {
+                        rows += 1;
+                    }
                     cells = 1;
                 }
                 _ if byte == self.delimiter => cells += 1,

@@ -158,7 +158,8 @@ fn is_truncated(cell: &str, whole: &str) -> bool {
 
 fn is_leap(last: &Entry, earlier: &[Entry]) -> bool {
     let step = |from: &Entry, to: &Entry| {
-        let (from, to) = (from.position.as_ref().ok()?, to.position.as_ref().ok()?);
+        let from = from.position.as_ref().ok()?;
+        let to = to.position.as_ref().ok()?;
         Some((from[0] - to[0]).abs() + (from[1] - to[1]).abs())
     };
     let recent = earlier.windows(2).rev().take(20);

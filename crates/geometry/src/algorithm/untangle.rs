@@ -144,6 +144,9 @@ impl Rings {
                 polygon.push(hole.points());
             }
         }
-        polygons.into_iter().try_for_each(|rings| parts.polygon(rings))
+        for rings in polygons {
+            parts.polygon(rings)?;
+        }
+        Ok(())
     }
 }

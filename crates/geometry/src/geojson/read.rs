@@ -15,18 +15,33 @@ impl Parts {
     pub fn read(&mut self, value: &Value, properties: &Value) -> Result<(), Error> {
         let length = |name| length(value, properties, name);
         let coordinates = &value["coordinates"];
-        let each = || list(coordinates, "coordinates").map(|items| items.iter());
+        let members = || list(coordinates, "coordinates");
         match value["type"].as_str() {
             Some("FeatureCollection") => self.read_each(&value["features"], "features", &Value::Null),
             Some("GeometryCollection") => self.read_each(&value["geometries"], "geometries", properties),
             Some("Feature") if value["geometry"].is_null() => Ok(()),
             Some("Feature") => self.read_inner(&value["geometry"], &value["properties"]),
             Some("Point") => self.circle(position(coordinates)?, length("radius")?),
-            Some("MultiPoint") => each()?.try_for_each(|centre| self.circle(position(centre)?, length("radius")?)),
+            Some("MultiPoint") => {
+                for centre in members()? {
+                    self.circle(position(centre)?, length("radius")?)?;
+                }
+                Ok(())
+            }
             Some("LineString") => self.corridor(&positions(coordinates)?, length("width")?),
-            Some("MultiLineString") => each()?.try_for_each(|line| self.corridor(&positions(line)?, length("width")?)),
+            Some("MultiLineString") => {
+                for line in members()? {
+                    self.corridor(&positions(line)?, length("width")?)?;
+                }
+                Ok(())
+            }
             Some("Polygon") => self.polygon(rings(coordinates)?),
-            Some("MultiPolygon") => each()?.try_for_each(|polygon| self.polygon(rings(polygon)?)),
+            Some("MultiPolygon") => {
+                for polygon in members()? {
+                    self.polygon(rings(polygon)?)?;
+                }
+                Ok(())
+            }
             _ => Err(Error::invalid_region(
                 "expected a GeoJSON object whose `type` is Polygon, MultiPolygon, Point, LineString, \
                  GeometryCollection, Feature or FeatureCollection",
