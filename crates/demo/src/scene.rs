@@ -4,6 +4,8 @@ use lamqtt_files::{Pace, Replay, Track};
 use lamqtt_protocol::{Content, Filter, Id, Notice, Point, Region};
 use serde_json::{Value, json};
 
+use crate::taxis;
+
 /// Metres east and north of the centre. The walk starts and ends there.
 const WALK: [(f64, f64); 9] = [
     (0., 0.),
@@ -72,12 +74,7 @@ impl Scene {
         let market =
             Region::polygon(vec![self.points(&[(-270., -60.), (-130., -40.), (-110., -170.), (-250., -200.)])]);
         let streets = circle(60.0, -60.0, 170.0);
-        let speed = streets.clone().ok().and_then(|region| {
-            crate::taxis::average(self.centre.moved(60.0, -60.0), region, |taxi| {
-                23.0 + 9.0 * wave(7.0, 2.0 * taxi as f64)
-            })
-        });
-        let speed = json!(speed.expect("every taxi is in the region").in_words("km/h", 0));
+        let speed = json!(taxis::average_speed(round));
         let sensors: [(u32, &str, &str, Value, _); 8] = [
             (1, "temperature", "Square thermometer", celsius(21.0), circle(-50.0, 40.0, 130.0)),
             (1, "temperature", "Park thermometer", celsius(19.0), circle(-180.0, 340.0, 110.0)),
