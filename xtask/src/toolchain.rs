@@ -13,8 +13,8 @@ const DEBIAN_RUST: &[&str] = &["rustc-web", "cargo-web", "rust-web-src", "rust-w
 
 #[derive(Clone, PartialEq)]
 pub enum Toolchain {
-    /// The usual Rust has the target.
-    Usual,
+    /// The Rust on the PATH has the target.
+    Default,
     /// rustup cannot get the target, so Debian's Rust builds the standard library, and links wasm with this.
     Debian { linker: String },
 }
@@ -29,7 +29,7 @@ impl Toolchain {
         if library.is_some_and(|path| Path::new(&path).exists())
             || output(command("rustup").args(["target", "add", name])).is_some()
         {
-            return Ok(Self::Usual);
+            return Ok(Self::Default);
         }
         eprintln!("rustup cannot add {name}, so Debian's Rust is used for it.");
         let unavailable = |cause| {
@@ -60,7 +60,7 @@ impl Toolchain {
 
     /// Clippy with warnings denied. Cargo would look for `clippy` among rustup's programs first.
     pub fn clippy(&self, target: &str, selection: &[&str]) -> Command {
-        let mut command = self.command(if *self == Self::Usual { "cargo" } else { "/usr/bin/cargo-clippy" });
+        let mut command = self.command(if *self == Self::Default { "cargo" } else { "/usr/bin/cargo-clippy" });
         command.args(["clippy", "--locked", "--target", target]).args(selection).args(["--", "-D", "warnings"]);
         command
     }

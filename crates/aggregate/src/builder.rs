@@ -9,7 +9,7 @@ use lamqtt_protocol::Id;
 
 use crate::Settings;
 use crate::guard::Rule;
-use crate::offer::{Offer, OfferId, Producer, ProducerId, Spot, similarity};
+use crate::offer::{Cartesian, Offer, OfferId, Producer, ProducerId, similarity};
 use crate::table::{Direct, Origin, Table};
 
 /// Closed offers are kept for as long as they are valid, so this many rounds' worth is the most there are.
@@ -68,10 +68,10 @@ impl Builder {
             return;
         }
         let spotted = |members: Vec<Producer>| {
-            let spots: Vec<Spot> = members.iter().map(|member| Spot::of(member.at)).collect();
+            let spots: Vec<Cartesian> = members.iter().map(|member| Cartesian::of(member.at)).collect();
             members.into_iter().zip(spots).collect()
         };
-        let at_hand: BTreeMap<Id, Vec<(Producer, Spot)>> =
+        let at_hand: BTreeMap<Id, Vec<(Producer, Cartesian)>> =
             by_kind(table).into_iter().map(|(kind, members)| (kind, spotted(members))).collect();
         let singles = table.direct.values().filter(|direct| !self.tried.contains(&direct.producer.id));
         let singles = singles.map(|Direct { kind, producer, .. }| {
@@ -96,7 +96,7 @@ impl Builder {
             }
             self.tried.insert(start);
             let before = members.len();
-            let mut spots = members.iter().map(|member| Spot::of(member.at)).collect::<Vec<_>>();
+            let mut spots = members.iter().map(|member| Cartesian::of(member.at)).collect::<Vec<_>>();
             for (producer, spot) in at_hand[&kind].iter().filter(|(producer, _)| producer.k > 1) {
                 if producer.k as usize > members.len() + 1 {
                     break;

@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use std::time::Duration;
-//! use lamqtt_aggregate::{Event, Function, Network, Query, Sensor, Settings};
+//! use lamqtt_aggregate::{QueryEvent, Function, Network, Query, Sensor, Settings};
 //! use lamqtt_protocol::{Point, Region, Time};
 //!
 //! let at = Point::new(44.49, 11.34)?;
@@ -25,7 +25,7 @@
 //!         network.ask(1, "q".parse()?, Query::new(kind.clone(), region.clone(), 3, Function::Mean, window)?);
 //!     }
 //! }
-//! assert!(network.events(1).any(|(_, event)| matches!(event, Event::Answer(answer) if answer.values == [23.0])));
+//! assert!(network.events(1).any(|(_, event)| matches!(event, QueryEvent::Answer(answer) if answer.values == [23.0])));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -49,7 +49,7 @@ pub use bound::upper_bound;
 pub use envelope::{PublicKey, SecretKey};
 pub use guard::{Memory, MemoryError};
 pub use message::Message;
-pub use model::{Answer, Error, Event, Peer, Query, Sensor, Settings};
+pub use model::{Answer, Error, Event, Peer, Query, QueryEvent, Sensor, Settings};
 pub use network::Network;
 pub use quantity::Quantity;
 pub use router::Router;

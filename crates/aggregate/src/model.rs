@@ -154,10 +154,10 @@ pub(crate) fn check_window(millis: u64) -> Result<(), Error> {
     Ok(())
 }
 
-/// News of a query.
+/// What has happened to a query.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub enum Event {
+pub enum QueryEvent {
     /// Streams from this many producers have been asked for. A later change of plan is no event.
     Planned(usize),
     /// It cannot be met now, for this reason. The router goes on trying.
@@ -167,6 +167,9 @@ pub enum Event {
     /// The window that ended at this time has no result, for this reason.
     Withheld(Time, String),
 }
+
+/// The earlier name of [`QueryEvent`].
+pub type Event = QueryEvent;
 
 /// The result of one window. Each producer counts once, with the mean of its readings in the window.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,6 +1,6 @@
 use lamqtt_protocol::{Id, Time};
 
-use crate::{Event, Message, Peer, Query, Router, Sensor, Settings};
+use crate::{Message, Peer, Query, QueryEvent, Router, Sensor, Settings};
 
 /// Routers joined in memory, on a clock that the caller moves. Messages arrive at once.
 pub struct Network {
@@ -98,7 +98,7 @@ impl Network {
     }
 
     /// A router's events since the last call.
-    pub fn events(&mut self, router: usize) -> impl Iterator<Item = (Id, Event)> {
+    pub fn events(&mut self, router: usize) -> impl Iterator<Item = (Id, QueryEvent)> {
         std::iter::from_fn(move || self.routers[router].poll_event())
     }
 

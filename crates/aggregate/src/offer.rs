@@ -139,9 +139,9 @@ impl Plan {
 
 /// A point on a sphere the size of the Earth, between which and others distances are cheap.
 #[derive(Clone, Copy)]
-pub(crate) struct Spot([f64; 3]);
+pub(crate) struct Cartesian([f64; 3]);
 
-impl Spot {
+impl Cartesian {
     pub fn of(point: Point) -> Self {
         let (sin_lat, cos_lat) = point.lat().to_radians().sin_cos();
         let (sin_lon, cos_lon) = point.lon().to_radians().sin_cos();
@@ -154,7 +154,7 @@ impl Spot {
 }
 
 /// Equation 4, divided by D_max so that it runs from 0 to 1.
-pub(crate) fn similarity(first: &[Spot], second: &[Spot], span: f64) -> f64 {
+pub(crate) fn similarity(first: &[Cartesian], second: &[Cartesian], span: f64) -> f64 {
     let closeness = first.iter().flat_map(|a| second.iter().map(|b| (span - a.distance(*b)).max(0.0)));
     closeness.sum::<f64>() / (first.len() * second.len()) as f64 / span
 }
@@ -171,7 +171,7 @@ mod tests {
 
     #[test]
     fn similarity_is_the_mean_closeness_of_all_pairs() {
-        let spot = |north: f64| Spot::of(Point::new(45.0, 11.0).unwrap().moved(0.0, north));
+        let spot = |north: f64| Cartesian::of(Point::new(45.0, 11.0).unwrap().moved(0.0, north));
         assert!((similarity(&[spot(0.0), spot(200.0)], &[spot(400.0)], 1000.0) - 0.7).abs() < 0.001);
         assert_eq!([0.0, 5000.0].map(|north| similarity(&[spot(0.0)], &[spot(north)], 1000.0)), [1.0, 0.0]);
     }

@@ -77,7 +77,9 @@ impl Table {
                     && !path.contains(&self.tag(offer.id))
                 {
                     routes.insert(offer.id, Route { via: (peer, index), offer: offer.clone() });
-                    new.extend((is_first && former.is_none()).then_some(offer.id));
+                    if is_first && former.is_none() {
+                        new.push(offer.id);
+                    }
                 }
             }
         }

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{Fleet, answers, of_first, reasons, taxis, unguarded};
-use lamqtt_aggregate::{Event, Function, Settings};
+use lamqtt_aggregate::{Function, QueryEvent, Settings};
 
 /// The taxis' router, two that pass on, and the one that asks. Only the first two see single values.
 fn chain(count: usize, k: u32, settings: &Settings) -> Fleet {
@@ -124,5 +124,5 @@ fn a_new_plan_does_not_replace_the_last_answer_with_news_of_itself() {
     let mut fleet = chain(9, 3, &unguarded());
     fleet.ask(3, "q", of_first(9, 3, Function::Sum, 10));
     fleet.run(100, |second, taxi| taxi < 3 + second as usize / 10);
-    assert_eq!(fleet.events("q").iter().filter(|event| matches!(event, Event::Planned(_))).count(), 1);
+    assert_eq!(fleet.events("q").iter().filter(|event| matches!(event, QueryEvent::Planned(_))).count(), 1);
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use common::{id, spot, taxis, unguarded};
-use lamqtt_aggregate::{Event, Function, Message, Network, Peer, Query, Router, Sensor, Settings};
+use lamqtt_aggregate::{Function, Message, Network, Peer, Query, QueryEvent, Router, Sensor, Settings};
 use lamqtt_protocol::{Region, Time};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -30,7 +30,7 @@ fn step(network: &mut Network, clock: &mut u64, readings: &[(usize, usize, f64)]
 fn last_answer(network: &mut Network, router: usize) -> Option<(usize, f64)> {
     let answers = network
         .events(router)
-        .filter_map(|(_, event)| if let Event::Answer(answer) = event { Some(answer) } else { None });
+        .filter_map(|(_, event)| if let QueryEvent::Answer(answer) = event { Some(answer) } else { None });
     answers.last().map(|answer| (answer.sources, answer.values[0]))
 }
 
@@ -89,7 +89,7 @@ fn p1_p2_and_p3_hold_on_random_graphs_with_cycles_and_silent_producers() {
                 chained += usize::from(set.iter().map(|index| all[*index].0).collect::<BTreeSet<_>>().len() > 2);
             });
             for (name, event) in (0..routers).flat_map(|router| network.events(router).collect::<Vec<_>>()) {
-                let Event::Answer(answer) = event else { continue };
+                let QueryEvent::Answer(answer) = event else { continue };
                 let set = decode(answer.values[0]);
                 let (_, east, radius) = regions[name.as_str().parse::<usize>().unwrap()];
                 assert!(
@@ -113,7 +113,7 @@ fn without_the_guard_a_silent_producer_costs_a_window_only_when_k_is_at_stake_an
     let readings = [(0, 0, 10.0), (0, 1, 20.0), (0, 2, 30.0), (0, 3, 60.0)];
     network.ask(2, id("q"), query(0.0, 1000.0, 2, Function::Mean));
     assert!(
-        matches!(network.events(2).next(), Some((_, Event::Unmet(why))) if why.starts_with("0 producers of `speed`"))
+        matches!(network.events(2).next(), Some((_, QueryEvent::Unmet(why))) if why.starts_with("0 producers of `speed`"))
     );
     for _ in 0..5 {
         step(&mut network, &mut clock, &readings);
@@ -122,9 +122,9 @@ fn without_the_guard_a_silent_producer_costs_a_window_only_when_k_is_at_stake_an
     step(&mut network, &mut clock, &readings[..3]);
     assert_eq!(last_answer(&mut network, 2), Some((3, 20.0)));
     step(&mut network, &mut clock, &readings[..2]);
-    let events: Vec<Event> = network.events(2).map(|(_, event)| event).collect();
+    let events: Vec<QueryEvent> = network.events(2).map(|(_, event)| event).collect();
     assert!(
-        matches!(&events[..], [Event::Withheld(..), Event::Unmet(why)] if why.contains("only 0 can be shared")),
+        matches!(&events[..], [QueryEvent::Withheld(..), QueryEvent::Unmet(why)] if why.contains("only 0 can be shared")),
         "{events:?}"
     );
     for _ in 0..6 {
@@ -175,11 +175,11 @@ fn the_guard_refuses_a_query_that_differs_from_another_by_one_producer() {
         for _ in 0..2 {
             step(&mut network, &mut clock, &readings);
         }
-        let events: Vec<Event> =
+        let events: Vec<QueryEvent> =
             network.events(0).filter(|(name, _)| *name == id("but-one")).map(|(_, event)| event).collect();
-        assert_eq!(events.iter().any(|event| matches!(event, Event::Answer(_))), is_answered);
+        assert_eq!(events.iter().any(|event| matches!(event, QueryEvent::Answer(_))), is_answered);
         assert_eq!(
-            events.iter().any(|event| matches!(event, Event::Unmet(why) if why.contains("subtraction"))),
+            events.iter().any(|event| matches!(event, QueryEvent::Unmet(why) if why.contains("subtraction"))),
             !is_answered
         );
     }

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{Fleet, answers, of_first, reasons, taxis};
-use lamqtt_aggregate::{Event, Function, Memory, MemoryError, Peer, Router, Settings};
+use lamqtt_aggregate::{Function, Memory, MemoryError, Peer, QueryEvent, Router, Settings};
 
 /// The memory of a router with the secret `key`, after sums over five taxis with k = 3. Never regenerate it.
 const FORMAT_1: &[u8] = include_bytes!("memory-1.json");
@@ -29,7 +29,7 @@ fn after_two_answers() -> Fleet {
     fleet
 }
 
-fn assert_held_back(events: &[Event], why: &str) {
+fn assert_held_back(events: &[QueryEvent], why: &str) {
     assert_eq!(answers(events), []);
     assert!(reasons(events).last().unwrap().contains(why), "{events:?}");
 }

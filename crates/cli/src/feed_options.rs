@@ -145,8 +145,8 @@ fn contact(text: &str) -> Result<String, &'static str> {
 fn host(text: &str) -> Result<String, &'static str> {
     let text = text.trim().trim_start_matches("https://").trim_start_matches("http://").trim_end_matches('/');
     let fits = !text.is_empty() && !text.contains(['/', '*', '@', ' ']);
-    let usual_port = text.strip_suffix(":443").or(text.strip_suffix(":80"));
-    fits.then(|| usual_port.unwrap_or(text).into()).ok_or("write one host, like alerts.example.org")
+    let without_default_port = text.strip_suffix(":443").or(text.strip_suffix(":80"));
+    fits.then(|| without_default_port.unwrap_or(text).into()).ok_or("write one host, like alerts.example.org")
 }
 
 fn shape_file(text: &str) -> Result<ShapeFile, &'static str> {

@@ -125,9 +125,10 @@ impl Clients {
     }
 
     /// Adds every client that `notice` may be for.
-    pub fn audience(&self, notice: &Notice, found: &mut Vec<Slot>) {
+    pub fn add_candidates_for(&self, notice: &Notice, found: &mut Vec<Slot>) {
         if notice.event == Event::Out || notice.scope == Scope::Everyone {
-            return self.filters.search(&notice.topic, found);
+            self.filters.search(&notice.topic, found);
+            return;
         }
         for patch in Patch::covering(&notice.region) {
             for grid in [&self.places, &self.fixed, &self.following] {

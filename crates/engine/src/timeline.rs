@@ -13,7 +13,7 @@ const CLOCK_SLACK: Duration = Duration::from_secs(60);
 /// No tracker queues a fix for this long, so an older date tells its order and not its age.
 const LONGEST_QUEUE: Duration = Duration::from_secs(30 * 24 * 3600);
 /// GPS counts weeks in ten bits, and an old receiver's dates are one or two rounds behind.
-const GPS_ERA: Duration = Duration::from_secs(1024 * 7 * 24 * 3600);
+const GPS_WEEK_ROLLOVER: Duration = Duration::from_secs(1024 * 7 * 24 * 3600);
 /// How long dates must keep pace with our clock before we believe that theirs is behind.
 const STEADY_FOR: Duration = Duration::from_secs(10);
 /// Dates have whole seconds, and a fix takes a moment to send.
@@ -39,12 +39,12 @@ pub(crate) struct Timeline {
     last: Option<Time>,
     /// The last date from the future. Those are ordered only among themselves.
     ahead: Option<Time>,
-    doubt: Option<Doubt>,
+    lag_estimate: Option<LagEstimate>,
 }
 
-/// A run of reports that were not believed.
+/// A run of reports whose dates were too old. If their lag is steady, the client's clock is behind.
 #[derive(Clone, Copy)]
-struct Doubt {
+struct LagEstimate {
     began: Time,
     /// Since when their dates have been about `lag` behind our clock.
     steady_since: Time,
@@ -52,7 +52,7 @@ struct Doubt {
 }
 
 /// A dated report, and what else bears on it.
-pub(crate) struct Evidence {
+pub(crate) struct DatedReport {
     pub date: Time,
     pub affirmed: Option<Time>,
     pub is_ping: bool,
@@ -62,7 +62,7 @@ pub(crate) struct Evidence {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Standing {
+pub(crate) enum Freshness {
     /// It is where the client is.
     Current,
     /// It is the latest news, but too old to say where the client is now.
@@ -76,20 +76,20 @@ impl Timeline {
         Self { dates: Some(dates), is_stored: true, last: Some(dates.newest), ..Self::default() }
     }
 
-    pub fn judge(&mut self, evidence: &Evidence, now: Time) -> Standing {
-        let date = in_this_era(evidence.date, now);
-        let standing = if date > now + CLOCK_SLACK {
-            self.judge_future(date, evidence.position_ttl)
+    pub fn judge(&mut self, dated: &DatedReport, now: Time) -> Freshness {
+        let date = undo_week_rollover(dated.date, now);
+        let freshness = if date > now + CLOCK_SLACK {
+            self.judge_future(date, dated.position_ttl)
         } else {
-            self.judge_past(date, evidence, now)
+            self.judge_past(date, dated, now)
         };
-        if standing != Standing::Superseded {
-            self.last = Some(evidence.date);
+        if freshness != Freshness::Superseded {
+            self.last = Some(dated.date);
         }
-        if standing == Standing::Current {
-            self.doubt = None;
+        if freshness == Freshness::Current {
+            self.lag_estimate = None;
         }
-        standing
+        freshness
     }
 
     pub fn take_undated(&mut self) {
@@ -116,35 +116,35 @@ impl Timeline {
         self.dates
     }
 
-    fn judge_future(&mut self, date: Time, position_ttl: Duration) -> Standing {
+    fn judge_future(&mut self, date: Time, position_ttl: Duration) -> Freshness {
         if self.ahead.is_some_and(|ahead| date < ahead && ahead.since(date) <= position_ttl) {
-            return Standing::Superseded;
+            return Freshness::Superseded;
         }
         self.ahead = Some(date);
-        Standing::Current
+        Freshness::Current
     }
 
-    fn judge_past(&mut self, date: Time, evidence: &Evidence, now: Time) -> Standing {
+    fn judge_past(&mut self, date: Time, dated: &DatedReport, now: Time) -> Freshness {
         let lag = now.since(date);
-        let patience = evidence.position_ttl.max(CLOCK_SLACK);
-        let is_superseded = self.is_superseded(date, evidence.visit_began);
-        if !is_superseded && !self.is_stale(date, evidence, patience, now) {
-            self.believe(date, self.behind().min(lag), now);
-            return Standing::Current;
+        let patience = dated.position_ttl.max(CLOCK_SLACK);
+        let is_superseded = self.is_superseded(date, dated.visit_began);
+        if !is_superseded && !self.is_stale(date, dated, patience, now) {
+            self.accept_date(date, self.behind().min(lag), now);
+            return Freshness::Current;
         }
-        let doubt = self.extend_doubt(lag, now);
-        let keeps_pace = now.since(doubt.steady_since) >= STEADY_FOR;
+        let lag_estimate = self.update_lag_estimate(lag, now);
+        let keeps_pace = now.since(lag_estimate.steady_since) >= STEADY_FOR;
         // Such as a count of reports, or a clock that starts in 1970 at each boot.
-        let has_begun_anew = lag > LONGEST_QUEUE && now.since(doubt.began) >= patience;
+        let has_begun_anew = lag > LONGEST_QUEUE && now.since(lag_estimate.began) >= patience;
         if keeps_pace || has_begun_anew {
-            self.believe(date, lag, now);
-            return Standing::Current;
+            self.accept_date(date, lag, now);
+            return Freshness::Current;
         }
         if is_superseded {
-            return Standing::Superseded;
+            return Freshness::Superseded;
         }
-        self.believe(date, self.behind(), now);
-        Standing::Stale
+        self.accept_date(date, self.behind(), now);
+        Freshness::Stale
     }
 
     fn is_superseded(&self, date: Time, visit_began: Option<Time>) -> bool {
@@ -154,31 +154,31 @@ impl Timeline {
         is_before_visit || self.dates.is_some_and(|dates| is_earlier(date, dates.newest))
     }
 
-    fn is_stale(&self, date: Time, evidence: &Evidence, patience: Duration, now: Time) -> bool {
+    fn is_stale(&self, date: Time, dated: &DatedReport, patience: Duration, now: Time) -> bool {
         let is_repeat = self.dates.is_some_and(|dates| dates.newest == date);
         let follows_at_once = now.since(self.newest_arrived) < JITTER;
-        let last_true = match evidence.affirmed {
-            Some(affirmed) => in_this_era(affirmed, now).max(date),
+        let last_true = match dated.affirmed {
+            Some(affirmed) => undo_week_rollover(affirmed, now).max(date),
             // A tracker at rest repeats its last fix. A duplicate in a queue comes at once.
             None if is_repeat && !follows_at_once => now,
             // Older apps do not say when they made a ping. One in a queue brings a new date on the heels of another.
-            None if evidence.is_ping && (is_repeat || !follows_at_once) => now,
+            None if dated.is_ping && (is_repeat || !follows_at_once) => now,
             None => date,
         };
         let age = now.since(last_true);
         age <= LONGEST_QUEUE && age > patience.saturating_add(self.behind())
     }
 
-    fn extend_doubt(&mut self, lag: Duration, now: Time) -> Doubt {
-        let doubt = self.doubt.get_or_insert(Doubt { began: now, steady_since: now, lag });
-        if lag.abs_diff(doubt.lag) > JITTER + now.since(doubt.steady_since) / 10 {
-            doubt.steady_since = now;
-            doubt.lag = lag;
+    fn update_lag_estimate(&mut self, lag: Duration, now: Time) -> LagEstimate {
+        let lag_estimate = self.lag_estimate.get_or_insert(LagEstimate { began: now, steady_since: now, lag });
+        if lag.abs_diff(lag_estimate.lag) > JITTER + now.since(lag_estimate.steady_since) / 10 {
+            lag_estimate.steady_since = now;
+            lag_estimate.lag = lag;
         }
-        *doubt
+        *lag_estimate
     }
 
-    fn believe(&mut self, newest: Time, behind: Duration, now: Time) {
+    fn accept_date(&mut self, newest: Time, behind: Duration, now: Time) {
         if self.dates.is_none_or(|dates| dates.newest != newest) {
             self.newest_arrived = now;
             self.is_stored = false;
@@ -193,7 +193,7 @@ fn is_earlier(date: Time, other: Time) -> bool {
 }
 
 /// Mends the date of a receiver whose count of weeks has rolled over.
-fn in_this_era(date: Time, now: Time) -> Time {
+fn undo_week_rollover(date: Time, now: Time) -> Time {
     let is_recent = |mended: &Time| *mended <= now + CLOCK_SLACK && now.since(*mended) <= LONGEST_QUEUE;
-    [date + GPS_ERA, date + GPS_ERA * 2].into_iter().find(is_recent).unwrap_or(date)
+    [date + GPS_WEEK_ROLLOVER, date + GPS_WEEK_ROLLOVER * 2].into_iter().find(is_recent).unwrap_or(date)
 }

@@ -73,7 +73,7 @@ impl Model {
         }
     }
 
-    fn owed(&mut self) -> Vec<Sent> {
+    fn expected(&mut self) -> Vec<Sent> {
         let mut sent = Vec::new();
         for (mc, client) in &mut self.clients {
             let mode = |v: &Version| {
@@ -216,7 +216,7 @@ proptest! {
                 _ => unreachable!(),
             }).collect();
             sent.sort();
-            prop_assert_eq!(sent, model.owed());
+            prop_assert_eq!(sent, model.expected());
             model.expire(now);
             let topics: std::collections::BTreeSet<_> = model.notices.values().map(|v| &v.notice.topic).collect();
             prop_assert!(engine.topics().eq(topics));

@@ -117,16 +117,16 @@ fn visits_and_areas_send_what_the_model_owes() {
             };
             let mut sent: Vec<String> = store.settle(&mut engine).into_iter().map(pair).collect();
             sent.sort();
-            let mut owed = Vec::new();
+            let mut expected = Vec::new();
             for (who, client) in clients.iter_mut().enumerate() {
-                owed.extend(
+                expected.extend(
                     notices
                         .iter()
                         .filter(|(which, notice)| client.is_owed(**which, notice, now))
                         .map(|(which, _)| format!("{who} {which}")),
                 );
             }
-            assert_eq!(sent, owed, "seed {seed}");
+            assert_eq!(sent, expected, "seed {seed}");
             assert_eq!(store.visits.len(), clients.iter().flat_map(|client| client.visits.values().flatten()).count());
             total += sent.len();
         }

@@ -106,8 +106,8 @@ fn a_watched_area_gets_what_was_published_while_no_backend_had_its_client() {
     let mut store = Store::default();
     store.settle(&mut engine_after([Request::Subscribe(subscription)]));
     store.settle(&mut engine_after([publish("t")]));
-    for owed in [1, 0] {
+    for expected in [1, 0] {
         let mut engine = restarted(&store, day(0));
-        assert_eq!(store.settle(&mut engine).len(), owed);
+        assert_eq!(store.settle(&mut engine).len(), expected);
     }
 }

@@ -89,7 +89,7 @@ impl Gateway {
 
     /// Files a connection's profile, and fills it with what is known if the broker has resumed the session. Another
     /// login inherits nothing.
-    pub(crate) fn arrive(&self, identity: &Identity, profile: &SharedProfile, start: Start) {
+    pub(crate) fn register(&self, identity: &Identity, profile: &SharedProfile, start: Start) {
         profile.lock().is_partial = start == Start::Resumed;
         if identity.client_id.is_empty() {
             return;

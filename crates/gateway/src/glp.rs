@@ -11,13 +11,13 @@ use crate::wire::Properties;
 pub const POSITION_TOPIC: &str = "position";
 
 /// The GLP properties of one packet.
-pub struct Statement {
+pub struct GlpProperties {
     pub glp: Glp,
     /// The id of each area. A line has that of its start.
     pub ids: Vec<i64>,
 }
 
-impl Statement {
+impl GlpProperties {
     /// `None` if the packet has no GLP.
     pub fn read(properties: Properties) -> Result<Option<Self>, Error> {
         let ours = properties.user().filter(|(key, _)| kind(key).is_some());
@@ -51,17 +51,17 @@ fn kind(key: &str) -> Option<&str> {
 }
 
 /// Where a message belongs.
-pub struct Whereabouts {
+pub struct MessageLocation {
     pub region: Region,
     /// Whether the publisher drew it. Otherwise it is only the spot that the message came from.
     is_drawn: bool,
 }
 
-impl Whereabouts {
+impl MessageLocation {
     /// From the message's GLP, or else from its MQTT-G origin. `None` if it has neither.
     pub fn read(properties: Properties) -> Result<Option<Self>, Error> {
-        let glp = match Statement::read(properties)? {
-            Some(statement) => statement.glp,
+        let glp = match GlpProperties::read(properties)? {
+            Some(stated_glp) => stated_glp.glp,
             None => {
                 let origin = properties.user().filter(|(key, _)| *key == mqttg::ORIGIN).last();
                 Glp { position: origin.and_then(|(_, value)| mqttg::read_point(value)), areas: Vec::new() }
@@ -87,10 +87,10 @@ struct Entry {
 
 impl Areas {
     /// Each area replaces the one with its id. The same shape again with `or` 0 removes it.
-    pub fn merged(&self, statement: &Statement) -> Result<Self, Error> {
+    pub fn merged(&self, stated_glp: &GlpProperties) -> Result<Self, Error> {
         let mut by_id = self.by_id.clone();
-        let areas = statement.glp.interest_areas()?;
-        for ((id, stated), area) in statement.ids.iter().zip(&statement.glp.areas).zip(areas) {
+        let areas = stated_glp.glp.interest_areas()?;
+        for ((id, stated), area) in stated_glp.ids.iter().zip(&stated_glp.glp.areas).zip(areas) {
             let was_included = by_id.get(id).is_some_and(|known| known.shape == stated.shape && !known.excludes());
             let is_removal = stated.exclude && was_included;
             by_id.insert(*id, Entry { shape: stated.shape.clone(), area: (!is_removal).then_some(area) });
@@ -110,7 +110,7 @@ impl Areas {
     }
 
     /// Whether a subscriber at `position` gets the message.
-    pub fn take(&self, message: &Whereabouts, position: Option<Point>) -> bool {
+    pub fn take(&self, message: &MessageLocation, position: Option<Point>) -> bool {
         match &self.interest {
             Some(interest) => interest.claim(&message.region, position.map(Place::Point).as_ref()) != Claim::None,
             None => !message.is_drawn || position.is_some_and(|position| message.region.contains(position)),

@@ -6,7 +6,7 @@ use std::task::Waker;
 use lamqtt_protocol::{Code, Error, Point, limits};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::glp::{Areas, Statement, Whereabouts};
+use crate::glp::{Areas, GlpProperties, MessageLocation};
 use crate::mqttg::Fences;
 use crate::subscriptions::{Subscription, Subscriptions};
 use crate::wire::{Publish, Subscribe};
@@ -18,7 +18,7 @@ const REMEMBERED_TOPICS: usize = 4096;
 pub type Replaced = Vec<(String, Option<Subscription>)>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Fate {
+pub enum Decision {
     Forwarded,
     Withheld,
 }
@@ -34,8 +34,8 @@ pub struct Profile {
     pub default_areas: Option<Areas>,
     /// Whether the broker resumed a session whose earlier subscriptions the gateway has not seen.
     pub is_partial: bool,
-    /// QoS 2 deliveries that are not released. One that comes again must meet the same fate.
-    pub unreleased: HashMap<u16, Fate>,
+    /// QoS 2 deliveries that are not released. One that comes again must get the same decision.
+    pub unreleased: HashMap<u16, Decision>,
     /// Wakes the connection when a backend has changed its subscriptions.
     pub waker: Option<Waker>,
     uses_glp: bool,
@@ -56,18 +56,18 @@ impl Profile {
     }
 
     /// Counts at once, since retained messages may come before the SUBACK.
-    pub fn subscribe(&mut self, subscribe: &Subscribe, statement: Option<&Statement>) -> Result<Replaced, Error> {
-        if statement.is_some() || self.default_areas.is_some() {
+    pub fn subscribe(&mut self, subscribe: &Subscribe, stated_glp: Option<&GlpProperties>) -> Result<Replaced, Error> {
+        if stated_glp.is_some() || self.default_areas.is_some() {
             self.check_room_for_areas(subscribe)?;
         }
         let mut subscriptions = Vec::new();
-        let mut is_renewing = statement.is_some();
+        let mut is_renewing = stated_glp.is_some();
         for filter in &subscribe.filters {
             let held = self.subscriptions.by_filter.get(&filter.path).and_then(|held| held.areas.as_ref());
             is_renewing &= held.is_some();
-            let areas = match statement {
-                Some(statement) => {
-                    Some(held.or(self.default_areas.as_ref()).unwrap_or(&Areas::default()).merged(statement)?)
+            let areas = match stated_glp {
+                Some(stated_glp) => {
+                    Some(held.or(self.default_areas.as_ref()).unwrap_or(&Areas::default()).merged(stated_glp)?)
                 }
                 None => self.default_areas.clone(),
             };
@@ -84,42 +84,42 @@ impl Profile {
     }
 
     /// Changes the areas of every subscription that was made with GLP.
-    pub fn update_areas(&mut self, statement: &Statement) -> Result<(), Error> {
+    pub fn update_areas(&mut self, stated_glp: &GlpProperties) -> Result<(), Error> {
         for areas in self.subscriptions.by_filter.values_mut().filter_map(|held| held.areas.as_mut()) {
-            *areas = areas.merged(statement)?;
+            *areas = areas.merged(stated_glp)?;
         }
         Ok(())
     }
 
     /// Decides on a message from the broker. `topic` is the one that its alias stands for, if it has one.
-    pub fn judge(&mut self, topic: &str, publish: &Publish) -> Fate {
+    pub fn judge(&mut self, topic: &str, publish: &Publish) -> Decision {
         if publish.qos() < 2 {
             return self.judge_new(topic, publish);
         }
-        let fate = self.unreleased.get(&publish.id).copied().unwrap_or_else(|| self.judge_new(topic, publish));
-        self.unreleased.insert(publish.id, fate);
-        fate
+        let decision = self.unreleased.get(&publish.id).copied().unwrap_or_else(|| self.judge_new(topic, publish));
+        self.unreleased.insert(publish.id, decision);
+        decision
     }
 
-    fn judge_new(&mut self, topic: &str, publish: &Publish) -> Fate {
+    fn judge_new(&mut self, topic: &str, publish: &Publish) -> Decision {
         let is_selective = self.uses_glp || !self.fences.is_empty();
         if !is_selective && !publish.is_retained() {
-            return Fate::Forwarded;
+            return Decision::Forwarded;
         }
         if (is_selective && !self.takes(topic, publish)) || self.is_repeat(topic, publish) {
-            return Fate::Withheld;
+            return Decision::Withheld;
         }
         let key = xxh3_64(topic.as_bytes());
         if self.delivered.len() < REMEMBERED_TOPICS || self.delivered.contains_key(&key) {
             self.delivered.insert(key, xxh3_64(publish.payload));
         }
-        Fate::Forwarded
+        Decision::Forwarded
     }
 
     fn takes(&self, topic: &str, publish: &Publish) -> bool {
         let mut matching = self.subscriptions.matching(topic).peekable();
         let may_be_plain = matching.peek().is_none() && (self.is_partial || !self.uses_glp);
-        let message = match Whereabouts::read(publish.properties) {
+        let message = match MessageLocation::read(publish.properties) {
             Ok(Some(message)) => message,
             Ok(None) => return true,
             // It was published past the gateway, and lies in nobody's area.

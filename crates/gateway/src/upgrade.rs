@@ -24,7 +24,7 @@ pub fn write_connect(out: &mut Vec<u8>, connect: &Connect) -> Result<(), Fault> 
 }
 
 /// The body of a client's packet in MQTT 5, if that differs.
-pub fn raise(packet: Packet) -> Result<Option<Vec<u8>>, Fault> {
+pub fn to_v5(packet: Packet) -> Result<Option<Vec<u8>>, Fault> {
     let rest = match packet.kind() {
         wire::PUBLISH => Publish::read(packet, Version::V3)?.payload,
         wire::SUBSCRIBE | wire::UNSUBSCRIBE => packet.body.get(2..).ok_or(Fault::Malformed("it has no identifier"))?,
@@ -34,7 +34,7 @@ pub fn raise(packet: Packet) -> Result<Option<Vec<u8>>, Fault> {
 }
 
 /// Writes a broker's packet, other than PUBLISH, in MQTT 3.1.1.
-pub fn write_lowered(out: &mut Vec<u8>, packet: Packet) -> Result<(), Fault> {
+pub fn write_as_v3(out: &mut Vec<u8>, packet: Packet) -> Result<(), Fault> {
     let mut reader = Reader(packet.body);
     match packet.kind() {
         wire::CONNACK => {

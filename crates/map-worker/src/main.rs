@@ -3,6 +3,6 @@
 #[cfg(target_family = "wasm")]
 mod map;
 #[cfg(target_family = "wasm")]
-mod supply;
+mod tile_source;
 
 fn main() {}

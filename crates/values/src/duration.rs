@@ -58,8 +58,8 @@ fn terms(mut text: &str) -> Result<Vec<(f64, &str)>, Error> {
 
 fn count(digits: &str) -> Result<f64, Error> {
     match number::read(digits).ok_or(Error::NotADuration)? {
-        Number::Doubtful { separator: ',', .. } => Err(Error::AmbiguousNumber),
-        Number::Certain(count) | Number::Doubtful { as_decimal: count, .. } => Ok(count),
+        Number::Ambiguous { separator: ',', .. } => Err(Error::AmbiguousNumber),
+        Number::Certain(count) | Number::Ambiguous { as_decimal: count, .. } => Ok(count),
     }
 }
 

@@ -42,13 +42,13 @@ pub(crate) fn read(text: &str, precision: Precision) -> Result<f64, Error> {
     };
     let count = match number::read(digits).ok_or(Error::NotALength)? {
         Number::Certain(count) => count,
-        Number::Doubtful { separator: ',', .. } if unit > 1.0 => return Err(Error::AmbiguousNumber),
-        Number::Doubtful { separator: ',', as_decimal } => (as_decimal * 1000.0).round(),
-        Number::Doubtful { as_decimal, .. } if unit > 1.0 || precision == Precision::Millimetres => as_decimal,
-        Number::Doubtful { as_decimal, .. } if may_be_thousands(as_decimal, digits) => {
+        Number::Ambiguous { separator: ',', .. } if unit > 1.0 => return Err(Error::AmbiguousNumber),
+        Number::Ambiguous { separator: ',', as_decimal } => (as_decimal * 1000.0).round(),
+        Number::Ambiguous { as_decimal, .. } if unit > 1.0 || precision == Precision::Millimetres => as_decimal,
+        Number::Ambiguous { as_decimal, .. } if may_be_thousands(as_decimal, digits) => {
             return Err(Error::AmbiguousNumber);
         }
-        Number::Doubtful { as_decimal, .. } => as_decimal,
+        Number::Ambiguous { as_decimal, .. } => as_decimal,
     };
     Some(count * unit).filter(|metres| metres.is_finite()).ok_or(Error::NotALength)
 }

@@ -6,7 +6,7 @@ use crate::text::is_digits;
 pub(crate) enum Number {
     Certain(f64),
     /// One separator before three digits, as in `1,500`. This is its value if that marks decimals.
-    Doubtful {
+    Ambiguous {
         separator: char,
         as_decimal: f64,
     },
@@ -16,7 +16,7 @@ pub(crate) fn read(text: &str) -> Option<Number> {
     if let Some(separator) = [',', '.'].into_iter().find(|mark| is_grouped(text, *mark))
         && text.matches(separator).count() == 1
     {
-        return Some(Number::Doubtful { separator, as_decimal: decimal(text)? });
+        return Some(Number::Ambiguous { separator, as_decimal: decimal(text)? });
     }
     decimal(text).or_else(|| grouped(text)).map(Number::Certain)
 }

@@ -16,23 +16,23 @@ pub struct Position {
 /// Reads `44.49, 11.34`, `44,49; 11,34`, `44°29'24"N 11°20'24"E`, `lon 11.34 lat 44.49`, `POINT(11.34 44.49)`, a
 /// `geo:` link or the link of a map. Without names or hemispheres the latitude comes first.
 pub fn position(text: &str) -> Result<Position, Error> {
-    read(text, Third::Nothing).map(|(position, _)| position)
+    read(text, AfterPosition::Nothing).map(|(position, _)| position)
 }
 
 /// A [`position`] and then a radius in metres. A `geo:` link may give that as `;u=`.
 pub fn circle(text: &str) -> Result<(Position, f64), Error> {
-    let (centre, radius) = read(text, Third::Radius)?;
+    let (centre, radius) = read(text, AfterPosition::Radius)?;
     Ok((centre, radius.ok_or(Error::NotACircle)?))
 }
 
 /// A [`position`], and its height in metres if one follows.
 pub fn position_and_height(text: &str) -> Result<(Position, Option<f64>), Error> {
-    read(text, Third::Height)
+    read(text, AfterPosition::Height)
 }
 
 /// What may follow the position.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Third {
+pub(crate) enum AfterPosition {
     Nothing,
     Radius,
     Height,
@@ -40,7 +40,7 @@ pub(crate) enum Third {
 
 type Place = (Position, Option<f64>);
 
-fn read(text: &str, third: Third) -> Result<Place, Error> {
+fn read(text: &str, third: AfterPosition) -> Result<Place, Error> {
     let text = unwrapped(text.trim_matches(|c: char| c.is_whitespace() || is_invisible(c)));
     if link::is_link(text) {
         return read_link(text, third);
@@ -51,9 +51,9 @@ fn read(text: &str, third: Third) -> Result<Place, Error> {
     choose(text.trim_matches([' ', ',', ';']), third)
 }
 
-fn read_link(text: &str, third: Third) -> Result<Place, Error> {
+fn read_link(text: &str, third: AfterPosition) -> Result<Place, Error> {
     // A radius may have been typed after the link, where it must not be one of the link's own numbers.
-    for (index, _) in text.rmatch_indices([',', ' ']).take(3).filter(|_| third == Third::Radius) {
+    for (index, _) in text.rmatch_indices([',', ' ']).take(3).filter(|_| third == AfterPosition::Radius) {
         let before = text[..index].trim_end_matches([',', ' ']);
         let radius = &text[index + 1..];
         let ends_in_length = before.rsplit_once([',', ' ']).is_some_and(|(link, last)| {
@@ -64,24 +64,24 @@ fn read_link(text: &str, third: Third) -> Result<Place, Error> {
         }
     }
     let link = link::read(text)?;
-    let length = if third == Third::Radius { link.uncertainty.or(link.height) } else { link.height };
+    let length = if third == AfterPosition::Radius { link.uncertainty.or(link.height) } else { link.height };
     Ok((link.position.checked()?, length))
 }
 
 /// The one reading that has what is wanted and lies on Earth.
-fn choose(text: &str, third: Third) -> Result<Place, Error> {
+fn choose(text: &str, third: AfterPosition) -> Result<Place, Error> {
     let mut refusal = match third {
-        Third::Nothing => Error::NotAPosition,
-        Third::Radius => Error::NotACircle,
-        Third::Height => Error::NotAPositionAndHeight,
+        AfterPosition::Nothing => Error::NotAPosition,
+        AfterPosition::Radius => Error::NotACircle,
+        AfterPosition::Height => Error::NotAPositionAndHeight,
     };
     let mut chosen = None;
     for reading in pair::readings(text) {
         let length = match (reading.rest, third) {
-            (None, Third::Radius) | (Some(_), Third::Nothing) => continue,
+            (None, AfterPosition::Radius) | (Some(_), AfterPosition::Nothing) => continue,
             (None, _) => Ok(None),
-            (Some(rest), Third::Radius) => length::read(rest, Precision::Metres).map(Some),
-            (Some(rest), Third::Height) => length::read(rest, Precision::Millimetres).map(Some),
+            (Some(rest), AfterPosition::Radius) => length::read(rest, Precision::Metres).map(Some),
+            (Some(rest), AfterPosition::Height) => length::read(rest, Precision::Millimetres).map(Some),
         };
         match length.and_then(|length| Ok((reading.position.checked()?, length))) {
             Ok(place) if chosen.is_some_and(|other| other != place) => return Err(Error::AmbiguousPosition),

@@ -83,7 +83,7 @@ impl Guard {
     }
 
     /// Whether all hidden producers must be held back, because something unknown may have been let out.
-    pub fn is_blind(&self, window: Duration, now: Time) -> bool {
+    pub fn may_have_lost_memory(&self, window: Duration, now: Time) -> bool {
         self.unknown_until.is_some_and(|until| now < until + window)
     }
 

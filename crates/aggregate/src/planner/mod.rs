@@ -27,12 +27,12 @@ pub(crate) struct Request<'a> {
 pub(crate) struct Planned {
     /// No producer is in two of them.
     pub plans: Vec<Plan>,
-    pub found: Found,
+    pub found: MatchCounts,
 }
 
 /// The producers of a type that are on offer, as a query sees them.
 #[derive(Default)]
-pub(crate) struct Found {
+pub(crate) struct MatchCounts {
     /// How many match the query.
     pub matching: usize,
     /// How many are outside its region, or lack its owner or accuracy.
@@ -112,10 +112,10 @@ pub(crate) fn plan(table: &Table, request: Request, settings: &Settings) -> Plan
     Planned { plans, found }
 }
 
-fn find_matching(offers: &[&Offer], request: Request, unit: Option<&str>) -> (HashSet<ProducerId>, Found) {
+fn find_matching(offers: &[&Offer], request: Request, unit: Option<&str>) -> (HashSet<ProducerId>, MatchCounts) {
     let mut seen = HashSet::default();
     let mut matching = HashSet::default();
-    let mut found = Found::default();
+    let mut found = MatchCounts::default();
     for member in offers.iter().flat_map(|offer| &offer.members) {
         if !seen.insert(member.id) {
             continue;

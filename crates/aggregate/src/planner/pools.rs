@@ -79,7 +79,7 @@ pub(super) fn rebalance(mut plans: Vec<Plan>, pools: &[Pool]) -> Vec<Plan> {
         let taken = super::producers(&plans);
         let mut left_out: Vec<ProducerId> = pool.members.iter().map(|member| member.id).collect();
         left_out.retain(|id| taken.binary_search(id).is_err());
-        let attempt = |count: usize| take_in(&plans, pools, pool, &left_out[..count]);
+        let attempt = |count: usize| plans_including(&plans, pools, pool, &left_out[..count]);
         if let Some(better) = (1..=left_out.len()).rev().find_map(attempt) {
             plans = better;
         }
@@ -88,7 +88,7 @@ pub(super) fn rebalance(mut plans: Vec<Plan>, pools: &[Pool]) -> Vec<Plan> {
 }
 
 /// The plans with `left_out` in a stream of `pool`, if the others can spare enough for that.
-fn take_in(plans: &[Plan], pools: &[Pool], pool: &Pool, left_out: &[ProducerId]) -> Option<Vec<Plan>> {
+fn plans_including(plans: &[Plan], pools: &[Pool], pool: &Pool, left_out: &[ProducerId]) -> Option<Vec<Plan>> {
     let (own, mut others): (Vec<Plan>, Vec<Plan>) =
         plans.iter().cloned().partition(|plan| plan.offer == pool.offer.id && plan.base.is_empty());
     let mut members = super::producers(&own);

@@ -9,7 +9,7 @@ use super::stages::Stage;
 use super::{Router, reasons};
 use crate::offer::Plan;
 use crate::part::{Absence, Total};
-use crate::{Answer, Event, planner};
+use crate::{Answer, QueryEvent, planner};
 
 /// How many windows a producer is avoided for once its silence has cost others their place.
 const AVOID_WINDOWS: u64 = 3;
@@ -17,11 +17,11 @@ const AVOID_WINDOWS: u64 = 3;
 impl Router {
     /// A window of the stage whose sum is `root` has closed.
     pub(super) fn answer(&mut self, name: &Id, root: u64, window: u64, total: Total, now: Time) {
-        let Some(standing) = self.queries.get_mut(name) else { return };
-        let Some(stage) = standing.stages.iter().find(|stage| stage.root == root).cloned() else { return };
+        let Some(active) = self.queries.get_mut(name) else { return };
+        let Some(stage) = active.stages.iter().find(|stage| stage.root == root).cloned() else { return };
         let last_window = stage.last_window.unwrap_or(u64::MAX);
         if window >= last_window {
-            standing.stages.retain(|stage| stage.root != root);
+            active.stages.retain(|stage| stage.root != root);
             self.sweep();
         }
         if window > last_window {
@@ -39,32 +39,32 @@ impl Router {
     }
 
     fn report_answer(&mut self, name: &Id, stage: &Stage, end: Time, total: &Total) {
-        let Some(standing) = self.queries.get_mut(name) else { return };
+        let Some(active) = self.queries.get_mut(name) else { return };
         let Some(summary) = total.summary.clone() else { return };
-        standing.told_unmet = None;
-        if standing.is_short {
-            standing.is_short = false;
-            standing.silent.clear();
-            standing.needs_plan = true;
+        active.told_unmet = None;
+        if active.is_short {
+            active.is_short = false;
+            active.silent.clear();
+            active.needs_plan = true;
         }
-        let function = standing.query.function;
+        let function = active.query.function;
         let values = function.finish(summary, total.sources);
         let unit = stage.unit.clone().filter(|_| function.keeps_unit());
         let answer = Answer { end, sources: total.sources, values, unit, beyond: total.beyond };
-        self.events.push_back((name.clone(), Event::Answer(answer)));
+        self.events.push_back((name.clone(), QueryEvent::Answer(answer)));
     }
 
     fn report_shortfall(&mut self, name: &Id, stage: &Stage, end: Time, total: &Total, now: Time) {
-        let Some(standing) = self.queries.get_mut(name) else { return };
-        if standing.is_short {
+        let Some(active) = self.queries.get_mut(name) else { return };
+        if active.is_short {
             // That it is unmet, and why, is still the news.
             return;
         }
-        let why = reasons::for_window(total, standing.query.minimum);
+        let why = reasons::for_window(total, active.query.minimum);
         let is_guards_doing = |absence| matches!(absence, Absence::Guarded | Absence::Blind);
         if !total.absent.iter().all(|(_, absence)| is_guards_doing(*absence)) {
-            standing.told_unmet = None;
-            self.events.push_back((name.clone(), Event::Withheld(end, why)));
+            active.told_unmet = None;
+            self.events.push_back((name.clone(), QueryEvent::Withheld(end, why)));
             return;
         }
 
@@ -79,22 +79,22 @@ impl Router {
     fn rest(&mut self, name: &Id, stage: &Stage, now: Time) {
         let offers = stage.plans.iter().flat_map(Plan::layers).filter_map(|layer| self.table.offer(layer.offer));
         let memory = offers.filter_map(|offer| offer.guard()).map(|rule| rule.memory()).max().unwrap_or_default();
-        let Some(standing) = self.queries.get_mut(name) else { return };
-        let until = now + Duration::from_millis(standing.query.window_ms) + memory;
-        standing.rest = Some(Rest { until, producers: planner::producers(&stage.plans) });
-        standing.stages.clear();
+        let Some(active) = self.queries.get_mut(name) else { return };
+        let until = now + Duration::from_millis(active.query.window_ms) + memory;
+        active.rest = Some(Rest { until, producers: planner::producers(&stage.plans) });
+        active.stages.clear();
         self.sweep();
     }
 
     /// Without the silent, another plan may find a place for those who were too few.
     fn avoid_silent(&mut self, name: &Id, total: &Total, now: Time) {
-        let Some(standing) = self.queries.get_mut(name) else { return };
-        let is_short_by_silence = total.sources < standing.query.minimum && !total.lacks_any_for(Absence::Guarded);
+        let Some(active) = self.queries.get_mut(name) else { return };
+        let is_short_by_silence = total.sources < active.query.minimum && !total.lacks_any_for(Absence::Guarded);
         if !(is_short_by_silence || total.lacks_any_for(Absence::TooFew)) {
             return;
         }
-        let until = now + Duration::from_millis(AVOID_WINDOWS * standing.query.window_ms);
-        standing.silent.extend(total.absent_for(Absence::Silent).map(|id| (id, until)));
-        standing.needs_plan = true;
+        let until = now + Duration::from_millis(AVOID_WINDOWS * active.query.window_ms);
+        active.silent.extend(total.absent_for(Absence::Silent).map(|id| (id, until)));
+        active.needs_plan = true;
     }
 }

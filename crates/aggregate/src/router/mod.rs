@@ -18,14 +18,14 @@ use lamqtt_protocol::{Id, Point, Time};
 use ring::hmac;
 
 use self::peers::Neighbour;
-use self::queries::Standing;
+use self::queries::ActiveQuery;
 use self::streams::Stream;
 use crate::builder::Builder;
 use crate::guard::{Guard, Rule};
 use crate::message::{Announcement, Spec};
 use crate::offer::{Labels, Producer, ProducerId};
 use crate::table::{Direct, Origin, Table};
-use crate::{Event, Memory, Message, Peer, Sensor, Settings};
+use crate::{Memory, Message, Peer, QueryEvent, Sensor, Settings};
 
 /// A border router, with no I/O and no clock. Sensors and peers are known by their places in the lists it was given.
 ///
@@ -50,9 +50,9 @@ pub struct Router {
     /// The last number given to a stream, a rank or a revision.
     counter: u64,
     guard: Guard,
-    queries: BTreeMap<Id, Standing>,
+    queries: BTreeMap<Id, ActiveQuery>,
     messages: VecDeque<(usize, Message)>,
-    events: VecDeque<(Id, Event)>,
+    events: VecDeque<(Id, QueryEvent)>,
 }
 
 struct OwnSensor {
@@ -165,7 +165,7 @@ impl Router {
     }
 
     /// The next event, and the query that it is about.
-    pub fn poll_event(&mut self) -> Option<(Id, Event)> {
+    pub fn poll_event(&mut self) -> Option<(Id, QueryEvent)> {
         self.events.pop_front()
     }
 

@@ -40,7 +40,7 @@ impl Router {
     pub fn handle_message(&mut self, peer: usize, message: Message, now: Time) -> Result<(), Error> {
         match message.0 {
             Body::State { holds, wants, starts, table } => {
-                if wants.len() > MOST_WANTS || !table.as_ref().is_none_or(is_sound) {
+                if wants.len() > MOST_WANTS || !table.as_ref().is_none_or(is_valid_table) {
                     return Err(Error("it asks for too many streams, or has an empty offer".into()));
                 }
                 let neighbour = &mut self.peers[peer];
@@ -55,7 +55,7 @@ impl Router {
             Body::Window { stream, window, part } => self.receive(peer, stream, window, part, now)?,
             Body::Refused { stream: number, refusal } => {
                 if let Some(stream) = self.streams.get(&number).filter(|stream| stream.comes_from(peer)) {
-                    self.fail(number, stream.vet(refusal), now);
+                    self.fail(number, stream.checked_refusal(refusal), now);
                 }
             }
         }
@@ -170,6 +170,6 @@ impl Router {
     }
 }
 
-fn is_sound(table: &Announcement) -> bool {
+fn is_valid_table(table: &Announcement) -> bool {
     table.offers.iter().all(|known| !known.offer.members.is_empty())
 }

@@ -9,14 +9,14 @@ use super::{Router, reasons};
 use crate::message::{Cause, Refusal};
 use crate::offer::{Plan, ProducerId};
 use crate::planner::{self, Planned, Request};
-use crate::{Event, Query};
+use crate::{Query, QueryEvent};
 
 /// How many rounds an offer that is gone is avoided for, which is until the news of that arrives.
 const AVOID_GONE_ROUNDS: u32 = 2;
 /// How many rounds an offer is avoided for after any other refusal.
 const AVOID_REFUSED_ROUNDS: u32 = 30;
 
-pub(super) struct Standing {
+pub(super) struct ActiveQuery {
     pub query: Query,
     /// Lower for an older query.
     pub rank: u64,
@@ -28,7 +28,7 @@ pub(super) struct Standing {
     pub needs_plan: bool,
     /// Whether the offers fell short when it was last planned.
     pub is_short: bool,
-    /// The reason in its last event, if that was [`Event::Unmet`].
+    /// The reason in its last event, if that was [`QueryEvent::Unmet`].
     pub told_unmet: Option<String>,
     pub rest: Option<Rest>,
 }
@@ -43,10 +43,10 @@ pub(super) struct Rest {
 impl Router {
     /// Starts a query, in place of any other of its name.
     pub fn ask(&mut self, name: Id, query: Query) {
-        if self.queries.get(&name).is_some_and(|standing| standing.query == query) {
+        if self.queries.get(&name).is_some_and(|active| active.query == query) {
             return;
         }
-        let standing = Standing {
+        let active = ActiveQuery {
             query,
             rank: self.number(),
             stages: Vec::new(),
@@ -57,7 +57,7 @@ impl Router {
             told_unmet: None,
             rest: None,
         };
-        self.queries.insert(name, standing);
+        self.queries.insert(name, active);
         self.sweep();
     }
 
@@ -69,82 +69,82 @@ impl Router {
 
     /// New offers may give a query more producers.
     pub(super) fn review_queries(&mut self, now: Time) {
-        for standing in self.queries.values_mut() {
-            standing.refused.retain(|(_, until)| now < *until);
-            standing.silent.retain(|_, until| now < *until);
-            standing.rest.take_if(|rest| rest.until <= now);
-            standing.needs_plan = true;
+        for active in self.queries.values_mut() {
+            active.refused.retain(|(_, until)| now < *until);
+            active.silent.retain(|_, until| now < *until);
+            active.rest.take_if(|rest| rest.until <= now);
+            active.needs_plan = true;
         }
     }
 
     pub(super) fn plan_queries(&mut self, now: Time) {
-        while let Some((name, standing)) = self.queries.iter_mut().find(|(_, standing)| standing.needs_plan) {
-            standing.needs_plan = false;
+        while let Some((name, active)) = self.queries.iter_mut().find(|(_, active)| active.needs_plan) {
+            active.needs_plan = false;
             let name = name.clone();
             self.plan(&name, now);
         }
     }
 
     pub(super) fn note_refusal(&mut self, name: &Id, refusal: Refusal, now: Time) {
-        let Some(standing) = self.queries.get_mut(name) else { return };
+        let Some(active) = self.queries.get_mut(name) else { return };
         let rounds = if refusal.cause == Cause::Gone { AVOID_GONE_ROUNDS } else { AVOID_REFUSED_ROUNDS };
-        standing.refused.push((refusal, now + self.settings.round * rounds));
-        standing.needs_plan = true;
+        active.refused.push((refusal, now + self.settings.round * rounds));
+        active.needs_plan = true;
     }
 
     /// Says why a query cannot be met, unless that is the last thing said of it.
     pub(super) fn report_unmet(&mut self, name: &Id, why: String) {
-        let Some(standing) = self.queries.get_mut(name) else { return };
-        if standing.told_unmet.as_ref() != Some(&why) {
-            standing.told_unmet = Some(why.clone());
-            self.events.push_back((name.clone(), Event::Unmet(why)));
+        let Some(active) = self.queries.get_mut(name) else { return };
+        if active.told_unmet.as_ref() != Some(&why) {
+            active.told_unmet = Some(why.clone());
+            self.events.push_back((name.clone(), QueryEvent::Unmet(why)));
         }
     }
 
     fn plan(&mut self, name: &Id, now: Time) {
-        let standing = &self.queries[name];
-        let query = &standing.query;
-        let refused: Vec<_> = standing.refused.iter().map(|(refusal, _)| *refusal).collect();
-        let silent: Vec<_> = standing.silent.keys().copied().collect();
-        let mut planned = self.find_plans(standing, &refused, &silent);
+        let active = &self.queries[name];
+        let query = &active.query;
+        let refused: Vec<_> = active.refused.iter().map(|(refusal, _)| *refusal).collect();
+        let silent: Vec<_> = active.silent.keys().copied().collect();
+        let mut planned = self.find_plans(active, &refused, &silent);
         let size = planner::size(&planned.plans);
         let shortfall = (size < query.minimum).then(|| reasons::for_offers(query, &planned.found, size, &refused));
         if shortfall.is_some() && !silent.is_empty() {
             // Their streams stay open, so that the first window in which they are back is answered.
-            planned = self.find_plans(standing, &refused, &[]);
+            planned = self.find_plans(active, &refused, &[]);
         }
         let Planned { mut plans, found } = planned;
         if planner::size(&plans) < query.minimum {
             plans.clear();
         }
-        if standing.rest.as_ref().is_some_and(|rest| rest.producers == planner::producers(&plans)) {
+        if active.rest.as_ref().is_some_and(|rest| rest.producers == planner::producers(&plans)) {
             return;
         }
 
-        let is_starting = standing.is_short || standing.latest_stage().is_none();
+        let is_starting = active.is_short || active.latest_stage().is_none();
         let unit = self.settings.unit(&query.kind).map(String::from).or(found.units.into_iter().next());
         if let Err(refusal) = self.schedule(name, plans, unit, now) {
             self.note_refusal(name, refusal, now);
             return;
         }
-        let Some(standing) = self.queries.get_mut(name) else { return };
-        standing.rest = None;
-        standing.is_short = shortfall.is_some();
+        let Some(active) = self.queries.get_mut(name) else { return };
+        active.rest = None;
+        active.is_short = shortfall.is_some();
         if let Some(why) = shortfall {
             self.report_unmet(name, why);
         } else if is_starting {
-            standing.told_unmet = None;
-            self.events.push_back((name.clone(), Event::Planned(size)));
+            active.told_unmet = None;
+            self.events.push_back((name.clone(), QueryEvent::Planned(size)));
         }
     }
 
-    fn find_plans(&self, standing: &Standing, refused: &[Refusal], silent: &[ProducerId]) -> Planned {
-        let working = standing.stages.iter().rev().find(|stage| self.is_whole(stage));
+    fn find_plans(&self, active: &ActiveQuery, refused: &[Refusal], silent: &[ProducerId]) -> Planned {
+        let working = active.stages.iter().rev().find(|stage| self.is_whole(stage));
         let request = Request {
-            query: &standing.query,
+            query: &active.query,
             refused,
             silent,
-            current: standing.stages.last().map_or(&[], |stage| &stage.plans),
+            current: active.stages.last().map_or(&[], |stage| &stage.plans),
         };
         let mut planned = planner::plan(&self.table, request, &self.settings);
 

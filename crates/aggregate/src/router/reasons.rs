@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use crate::Query;
 use crate::message::{Cause, Refusal};
 use crate::part::{Absence, Total};
-use crate::planner::Found;
+use crate::planner::MatchCounts;
 
 /// For a query that the offers cannot meet, of whose producers a plan reaches only `usable`.
-pub(super) fn for_offers(query: &Query, found: &Found, usable: usize, refused: &[Refusal]) -> String {
+pub(super) fn for_offers(query: &Query, found: &MatchCounts, usable: usize, refused: &[Refusal]) -> String {
     let minimum = query.minimum;
     let on_offer = describe(query, found);
     if found.units.len() > 1 {
@@ -45,7 +45,7 @@ pub(super) fn for_window(total: &Total, minimum: usize) -> String {
     format!("{}, which leaves {} that can be shared; it needs {minimum}", clauses.join(", "), total.sources)
 }
 
-fn describe(query: &Query, found: &Found) -> String {
+fn describe(query: &Query, found: &MatchCounts) -> String {
     let criteria = match (&query.owners, query.accuracy) {
         (None, None) => "",
         (Some(_), None) => " from those owners",

@@ -50,7 +50,7 @@ impl Router {
         if !(is_hidden && self.is_guarded(&stream.spec) && part.summary().is_some()) {
             return part.clone();
         }
-        if self.guard.is_blind(stream.spec.window(), now) {
+        if self.guard.may_have_lost_memory(stream.spec.window(), now) {
             return Part::without(&stream.producers, Absence::Blind);
         }
         self.guard.record_value(stream.spec.window(), now);
@@ -67,8 +67,12 @@ impl Router {
         let stream = &self.streams[&number];
         let sum = stream.sum().expect("only sums are added up");
         let function = stream.spec.function;
-        let parts: Vec<(&Input, Part)> =
-            sum.inputs.iter().zip(arrived).map(|(input, part)| (input, self.vet(sum, function, input, part))).collect();
+        let parts: Vec<(&Input, Part)> = sum
+            .inputs
+            .iter()
+            .zip(arrived)
+            .map(|(input, part)| (input, self.checked_part(sum, function, input, part)))
+            .collect();
 
         let mut present = Vec::new();
         let mut cover = 0;
@@ -79,7 +83,7 @@ impl Router {
             }
         }
         present.sort_unstable();
-        let Verdict { released, held_back } = self.sort_out(number, present, cover, now);
+        let Verdict { released, held_back } = self.apply_guard(number, present, cover, now);
 
         let mut total = Total { absent: held_back, ..Total::default() };
         for (input, part) in &parts {
@@ -93,7 +97,7 @@ impl Router {
     }
 
     /// What counts as an input's part, given what came.
-    fn vet(&self, sum: &Sum, function: Function, input: &Input, part: Option<Part>) -> Part {
+    fn checked_part(&self, sum: &Sum, function: Function, input: &Input, part: Option<Part>) -> Part {
         let Some(part) = part else {
             let has_left = input.stream.is_none() && input.role != Role::Base;
             return Part::without(&input.producers, if has_left { Absence::Silent } else { Absence::Unheard });
@@ -114,13 +118,13 @@ impl Router {
     }
 
     /// `present` is in order, and `cover` others are in the window whatever happens to these.
-    fn sort_out(&self, number: u64, present: Vec<Hidden>, cover: usize, now: Time) -> Verdict {
+    fn apply_guard(&self, number: u64, present: Vec<Hidden>, cover: usize, now: Time) -> Verdict {
         let spec = &self.streams[&number].spec;
         let enough = enough_for_their_k(&present, cover);
         let mut released = enough.to_vec();
         let mut why = Absence::Guarded;
         if self.is_guarded(spec) {
-            if self.guard.is_blind(spec.window(), now) {
+            if self.guard.may_have_lost_memory(spec.window(), now) {
                 released.clear();
                 why = Absence::Blind;
             } else {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lamqtt_protocol::{Id, Time};
 
 use super::Router;
-use super::queries::Standing;
+use super::queries::ActiveQuery;
 use super::streams::{Source, Stream, Terms};
 use super::sums::{Input, Sum};
 use crate::message::{Refusal, Spec, Want};
@@ -39,18 +39,18 @@ impl Router {
         unit: Option<String>,
         now: Time,
     ) -> Result<(), Refusal> {
-        let standing = &self.queries[name];
-        let current = now.millis() / standing.query.window_ms;
+        let active = &self.queries[name];
+        let current = now.millis() / active.query.window_ms;
         let serves = |stage: &&Stage| {
             stage.plans == plans
                 && stage.unit == unit
                 && stage.last_window.is_none_or(|last| last >= current)
                 && self.is_whole(stage)
         };
-        let kept = standing.stages.iter().find(serves).cloned();
+        let kept = active.stages.iter().find(serves).cloned();
         let is_unchanged = match &kept {
             Some(stage) => stage.last_window.is_none(),
-            None => plans.is_empty() && standing.latest_stage().is_none(),
+            None => plans.is_empty() && active.latest_stage().is_none(),
         };
         if is_unchanged {
             return Ok(());
@@ -61,8 +61,8 @@ impl Router {
             None if plans.is_empty() => Ok(None),
             None => self.open_stage(name, plans, unit, current + 1, now).map(Some),
         };
-        if let (Ok(next), Some(standing)) = (&next, self.queries.get_mut(name)) {
-            standing.hand_over(current, next.clone());
+        if let (Ok(next), Some(active)) = (&next, self.queries.get_mut(name)) {
+            active.hand_over(current, next.clone());
         }
         self.sweep();
         next.map(|_| ())
@@ -76,7 +76,7 @@ impl Router {
         first_window: u64,
         now: Time,
     ) -> Result<Stage, Refusal> {
-        let Standing { query, rank, .. } = &self.queries[name];
+        let ActiveQuery { query, rank, .. } = &self.queries[name];
         let terms = Terms { first_window, rank: *rank };
         let kind = query.kind.clone();
         let whole = Plan { offer: 0, members: Vec::new(), base: plans.clone() };
@@ -97,7 +97,7 @@ impl Router {
     }
 }
 
-impl Standing {
+impl ActiveQuery {
     pub fn roots(&self) -> impl Iterator<Item = u64> {
         self.stages.iter().map(|stage| stage.root)
     }

@@ -58,7 +58,7 @@ impl Stream {
     }
 
     /// A refusal that names nothing in the plan would lead to the same plan again, for ever.
-    pub fn vet(&self, refusal: Refusal) -> Refusal {
+    pub fn checked_refusal(&self, refusal: Refusal) -> Refusal {
         let is_named = |part: &Plan| match refusal.cause {
             Cause::OutOfReach(other) => part.offer == refusal.offer && part.base.iter().any(|base| base.offer == other),
             _ => part.offer == refusal.offer,
@@ -72,7 +72,7 @@ impl Stream {
 }
 
 /// What to say of `spec` when one of its inputs is refused. The asker only knows the offers in its own plan.
-pub(super) fn blame(spec: &Spec, inner: Refusal) -> Refusal {
+pub(super) fn refusal_for_asker(spec: &Spec, inner: Refusal) -> Refusal {
     let Want::Plan(plan) = &spec.want else { return inner };
     match inner.cause {
         Cause::Gone if plan.base.iter().any(|base| base.offer == inner.offer) => {
@@ -134,7 +134,7 @@ impl Router {
             if let Some(query) = sum.query.clone() {
                 self.note_refusal(&query, refusal, now);
             } else if matches!(failed.spec.want, Want::Plan(_)) {
-                let refusal = blame(spec, refusal);
+                let refusal = refusal_for_asker(spec, refusal);
                 self.fail(parent, refusal, now);
             }
         }
@@ -190,7 +190,7 @@ impl Router {
     /// Ends the streams that no peer and no query needs.
     pub(super) fn sweep(&mut self) {
         let served = self.peers.iter().flat_map(|peer| peer.served.values().copied());
-        let mut open: Vec<u64> = served.chain(self.queries.values().flat_map(|standing| standing.roots())).collect();
+        let mut open: Vec<u64> = served.chain(self.queries.values().flat_map(|active| active.roots())).collect();
         let mut needed = foldhash::HashSet::default();
         while let Some(number) = open.pop() {
             if needed.insert(number)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lamqtt_protocol::{Id, Time};
 
 use super::Router;
-use super::streams::{Terms, blame};
+use super::streams::{Terms, refusal_for_asker};
 use crate::guard::Hidden;
 use crate::message::{Cause, Refusal, Spec, Want};
 use crate::offer::{Plan, ProducerId};
@@ -111,7 +111,7 @@ impl Router {
         }
         for plan in base {
             let base_spec = Arc::new(Spec { want: Want::Plan(plan.clone()), ..*spec });
-            let stream = self.open(base_spec, terms, now).map_err(|inner| blame(spec, inner))?;
+            let stream = self.open(base_spec, terms, now).map_err(|inner| refusal_for_asker(spec, inner))?;
             inputs.push(Input::base(stream, &plan));
         }
         Ok(Sum { kind: offer.kind.clone(), inputs, parts: BTreeMap::new(), height: plan.height(), query: None })

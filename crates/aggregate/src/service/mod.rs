@@ -13,7 +13,7 @@ mod request;
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
-use lamqtt_link::{Event as News, Failure, Link, Message as Packet, Options};
+use lamqtt_link::{Event as LinkEvent, Failure, Link, Message as Packet, Options};
 use lamqtt_protocol::{Id, Time};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -53,11 +53,11 @@ struct Refused {
 
 /// Serves until `stop` completes. It fails only if its own broker refuses the first connection for good.
 pub async fn run(config: Config, stop: impl Future<Output = ()>) -> Result<(), Failure> {
-    let (heard, mut hearing) = mpsc::channel(256);
+    let (from_peers, mut peer_packets) = mpsc::channel(256);
     let mut listeners = JoinSet::new();
     for (index, remote) in config.peers.iter().enumerate() {
         let topic = remote.namespace.topic(&["LAMQTT/aggregate", remote.name.as_str(), "to", config.name.as_str()]);
-        listeners.spawn(listen(index, remote.clone(), topic, heard.clone()));
+        listeners.spawn(listen(index, remote.clone(), topic, from_peers.clone()));
     }
     let mut rounds = tokio::time::interval(config.settings.round);
     let mut stop = std::pin::pin!(stop);
@@ -66,8 +66,8 @@ pub async fn run(config: Config, stop: impl Future<Output = ()>) -> Result<(), F
     loop {
         let pause = service.router.deadline().map_or(Duration::MAX, |deadline| deadline.since(now()));
         tokio::select! {
-            Some(news) = service.link.next() => service.hear_own(news)?,
-            Some((peer, packet)) = hearing.recv() => service.hear_peer(peer, &packet),
+            Some(event) = service.link.next() => service.handle_link_event(event)?,
+            Some((peer, packet)) = peer_packets.recv() => service.handle_peer_packet(peer, &packet),
             _ = rounds.tick() => {
                 service.router.handle_round(now());
                 service.publish_status();
@@ -83,19 +83,19 @@ pub async fn run(config: Config, stop: impl Future<Output = ()>) -> Result<(), F
     Ok(())
 }
 
-async fn listen(index: usize, remote: Remote, topic: String, heard: mpsc::Sender<(usize, Packet)>) {
+async fn listen(index: usize, remote: Remote, topic: String, from_peers: mpsc::Sender<(usize, Packet)>) {
     let mut link = Link::<()>::start(Options::new(remote.broker.clone(), vec![topic]));
-    let mut last = None;
-    while let Some(news) = link.next().await {
-        match news {
-            News::Received(packet, _) => {
+    let mut last_failure = None;
+    while let Some(event) = link.next().await {
+        match event {
+            LinkEvent::Received(packet, _) => {
                 // It fails only once the service has stopped.
-                let _ = heard.send((index, packet)).await;
+                let _ = from_peers.send((index, packet)).await;
             }
-            News::Up => tracing::info!("listening to {} on {}", remote.name, remote.broker),
-            News::Down(failure) if last.as_ref() != Some(&failure) => {
+            LinkEvent::Up => tracing::info!("listening to {} on {}", remote.name, remote.broker),
+            LinkEvent::Down(failure) if last_failure.as_ref() != Some(&failure) => {
                 tracing::warn!("{} at {}: {failure}; trying again", remote.name, remote.broker);
-                last = Some(failure);
+                last_failure = Some(failure);
             }
             _ => {}
         }
@@ -137,19 +137,19 @@ impl Service {
         }
     }
 
-    fn hear_own(&mut self, news: News<()>) -> Result<(), Failure> {
-        match news {
-            News::Received(packet, _) => self.handle_own_packet(&packet),
-            News::Up => {
+    fn handle_link_event(&mut self, event: LinkEvent<()>) -> Result<(), Failure> {
+        match event {
+            LinkEvent::Received(packet, _) => self.handle_own_packet(&packet),
+            LinkEvent::Up => {
                 self.was_up = true;
                 self.status = Value::Null;
                 tracing::info!("{} is ready on {}", self.config.name, self.config.broker);
             }
-            News::Down(failure @ (Failure::Login | Failure::Tls(_) | Failure::Refused(_))) if !self.was_up => {
+            LinkEvent::Down(failure @ (Failure::Login | Failure::Tls(_) | Failure::Refused(_))) if !self.was_up => {
                 return Err(failure);
             }
-            News::Down(failure) => tracing::warn!("{}: {failure}; trying again", self.config.broker),
-            News::Dropped((), reason) => tracing::debug!("a message was not sent: {reason}"),
+            LinkEvent::Down(failure) => tracing::warn!("{}: {failure}; trying again", self.config.broker),
+            LinkEvent::Dropped((), reason) => tracing::debug!("a message was not sent: {reason}"),
             _ => {}
         }
         Ok(())
@@ -214,7 +214,7 @@ impl Service {
         self.report(name, &json!({ "state": "refused", "reason": reason }));
     }
 
-    fn hear_peer(&mut self, peer: usize, packet: &Packet) {
+    fn handle_peer_packet(&mut self, peer: usize, packet: &Packet) {
         let opened = self.channels[peer].open(&packet.payload, now());
         let handled =
             opened.and_then(|message| self.router.handle_message(peer, message, now()).map_err(|_| Fault::Malformed));

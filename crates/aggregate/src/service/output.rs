@@ -7,7 +7,7 @@ use lamqtt_protocol::{Id, Request, Time};
 use serde_json::{Value, json};
 
 use super::{Service, now};
-use crate::{Answer, Event, Message};
+use crate::{Answer, Message, QueryEvent};
 
 impl Service {
     pub(super) fn flush(&mut self) {
@@ -51,15 +51,15 @@ impl Service {
         self.link.publish(packet, ());
     }
 
-    fn publish_event(&mut self, name: &Id, event: Event) {
+    fn publish_event(&mut self, name: &Id, event: QueryEvent) {
         match event {
-            Event::Planned(sources) => self.report(name, &json!({ "state": "planned", "sources": sources })),
-            Event::Unmet(why) => {
+            QueryEvent::Planned(sources) => self.report(name, &json!({ "state": "planned", "sources": sources })),
+            QueryEvent::Unmet(why) => {
                 tracing::warn!("the query {name} cannot be met: {why}");
                 self.report(name, &json!({ "state": "unmet", "reason": why }));
             }
-            Event::Withheld(end, why) => self.report(name, &withheld(end, &why)),
-            Event::Answer(answer) => {
+            QueryEvent::Withheld(end, why) => self.report(name, &withheld(end, &why)),
+            QueryEvent::Answer(answer) => {
                 if self.memory.store(&mut self.router) {
                     self.publish_answer(name, &answer);
                 } else {

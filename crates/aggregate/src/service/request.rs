@@ -12,7 +12,7 @@ use crate::{Answer, Error, Function, Query};
 #[derive(Debug, Clone)]
 pub struct Ask {
     pub(super) query: Query,
-    notice: Option<Wording>,
+    notice: Option<NoticeTemplate>,
 }
 
 #[derive(Deserialize)]
@@ -27,12 +27,12 @@ struct Written {
     window: Option<f64>,
     owners: Option<Vec<Id>>,
     accuracy: Option<f64>,
-    notice: Option<Wording>,
+    notice: Option<NoticeTemplate>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Wording {
+struct NoticeTemplate {
     topic: Topic,
     title: Option<String>,
     unit: Option<String>,
@@ -80,7 +80,7 @@ impl Ask {
 
     /// It lasts a little over two windows, so it outlives one that is withheld and no more.
     pub(super) fn notice(&self, name: &Id, answer: &Answer) -> Option<Notice> {
-        let Wording { topic, title, unit, decimals } = self.notice.as_ref()?;
+        let NoticeTemplate { topic, title, unit, decimals } = self.notice.as_ref()?;
         let unit = unit.as_deref().or(answer.unit.as_deref()).unwrap_or_default();
         let content = Content::new(&answer.in_words(unit, usize::from(*decimals).min(12))).ok()?;
         let mut notice = Notice::new(topic.clone(), content, self.query.region.clone());

@@ -6,7 +6,7 @@ pub mod consumer;
 
 use std::time::Duration;
 
-use lamqtt_aggregate::{Answer, Event, Function, Network, Query, Sensor, Settings};
+use lamqtt_aggregate::{Answer, Function, Network, Query, QueryEvent, Sensor, Settings};
 use lamqtt_protocol::{Id, Point, Region, Time};
 
 pub fn id(text: &str) -> Id {
@@ -44,7 +44,7 @@ pub struct Fleet {
     pub second: u64,
     /// How many sensors each router has.
     sizes: Vec<usize>,
-    events: Vec<(Id, Event)>,
+    events: Vec<(Id, QueryEvent)>,
     /// Each sum that crossed a link, with the second and its receiver.
     pub sent: Vec<(u64, usize, f64)>,
 }
@@ -98,7 +98,7 @@ impl Fleet {
     }
 
     /// A query's events since the last call.
-    pub fn events(&mut self, name: &str) -> Vec<Event> {
+    pub fn events(&mut self, name: &str) -> Vec<QueryEvent> {
         self.events.extract_if(.., |(query, _)| *query == id(name)).map(|(_, event)| event).collect()
     }
 
@@ -112,17 +112,17 @@ impl Fleet {
     }
 }
 
-pub fn answers(events: &[Event]) -> Vec<Answer> {
-    let answer = |event: &Event| match event {
-        Event::Answer(answer) => Some(answer.clone()),
+pub fn answers(events: &[QueryEvent]) -> Vec<Answer> {
+    let answer = |event: &QueryEvent| match event {
+        QueryEvent::Answer(answer) => Some(answer.clone()),
         _ => None,
     };
     events.iter().filter_map(answer).collect()
 }
 
-pub fn reasons(events: &[Event]) -> Vec<String> {
-    let reason = |event: &Event| match event {
-        Event::Unmet(reason) | Event::Withheld(_, reason) => Some(reason.clone()),
+pub fn reasons(events: &[QueryEvent]) -> Vec<String> {
+    let reason = |event: &QueryEvent| match event {
+        QueryEvent::Unmet(reason) | QueryEvent::Withheld(_, reason) => Some(reason.clone()),
         _ => None,
     };
     events.iter().filter_map(reason).collect()

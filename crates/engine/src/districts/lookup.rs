@@ -81,7 +81,7 @@ impl Districts {
 }
 
 /// A name as it stands in a path.
-pub(super) fn tidy(name: &str) -> String {
+pub(super) fn path_segment(name: &str) -> String {
     name.trim().nfc().map(|c| if c == '/' { '-' } else { c }).collect()
 }
 

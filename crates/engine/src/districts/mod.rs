@@ -77,7 +77,8 @@ impl Districts {
     }
 
     fn add(&mut self, level: usize, border: Border) -> Result<(), Error> {
-        let names: Vec<_> = border.names.iter().map(|name| lookup::tidy(name)).map(|name| (key(&name), name)).collect();
+        let names: Vec<_> =
+            border.names.iter().map(|name| lookup::path_segment(name)).map(|name| (key(&name), name)).collect();
         let Some((own_key, name)) = names.first() else { return Ok(()) };
         let parent = self.parent_of(level, &border.region);
         let is_twin = |index: &&usize| {
@@ -94,7 +95,9 @@ impl Districts {
         let path = parent.map_or(name.clone(), |parent| format!("{}/{name}", self.all[parent].path)).into();
         for (key, _) in &names {
             let namesakes = self.by_name.entry(key.clone()).or_default();
-            namesakes.extend((namesakes.last() != Some(&index)).then_some(index));
+            if namesakes.last() != Some(&index) {
+                namesakes.push(index);
+            }
         }
         let addressed = border.region.clone();
         let border = border.region;

@@ -39,7 +39,7 @@ impl Engine {
             // A position that is not believed does not cost the subscription.
             let _ = self.report(Report::new(mc, Place::Point(point)), now);
         }
-        self.gather_all(slot);
+        self.gather_candidates(slot);
         self.clients.wake_by(slot, now + IDLE_LIMIT);
         self.changes.push_back(Change::PutClient(self.clients[slot].record()));
         // First, since a full queue at the broker loses what comes last.
@@ -57,7 +57,7 @@ impl Engine {
             self.clients.unsubscribe(slot, |known| known == filter);
             self.changes.push_back(Change::PutClient(self.clients[slot].record()));
             // A remaining filter may be in another mode, or have other areas.
-            self.gather_all(slot);
+            self.gather_candidates(slot);
             self.offer_candidates(slot, now);
         }
     }
@@ -112,7 +112,7 @@ impl Engine {
     }
 
     /// Makes a candidate of every notice that may be for the client.
-    pub(super) fn gather_all(&mut self, slot: Slot) {
+    pub(super) fn gather_candidates(&mut self, slot: Slot) {
         let client = &self.clients[slot];
         for filter in client.filters() {
             self.notices.out_under(filter, &mut self.candidates);
@@ -133,7 +133,7 @@ impl Engine {
     /// Forgets what the client was sent, and where it has been.
     fn clear_marks(&mut self, slot: Slot) {
         while let Some(&(notice, _)) = self.clients[slot].visits.last() {
-            self.file_visit(slot, notice, None);
+            self.index_visit(slot, notice, None);
             self.store_visit(slot, &self.notices[notice].version.name.clone(), None);
         }
         for notice in std::mem::take(&mut self.clients[slot].marks) {

@@ -40,7 +40,7 @@ impl Engine {
             let why = format!("source `{}` has no live notice `{}`; it may have expired", name.source, name.id);
             Error::new(Code::UnknownNotice, why)
         })?;
-        Ok(self.recall(slot))
+        Ok(self.withdraw_live(slot))
     }
 
     /// Its time has come, or has passed while no backend ran.
@@ -94,7 +94,7 @@ impl Engine {
             return;
         }
         if let Some(slot) = self.notices.find(&version.name) {
-            self.recall(slot);
+            self.withdraw_live(slot);
         }
         self.changes.push_back(Change::PutNotice(version.clone()));
         self.schedule.insert(version);
@@ -102,11 +102,11 @@ impl Engine {
 
     fn drop_unstarted(&mut self, version: &Version) {
         self.changes.push_back(Change::RemoveNotice(version.name.clone()));
-        self.raise_floor(version.seq, 0);
+        self.raise_seq_floor(version.seq, 0);
     }
 
     /// Ends a live notice, and tells those who hold it.
-    fn recall(&mut self, slot: Slot) -> Arc<Version> {
+    fn withdraw_live(&mut self, slot: Slot) -> Arc<Version> {
         let Live { version, reached, .. } = self.end(slot);
         for client in reached {
             self.update_holder(client, &version.name, &version.notice.topic);
@@ -119,13 +119,13 @@ impl Engine {
         let notice = &version.notice;
         let (old, visits) = self.notices.find(name).map(|slot| self.take(slot)).unzip();
         let slot = self.notices.insert(version.clone());
-        self.clients.audience(notice, &mut self.candidates);
+        self.clients.add_candidates_for(notice, &mut self.candidates);
         // A visit goes on under a new version, unless the notice now means something else.
         let goes_on =
             !notice.is_transient() && old.as_ref().is_some_and(|old| old.version.notice.event == notice.event);
         for (client, visit) in visits.into_iter().flatten() {
             if goes_on {
-                self.file_visit(client, slot, Some(visit));
+                self.index_visit(client, slot, Some(visit));
                 self.candidates.push(client);
             } else {
                 self.store_visit(client, name, None);
@@ -148,13 +148,13 @@ impl Engine {
             self.changes.push_back(Change::RemoveNotice(name.clone()));
             self.remove_marks(old);
         }
-        self.raise_floor(version.seq, SEQ_BLOCK);
+        self.raise_seq_floor(version.seq, SEQ_BLOCK);
     }
 
     /// Takes a notice out of the indexes and out of its clients' marks. The visits to it come along.
     fn take(&mut self, slot: Slot) -> (Live, Vec<(Slot, Visit)>) {
         let visitors = std::mem::take(&mut self.notices[slot].visitors).into_iter();
-        let visits = visitors.filter_map(|client| Some((client, self.file_visit(client, slot, None)?))).collect();
+        let visits = visitors.filter_map(|client| Some((client, self.index_visit(client, slot, None)?))).collect();
         let live = self.notices.remove(slot);
         for client in &live.reached {
             self.clients[*client].marks.remove(&slot);
@@ -168,7 +168,7 @@ impl Engine {
             self.store_visit(client, &live.version.name, None);
         }
         self.changes.push_back(Change::RemoveNotice(live.version.name.clone()));
-        self.raise_floor(live.version.seq, 0);
+        self.raise_seq_floor(live.version.seq, 0);
         live
     }
 
@@ -177,7 +177,7 @@ impl Engine {
         self.changes.extend(holders.map(|mc| Change::RemoveMark(mc, live.version.name.clone())));
     }
 
-    fn raise_floor(&mut self, seq: u64, spare: u64) {
+    fn raise_seq_floor(&mut self, seq: u64, spare: u64) {
         self.seq_floor = self.seq_floor.max(seq);
         if seq > self.stored_floor {
             self.stored_floor = seq + spare;

@@ -68,7 +68,7 @@ impl Engine {
         for VisitRecord { mc, name, visit } in snapshot.visits {
             match self.clients.find(&mc).zip(self.notices.find(&name)) {
                 Some((client, notice)) if self.notices[notice].version.notice.event.is_visit() => {
-                    self.file_visit(client, notice, Some(visit));
+                    self.index_visit(client, notice, Some(visit));
                 }
                 _ => self.changes.push_back(Change::RemoveVisit(mc, name)),
             }
@@ -88,7 +88,7 @@ impl Engine {
         // They may never report, and in a cluster a notice can come while their lane is nobody's.
         for mc in watchers {
             let Some(slot) = self.clients.find(&mc) else { continue };
-            self.gather_all(slot);
+            self.gather_candidates(slot);
             self.offer_candidates(slot, now);
         }
         for (client, mark) in outdated {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lamqtt_protocol::{Code, Error, Event, Id, Interest, Notification, Place, Point, Report, Side, Time};
 
 use super::Engine;
-use crate::timeline::{Evidence, Standing};
+use crate::timeline::{DatedReport, Freshness};
 use crate::{Change, Delivery, Slot};
 
 /// In metres. A client that was last seen farther from 0,0 has not gone there.
@@ -38,13 +38,13 @@ impl Engine {
         }
         let previous_date = self.clients[slot].timeline.as_ref().and_then(|timeline| timeline.last());
         match self.judge_date(slot, &report, now) {
-            Standing::Current if sent < now && until <= now => self.take_stale(slot, report, now),
-            Standing::Current => {
+            Freshness::Current if sent < now && until <= now => self.take_stale(slot, report, now),
+            Freshness::Current => {
                 self.take_current(slot, report, previous_date, now);
                 self.clients[slot].place_until = until;
             }
-            Standing::Stale => self.take_stale(slot, report, now),
-            Standing::Superseded => {}
+            Freshness::Stale => self.take_stale(slot, report, now),
+            Freshness::Superseded => {}
         }
         Ok(())
     }
@@ -59,16 +59,16 @@ impl Engine {
         }
     }
 
-    fn judge_date(&mut self, slot: Slot, report: &Report, now: Time) -> Standing {
+    fn judge_date(&mut self, slot: Slot, report: &Report, now: Time) -> Freshness {
         let client = &mut self.clients[slot];
         let Some(date) = report.time else {
             if let Some(timeline) = &mut client.timeline {
                 timeline.take_undated();
             }
-            return Standing::Current;
+            return Freshness::Current;
         };
         let visit_began = client.visits.iter().map(|(_, visit)| visit.since()).max();
-        let evidence = Evidence {
+        let dated = DatedReport {
             date,
             affirmed: report.affirmed,
             is_ping: report.is_ping,
@@ -77,11 +77,11 @@ impl Engine {
         };
         let timeline = client.timeline.get_or_insert_default();
         let was_behind = timeline.behind();
-        let standing = timeline.judge(&evidence, now);
+        let freshness = timeline.judge(&dated, now);
         if timeline.behind() > was_behind {
             self.store_dates(slot);
         }
-        standing
+        freshness
     }
 
     fn take_current(&mut self, slot: Slot, report: Report, previous_date: Option<Time>, now: Time) {
@@ -153,7 +153,7 @@ impl Engine {
             }
         });
         self.changes.push_back(Change::PutClient(self.clients[slot].record()));
-        self.gather_all(slot);
+        self.gather_candidates(slot);
     }
 }
 

@@ -23,7 +23,7 @@ impl Engine {
             return;
         }
         let version = version.clone();
-        self.file_visit(slot, notice, after);
+        self.index_visit(slot, notice, after);
         if !version.notice.is_transient() {
             self.store_visit(slot, &version.name, after);
             // So that after a restart an earlier fix cannot undo this.
@@ -45,7 +45,7 @@ impl Engine {
     }
 
     /// Sets a visit in memory, and returns the previous one.
-    pub(super) fn file_visit(&mut self, client: Slot, notice: Slot, visit: Option<Visit>) -> Option<Visit> {
+    pub(super) fn index_visit(&mut self, client: Slot, notice: Slot, visit: Option<Visit>) -> Option<Visit> {
         let live = &mut self.notices[notice];
         let timer = |visit: Option<Visit>| Some((visit?.due(&live.version.notice)?, client, notice));
         let previous = self.clients[client].set_visit(notice, visit);

@@ -43,7 +43,9 @@ pub(super) fn place(block: &Block, rules: &Rules, zones: &mut dyn FnMut(&str) ->
         placed.problems.extend_from_slice(&area.broken);
         if !area.points.is_empty() {
             let reach = *placed.reach.insert(block.hazard.reach().unwrap_or(rules.reach));
-            shapes.extend(Region::circles(&area.points, reach).ok());
+            if let Ok(circles) = Region::circles(&area.points, reach) {
+                shapes.push(circles);
+            }
         }
         // The codes beside a broken polygon name the districts that it touches, which is more.
         if !area.is_drawn() && area.broken.is_empty() {

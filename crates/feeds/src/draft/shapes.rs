@@ -21,7 +21,7 @@ impl Shapes {
 
 /// An area's schemes are different ways to say the same, and the finest is to be used.
 pub(super) fn coarseness(scheme: &str) -> u8 {
-    match usual_name(scheme).as_str() {
+    match canonical_name(scheme).as_str() {
         "UGC" | "WARNCELLID" | "EMMA_ID" => 0,
         "SAME" | "NUTS3" => 2,
         "NUTS2" => 3,
@@ -32,10 +32,10 @@ pub(super) fn coarseness(scheme: &str) -> u8 {
 
 /// A county is `04013` to the Census, `004013` in SAME, and 4013 to a spreadsheet.
 fn name(scheme: &str, code: &str) -> (String, String) {
-    (usual_name(scheme), code.trim().trim_start_matches('0').to_uppercase())
+    (canonical_name(scheme), code.trim().trim_start_matches('0').to_uppercase())
 }
 
-fn usual_name(scheme: &str) -> String {
+fn canonical_name(scheme: &str) -> String {
     match scheme.trim().to_uppercase().as_str() {
         "FIPS6" | "FIPS" => "SAME".into(),
         other => other.into(),

@@ -49,8 +49,8 @@ pub(super) enum Purpose {
     Zone,
 }
 
-/// How it stands with an address that is wanted.
-pub(super) enum Standing<'a> {
+/// The state of an address that is wanted.
+pub(super) enum FetchState<'a> {
     Awaited,
     Failed(&'a FetchError),
     Forbidden,
@@ -97,12 +97,12 @@ impl Fetcher {
     }
 
     /// Fetches it, unless that is under way or has failed too recently.
-    pub fn want(&mut self, address: &str, purpose: Purpose) -> Standing<'_> {
+    pub fn want(&mut self, address: &str, purpose: Purpose) -> FetchState<'_> {
         let url = match self.http.permit(address) {
             Ok(url) => url,
             Err(error) => {
                 self.log(format!("a link is not followed: {error}"));
-                return Standing::Forbidden;
+                return FetchState::Forbidden;
             }
         };
         let now = Instant::now();
@@ -113,7 +113,7 @@ impl Fetcher {
             let queue = if matches!(purpose, Purpose::Zone) { &mut self.zones } else { &mut self.alerts };
             queue.push_back(Job { address: address.into(), purpose, url });
         }
-        attempt.failure.as_ref().map_or(Standing::Awaited, Standing::Failed)
+        attempt.failure.as_ref().map_or(FetchState::Awaited, FetchState::Failed)
     }
 
     /// Gives up what has not been asked for since the last call.

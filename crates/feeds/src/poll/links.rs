@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::fetcher::{Fetcher, Purpose, Standing};
+use super::fetcher::{FetchState, Fetcher, Purpose};
 use super::http::FetchError;
 use crate::draft::Basis;
 use crate::key::Key;
@@ -55,15 +55,14 @@ impl Links {
             let known = earlier.remove_entry(address);
             let is_current = known.as_ref().is_some_and(|(_, (known, _))| *known == stamp);
             let is_wanted = !is_current && position < MOST_LINKS;
-            let standing =
-                if is_wanted { fetcher.want(address, Purpose::Alert { stamp }) } else { Standing::Forbidden };
+            let state = if is_wanted { fetcher.want(address, Purpose::Alert { stamp }) } else { FetchState::Forbidden };
             if let Some((address, (stamp, document))) = known {
                 followed.add_document(&address, &document);
                 self.known.insert(address, (stamp, document));
                 continue;
             }
-            followed.add_summaries(address, &entries, &standing);
-            if let Standing::Failed(error) = standing
+            followed.add_summaries(address, &entries, &state);
+            if let FetchState::Failed(error) = state
                 && error.may_pass()
             {
                 failure.get_or_insert_with(|| error.clone());
@@ -84,18 +83,18 @@ impl Followed {
     }
 
     /// What the index itself says has to do, unless the alert is about to come.
-    fn add_summaries(&mut self, address: &str, entries: &[&Entry], standing: &Standing) {
-        let basis = match standing {
-            Standing::Awaited => None,
-            Standing::Failed(error) if error.may_pass() => Some(Basis::StandIn),
-            Standing::Failed(_) | Standing::Forbidden => Some(Basis::Given),
+    fn add_summaries(&mut self, address: &str, entries: &[&Entry], state: &FetchState) {
+        let basis = match state {
+            FetchState::Awaited => None,
+            FetchState::Failed(error) if error.may_pass() => Some(Basis::StandIn),
+            FetchState::Failed(_) | FetchState::Forbidden => Some(Basis::Given),
         };
         let summaries = entries.iter().filter_map(|entry| entry.summary.clone().zip(basis));
         self.messages.extend(summaries);
-        if !matches!(standing, Standing::Forbidden) {
+        if !matches!(state, FetchState::Forbidden) {
             self.gaps.push(Key::of(address));
         }
-        if matches!(standing, Standing::Failed(_)) {
+        if matches!(state, FetchState::Failed(_)) {
             self.tally.unreadable += 1;
         }
     }

@@ -8,7 +8,7 @@ use lamqtt_client::StateFile;
 use lamqtt_protocol::{Region, Time};
 use serde::{Deserialize, Serialize};
 
-use super::fetcher::{Fetcher, Purpose, Standing};
+use super::fetcher::{FetchState, Fetcher, Purpose};
 use crate::ReadError;
 use crate::draft::Zone;
 use crate::key::Key;
@@ -48,9 +48,9 @@ impl Zones {
         }
         let Some(known) = self.known.get_mut(address) else {
             return match fetcher.want(address, Purpose::Zone) {
-                Standing::Awaited => Zone::Awaited,
-                Standing::Failed(error) if error.may_pass() => Zone::Failing,
-                Standing::Failed(_) | Standing::Forbidden => Zone::Missing,
+                FetchState::Awaited => Zone::Awaited,
+                FetchState::Failed(error) if error.may_pass() => Zone::Failing,
+                FetchState::Failed(_) | FetchState::Forbidden => Zone::Missing,
             };
         };
         if Time::from(SystemTime::now()).since(known.fetched) > FRESH {

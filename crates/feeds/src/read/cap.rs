@@ -23,7 +23,7 @@ pub(super) enum Purpose {
 }
 
 /// Polygons that have been read, by their text and holes. Each language repeats them.
-type Drawn<'a> = HashMap<(&'a str, Vec<&'a str>), Area>;
+type PolygonCache<'a> = HashMap<(&'a str, Vec<&'a str>), Area>;
 
 pub(super) fn read(alert: &Element, digest: Key) -> Outcome {
     let required = |name| alert.text_of(name).ok_or(ReadError::Missing(name));
@@ -44,7 +44,7 @@ pub(super) fn read(alert: &Element, digest: Key) -> Outcome {
     {
         message.key = Key::of_message(GDACS, &format!("{kind}{number}"));
     }
-    let mut drawn = Drawn::new();
+    let mut drawn = PolygonCache::new();
     for info in alert.all("info").take(MOST_BLOCKS) {
         let block = block(info, sender, &mut drawn, &mut message.flaws);
         message.blocks.push(block);
@@ -90,7 +90,7 @@ pub(super) fn magnitude(text: &str) -> Option<f64> {
     number.parse().ok().filter(|magnitude| *magnitude <= 10.0)
 }
 
-fn block<'a>(info: &'a Element, sender: &str, drawn: &mut Drawn<'a>, flaws: &mut Vec<String>) -> Block {
+fn block<'a>(info: &'a Element, sender: &str, drawn: &mut PolygonCache<'a>, flaws: &mut Vec<String>) -> Block {
     let content = |name| info.child(name).map_or("", Element::content);
     let term = |name| info.text_of(name).unwrap_or_default();
     let areas = areas_in_force(info);
@@ -154,7 +154,7 @@ fn area_names(areas: &[&Element]) -> String {
     names.join("; ")
 }
 
-fn area<'a>(element: &'a Element, drawn: &mut Drawn<'a>) -> Area {
+fn area<'a>(element: &'a Element, drawn: &mut PolygonCache<'a>) -> Area {
     let (holes, codes): (Vec<_>, Vec<_>) = geocodes(element).partition(|(scheme, _)| *scheme == "EXCLUDE_POLYGON");
     let holes: Vec<&str> = holes.into_iter().map(|(_, ring)| ring).collect();
     let mut area = Area::default();

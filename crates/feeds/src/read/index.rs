@@ -4,7 +4,7 @@ use lamqtt_protocol::Time;
 
 use super::cap::{self, GDACS, Purpose};
 use super::text::{Given, one_line};
-use super::xml::{Element, Space};
+use super::xml::{Element, XmlNamespace};
 use super::{Outcome, ReadError, dates};
 use crate::key::Key;
 use crate::message::{Area, Block, Hazard, Message};
@@ -29,8 +29,8 @@ impl About {
 
 /// The address of an entry's CAP.
 pub(super) fn link(entry: &Element) -> Option<String> {
-    if entry.children.iter().any(|child| child.space == Space::Gdacs) {
-        return entry.text_in(Space::Gdacs, "cap").map(String::from);
+    if entry.children.iter().any(|child| child.space == XmlNamespace::Gdacs) {
+        return entry.text_in(XmlNamespace::Gdacs, "cap").map(String::from);
     }
     let typed = |kinds: &[&str]| {
         let links = entry.children.iter().filter(|child| matches!(child.name, "link" | "enclosure"));
@@ -56,7 +56,7 @@ pub(super) fn stamp(entry: &Element) -> Key {
 }
 
 pub(super) fn summary(entry: &Element, about: &About, digest: Key) -> Outcome {
-    let field = |name| entry.text_in(Space::Cap, name);
+    let field = |name| entry.text_in(XmlNamespace::Cap, name);
     let kind = field("msgType").or(field("message_type")).unwrap_or("Alert");
     let purpose = cap::purpose(field("status").unwrap_or("Actual"), field("scope").unwrap_or("Public"), kind);
     let Some(purpose) = purpose else { return Ok(None) };
@@ -64,7 +64,7 @@ pub(super) fn summary(entry: &Element, about: &About, digest: Key) -> Outcome {
     let id = entry.text_of("id").or(entry.text_of("guid")).or(link.as_deref()).ok_or(ReadError::Missing("id"))?;
     let sent =
         field("sent").and_then(dates::parse_time).or_else(|| updated(entry)).ok_or(ReadError::Time("updated"))?;
-    let sender = if entry.text_in(Space::Gdacs, "eventtype").is_some() { GDACS } else { "" };
+    let sender = if entry.text_in(XmlNamespace::Gdacs, "eventtype").is_some() { GDACS } else { "" };
     let mut message = Message::new(sender, id, sent, digest);
     // MeteoAlarm has an entry for each area of one alert.
     message.identifier = field("identifier").unwrap_or(id).into();
@@ -77,17 +77,17 @@ pub(super) fn summary(entry: &Element, about: &About, digest: Key) -> Outcome {
 }
 
 fn block(entry: &Element, about: &About, flaws: &mut Vec<String>) -> Block {
-    let field = |name| entry.text_in(Space::Cap, name);
+    let field = |name| entry.text_in(XmlNamespace::Cap, name);
     let content = |name| entry.child(name).map(Element::content);
     let headline = content("title").unwrap_or_default();
     let page = page(entry);
     let text = Given {
         language: about.language.as_deref(),
         headline,
-        event: field("event").or(entry.text_in(Space::Gdacs, "eventtype")).unwrap_or_default(),
+        event: field("event").or(entry.text_in(XmlNamespace::Gdacs, "eventtype")).unwrap_or_default(),
         instruction: field("instruction").unwrap_or_default(),
         description: ["summary", "description", "content"].into_iter().find_map(content).unwrap_or_default(),
-        area: field("areaDesc").or(entry.text_in(Space::Gdacs, "country")).unwrap_or_default(),
+        area: field("areaDesc").or(entry.text_in(XmlNamespace::Gdacs, "country")).unwrap_or_default(),
         web: page.as_deref(),
     };
     let mut block = Block {
@@ -103,12 +103,12 @@ fn block(entry: &Element, about: &About, flaws: &mut Vec<String>) -> Block {
         hazard: Hazard::Other,
         areas: vec![area(entry)],
     };
-    if let Some(kind) = entry.text_in(Space::Gdacs, "eventtype") {
+    if let Some(kind) = entry.text_in(XmlNamespace::Gdacs, "eventtype") {
         let (hazard, category) =
-            Hazard::of_gdacs(kind, entry.text_in(Space::Gdacs, "severity").and_then(cap::magnitude));
+            Hazard::of_gdacs(kind, entry.text_in(XmlNamespace::Gdacs, "severity").and_then(cap::magnitude));
         block.hazard = hazard;
         block.categories = vec![category];
-        block.severity = Severity::of_colour(entry.text_in(Space::Gdacs, "alertlevel").unwrap_or_default());
+        block.severity = Severity::of_colour(entry.text_in(XmlNamespace::Gdacs, "alertlevel").unwrap_or_default());
         // As in its CAP.
         block.urgency = "Past";
         block.issuer = "GDACS".into();
@@ -135,18 +135,20 @@ fn area(entry: &Element) -> Area {
     let mut marks = Area::default();
     for child in &entry.children {
         match (child.space, child.name, child.text()) {
-            (Space::Cap | Space::GeoRss, "polygon", Some(ring)) => area.add_polygon(ring, &[]),
-            (Space::Cap, "circle", Some(circle)) => area.add_circle(circle),
-            (Space::Cap, "geocode", _) => area.geocodes.extend(cap::split_codes(cap::pairs(child))),
-            (Space::GeoRss, "point", Some(point)) => {
-                let radius = entry.text_in(Space::GeoRss, "radius").and_then(|metres| metres.parse::<f64>().ok());
+            (XmlNamespace::Cap | XmlNamespace::GeoRss, "polygon", Some(ring)) => area.add_polygon(ring, &[]),
+            (XmlNamespace::Cap, "circle", Some(circle)) => area.add_circle(circle),
+            (XmlNamespace::Cap, "geocode", _) => area.geocodes.extend(cap::split_codes(cap::pairs(child))),
+            (XmlNamespace::GeoRss, "point", Some(point)) => {
+                let radius =
+                    entry.text_in(XmlNamespace::GeoRss, "radius").and_then(|metres| metres.parse::<f64>().ok());
                 marks.add_circle(&format!("{point} {}", radius.unwrap_or_default() / 1000.0));
             }
             _ => {}
         }
     }
-    let position = entry.children_in(Space::Geo, "Point").next().unwrap_or(entry);
-    if let (Some(lat), Some(lon)) = (position.text_in(Space::Geo, "lat"), position.text_in(Space::Geo, "long"))
+    let position = entry.children_in(XmlNamespace::Geo, "Point").next().unwrap_or(entry);
+    if let (Some(lat), Some(lon)) =
+        (position.text_in(XmlNamespace::Geo, "lat"), position.text_in(XmlNamespace::Geo, "long"))
         && !marks.is_drawn()
     {
         marks.add_circle(&format!("{lat},{lon}"));

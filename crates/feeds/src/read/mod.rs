@@ -21,7 +21,7 @@ pub use self::dates::parse_time;
 pub use self::error::ReadError;
 pub(crate) use self::geojson::read_zone;
 pub(crate) use self::text::{cut, one_line};
-use self::xml::{Element, Space};
+use self::xml::{Element, XmlNamespace};
 use crate::key::Key;
 use crate::message::Message;
 
@@ -119,9 +119,9 @@ impl Reader {
 
     fn read_xml(&mut self, root: &Element, document: &mut Document) -> Result<(), ReadError> {
         let entries = match (root.space, root.name) {
-            (Space::Atom, "feed") => root.find_all(Space::Atom, "entry"),
-            (Space::None, "rss") if root.child("channel").is_some() => root.find_all(Space::None, "item"),
-            (Space::Cap, "alert") | (Space::Edxl, "EDXLDistribution") => {
+            (XmlNamespace::Atom, "feed") => root.find_all(XmlNamespace::Atom, "entry"),
+            (XmlNamespace::None, "rss") if root.child("channel").is_some() => root.find_all(XmlNamespace::None, "item"),
+            (XmlNamespace::Cap, "alert") | (XmlNamespace::Edxl, "EDXLDistribution") => {
                 self.add_alerts(root, document);
                 return Ok(());
             }
@@ -147,7 +147,7 @@ impl Reader {
 
     /// Returns how many there are in `element`.
     fn add_alerts(&mut self, element: &Element, document: &mut Document) -> usize {
-        let alerts = element.find_all(Space::Cap, "alert");
+        let alerts = element.find_all(XmlNamespace::Cap, "alert");
         for alert in &alerts {
             let place = || format!("alert {}", one_line(alert.text_of("identifier").unwrap_or("without a name")));
             self.add(alert.source, place, |digest| cap::read(alert, digest), document);

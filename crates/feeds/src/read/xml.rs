@@ -17,7 +17,7 @@ const DEEPEST: usize = 64;
 const MOST_ELEMENTS: usize = 2_000_000;
 
 pub(super) struct Element<'a> {
-    pub space: Space,
+    pub space: XmlNamespace,
     pub name: &'a str,
     /// From its start tag to its end tag.
     pub source: &'a str,
@@ -29,7 +29,7 @@ pub(super) struct Element<'a> {
 
 /// The namespaces that mean something here.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Space {
+pub(super) enum XmlNamespace {
     None,
     Cap,
     Atom,
@@ -54,7 +54,7 @@ pub(super) fn parse(text: &str) -> Result<Element<'_>, ReadError> {
             if is_web_page(text) { ReadError::WebPage } else { ReadError::Xml { line: lines + 1, cause } }
         };
         let (resolved, event) = reader.read_resolved_event().map_err(|_| refuse("a tag is broken or out of place"))?;
-        let space = Space::of(&resolved);
+        let space = XmlNamespace::of(&resolved);
         let end = reader.buffer_position() as usize;
         if matches!(event, Event::Start(_) | Event::Empty(_)) {
             elements += 1;
@@ -100,7 +100,7 @@ impl<'a> Element<'a> {
     }
 
     /// Its children with this name in that namespace.
-    pub fn children_in(&self, space: Space, name: &str) -> impl Iterator<Item = &Self> {
+    pub fn children_in(&self, space: XmlNamespace, name: &str) -> impl Iterator<Item = &Self> {
         self.children.iter().filter(move |child| child.space == space && child.name == name)
     }
 
@@ -117,12 +117,12 @@ impl<'a> Element<'a> {
         self.text_in(self.space, name)
     }
 
-    pub fn text_in(&self, space: Space, name: &str) -> Option<&str> {
+    pub fn text_in(&self, space: XmlNamespace, name: &str) -> Option<&str> {
         self.children_in(space, name).find_map(Self::text)
     }
 
     /// The outermost elements with this name, at any depth. It may be one itself.
-    pub fn find_all(&self, space: Space, name: &str) -> Vec<&Self> {
+    pub fn find_all(&self, space: XmlNamespace, name: &str) -> Vec<&Self> {
         if self.space == space && self.name == name {
             return vec![self];
         }
@@ -135,7 +135,7 @@ impl<'a> Element<'a> {
         Some(unescape(&found.value).unwrap_or(Cow::Borrowed(&found.value)).trim().into())
     }
 
-    fn opening(space: Space, tag: &'a str) -> Self {
+    fn opening(space: XmlNamespace, tag: &'a str) -> Self {
         let inner = tag.trim_start_matches('<').trim_end_matches('>').trim_end_matches('/');
         let (name, attributes) = inner.split_at(inner.find(char::is_whitespace).unwrap_or(inner.len()));
         let name = name.split_once(':').map_or(name, |(_, local)| local);
@@ -151,7 +151,7 @@ impl<'a> Element<'a> {
     }
 }
 
-impl Space {
+impl XmlNamespace {
     fn of(resolved: &ResolveResult) -> Self {
         let name = match resolved {
             ResolveResult::Bound(name) => name.0,

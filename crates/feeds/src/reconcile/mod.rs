@@ -67,7 +67,7 @@ enum Step {
 
 /// What the feeds say together.
 #[derive(Default)]
-struct Picture {
+struct MergedFeeds {
     current: BTreeMap<Key, Arc<Item>>,
     /// The families that the feeds show only in messages that have been replaced, as a stale copy of a feed does.
     outdated: HashSet<Key>,
@@ -133,15 +133,16 @@ impl Reconciler {
     fn make_plan(&mut self, now: Time) -> VecDeque<Step> {
         // The backend ends those by itself.
         self.live.retain(|_, live| live.expires > now);
-        let picture = self.picture();
-        let mut wanted: Vec<Wanted> = picture.current.values().flat_map(|item| Wanted::all_of(item, now)).collect();
+        let merged_feeds = self.merged_feeds();
+        let mut wanted: Vec<Wanted> =
+            merged_feeds.current.values().flat_map(|item| Wanted::all_of(item, now)).collect();
         wanted.sort_by_key(|wanted| wanted.item.sent);
         let ids = naming::assign(&wanted, &self.live, &self.lineage);
         let kept: HashSet<&Id> = ids.iter().collect();
         let unready = wanted.iter().filter(|wanted| wanted.part().notice.is_none() || wanted.part().is_provisional);
         let awaiting: HashSet<Key> = unready.flat_map(|wanted| &wanted.item.references).map(|it| it.key).collect();
         let is_over = |(id, live): &(&Id, &Live)| {
-            !kept.contains(id) && !awaiting.contains(&live.tracking.message) && self.has_ended(live, &picture)
+            !kept.contains(id) && !awaiting.contains(&live.tracking.message) && self.has_ended(live, &merged_feeds)
         };
         let withdrawals: Vec<Step> =
             self.live.iter().filter(is_over).map(|(id, _)| Step::Withdraw(id.clone())).collect();
@@ -163,32 +164,32 @@ impl Reconciler {
         publications.into_iter().map(|(_, step)| step).chain(withdrawals).collect()
     }
 
-    fn picture(&self) -> Picture {
-        let mut picture = Picture::default();
+    fn merged_feeds(&self) -> MergedFeeds {
+        let mut merged_feeds = MergedFeeds::default();
         for item in self.feeds.values().flat_map(|watched| &watched.items) {
             let key = item.tracking.message;
             if self.lineage.is_replaced(key, item.sent) {
-                picture.outdated.insert(self.lineage.family(key));
-            } else if picture.current.get(&key).is_none_or(|known| known.sent < item.sent) {
-                picture.current.insert(key, item.clone());
+                merged_feeds.outdated.insert(self.lineage.family(key));
+            } else if merged_feeds.current.get(&key).is_none_or(|known| known.sent < item.sent) {
+                merged_feeds.current.insert(key, item.clone());
             }
         }
-        for key in picture.current.keys() {
-            picture.outdated.remove(&self.lineage.family(*key));
+        for key in merged_feeds.current.keys() {
+            merged_feeds.outdated.remove(&self.lineage.family(*key));
         }
-        picture
+        merged_feeds
     }
 
     /// For a warning that no current message calls for. Its absence counts only if nothing else explains that.
-    fn has_ended(&self, live: &Live, picture: &Picture) -> bool {
+    fn has_ended(&self, live: &Live, merged_feeds: &MergedFeeds) -> bool {
         let Tracking { feed, message, .. } = live.tracking;
         if self.lineage.is_replaced(message, live.sent) {
             return true;
         }
         let Some(watched) = self.feeds.get(&feed) else { return false };
         let may_be_in_a_gap = || watched.gaps.values().any(|since| *since > live.seen);
-        let is_explained = || picture.outdated.contains(&self.lineage.family(message)) || may_be_in_a_gap();
-        picture.current.contains_key(&message) || !is_explained()
+        let is_explained = || merged_feeds.outdated.contains(&self.lineage.family(message)) || may_be_in_a_gap();
+        merged_feeds.current.contains_key(&message) || !is_explained()
     }
 
     fn publish(&mut self, id: Id, wanted: &Wanted, now: Time) -> Option<Notice> {

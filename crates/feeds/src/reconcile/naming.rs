@@ -1,6 +1,6 @@
 //! Gives each wanted notice the id of the live one that it continues, or else a new one.
 //!
-//! An alert can split, merge, or lose one of its areas. So the closest ties are settled first.
+//! An alert can split, merge, or lose one of its areas. So the closest matches are settled first.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
@@ -19,14 +19,14 @@ pub(super) struct Wanted {
 
 /// How a wanted notice may be the next version of a live one. The first is the closest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Tie {
+enum Likeness {
     Unchanged,
     SameMessageAndArea,
     SameMessageAndEvent,
     SameMessage,
-    KinWithSameArea,
+    SameFamilyAndArea,
     ReplacesSameEvent,
-    KinWithSameEvent,
+    SameFamilyAndEvent,
     Replaces,
     /// An index's summary and the alert itself may word the event differently.
     SameLink,
@@ -50,26 +50,26 @@ impl Wanted {
     }
 
     /// For a live notice that it has a relation with.
-    fn tie_to(&self, live: &Live) -> Option<Tie> {
+    fn likeness_to(&self, live: &Live) -> Option<Likeness> {
         let item = &self.item;
         let part = self.part();
         let is_same_message = item.tracking.message == live.tracking.message;
         let replaces = item.references.iter().any(|reference| reference.key == live.tracking.message);
-        let is_kin = replaces || item.tracking.feed == live.tracking.feed;
+        let is_same_family = replaces || item.tracking.feed == live.tracking.feed;
         let has_event = part.event == live.event;
         let has_area = has_event && part.area == live.area;
-        let ties = [
-            (part.notice.as_ref().is_some_and(|(_, hash)| *hash == live.hash), Tie::Unchanged),
-            (is_same_message && has_area, Tie::SameMessageAndArea),
-            (is_same_message && has_event, Tie::SameMessageAndEvent),
-            (is_same_message, Tie::SameMessage),
-            (is_kin && has_area, Tie::KinWithSameArea),
-            (replaces && has_event, Tie::ReplacesSameEvent),
-            (is_kin && has_event, Tie::KinWithSameEvent),
-            (replaces, Tie::Replaces),
-            (is_kin && live.tracking.series.is_some(), Tie::SameLink),
+        let likenesses = [
+            (part.notice.as_ref().is_some_and(|(_, hash)| *hash == live.hash), Likeness::Unchanged),
+            (is_same_message && has_area, Likeness::SameMessageAndArea),
+            (is_same_message && has_event, Likeness::SameMessageAndEvent),
+            (is_same_message, Likeness::SameMessage),
+            (is_same_family && has_area, Likeness::SameFamilyAndArea),
+            (replaces && has_event, Likeness::ReplacesSameEvent),
+            (is_same_family && has_event, Likeness::SameFamilyAndEvent),
+            (replaces, Likeness::Replaces),
+            (is_same_family && live.tracking.series.is_some(), Likeness::SameLink),
         ];
-        ties.into_iter().find(|(holds, _)| *holds).map(|(_, tie)| tie)
+        likenesses.into_iter().find(|(holds, _)| *holds).map(|(_, likeness)| likeness)
     }
 }
 
@@ -86,14 +86,14 @@ pub(super) fn assign(wanted: &[Wanted], live: &BTreeMap<Id, Live>, lineage: &Lin
                 filed.entry(key).or_default().push((id, live));
             }
         }
-        let mut ties = Vec::new();
+        let mut likenesses = Vec::new();
         for (index, wanted) in wanted.iter().enumerate().filter(|(index, _)| ids[*index].is_none()) {
             let keys = wanted.relations(lineage).take(if is_by_message { 1 } else { usize::MAX });
             let candidates = keys.flat_map(|key| filed.get(&key).into_iter().flatten());
-            ties.extend(candidates.filter_map(|(id, live)| Some((wanted.tie_to(live)?, index, *id))));
+            likenesses.extend(candidates.filter_map(|(id, live)| Some((wanted.likeness_to(live)?, index, *id))));
         }
-        ties.sort_unstable();
-        for (_, index, id) in ties {
+        likenesses.sort_unstable();
+        for (_, index, id) in likenesses {
             if ids[index].is_none() && taken.insert(id.clone()) {
                 ids[index] = Some(id.clone());
             }

@@ -17,7 +17,7 @@ use tokio::sync::mpsc;
 use tokio::time::Instant;
 
 use self::memory::Memory;
-use self::publisher::{News, Publisher};
+use self::publisher::{Publisher, PublisherEvent};
 pub use self::survey::{Survey, run_once, survey};
 use crate::key::Key;
 use crate::poll::{PollError, Poller, Report};
@@ -147,7 +147,7 @@ pub async fn run(
         tokio::select! {
             () = &mut stop => break,
             Some(heard) = reports.recv() => run.handle_report(heard),
-            news = run.publisher.next() => run.handle_news(news)?,
+            event = run.publisher.next() => run.handle_publisher_event(event)?,
             _ = ticks.tick() => {
                 run.publisher.handle_timeout();
                 run.memory.store(run.reconciler.lineage());
@@ -213,15 +213,15 @@ impl Run {
         }
     }
 
-    fn handle_news(&mut self, news: News) -> Result<(), RunError> {
-        match news {
-            News::Listed(listed) => {
+    fn handle_publisher_event(&mut self, event: PublisherEvent) -> Result<(), RunError> {
+        match event {
+            PublisherEvent::Listed(listed) => {
                 self.reconciler.handle_listing(&listed);
                 self.outages.handle_listing(&listed);
             }
-            News::Down(failure) => tracing::warn!("{failure}; trying again"),
-            News::Fatal(error) => return Err(error),
-            News::Nothing => {}
+            PublisherEvent::Down(failure) => tracing::warn!("{failure}; trying again"),
+            PublisherEvent::Fatal(error) => return Err(error),
+            PublisherEvent::Nothing => {}
         }
         Ok(())
     }

@@ -43,7 +43,7 @@ enum State {
     Ready,
 }
 
-pub(super) enum News {
+pub(super) enum PublisherEvent {
     Nothing,
     /// All that is live. Changes can be sent from now on.
     Listed(Vec<Digest>),
@@ -115,14 +115,14 @@ impl Publisher {
     }
 
     /// Safe to cancel.
-    pub async fn next(&mut self) -> News {
+    pub async fn next(&mut self) -> PublisherEvent {
         match self.link.next().await {
             Some(Event::Received(message, _)) => self.handle_message(&message),
             Some(Event::Down(failure)) => self.handle_down(failure),
             Some(Event::Dropped((), reason)) => {
-                self.handle_obstacle(format!("the broker refuses this source: {reason}"))
+                self.handle_source_refused(format!("the broker refuses this source: {reason}"))
             }
-            Some(_) => News::Nothing,
+            Some(_) => PublisherEvent::Nothing,
             None => std::future::pending().await,
         }
     }
@@ -143,18 +143,18 @@ impl Publisher {
         let _ = timeout(CLOSE_WAIT, async { while self.link.next().await.is_some() {} }).await;
     }
 
-    fn handle_down(&mut self, failure: Failure) -> News {
+    fn handle_down(&mut self, failure: Failure) -> PublisherEvent {
         self.state = State::Offline;
         if !self.has_listed && matches!(failure, Failure::Login | Failure::Refused(_) | Failure::Tls(_)) {
-            return News::Fatal(RunError::Broker(failure));
+            return PublisherEvent::Fatal(RunError::Broker(failure));
         }
         match self.failure.replace(failure.clone()) {
-            Some(earlier) if earlier == failure => News::Nothing,
-            _ => News::Down(failure),
+            Some(earlier) if earlier == failure => PublisherEvent::Nothing,
+            _ => PublisherEvent::Down(failure),
         }
     }
 
-    fn handle_message(&mut self, message: &Message) -> News {
+    fn handle_message(&mut self, message: &Message) -> PublisherEvent {
         match self.destination.namespace.decode_reply(&message.topic, &message.payload) {
             // It may be another backend, or have lost its data.
             Ok(Reply::Online(_)) => self.list(None, Vec::new()),
@@ -165,51 +165,51 @@ impl Publisher {
             Ok(Reply::Listing(page)) => return self.handle_page(page),
             _ => {}
         }
-        News::Nothing
+        PublisherEvent::Nothing
     }
 
-    fn handle_refusal(&mut self, refusal: Refusal) -> News {
-        let Some(reference) = &refusal.reference else { return News::Nothing };
+    fn handle_refusal(&mut self, refusal: Refusal) -> PublisherEvent {
+        let Some(reference) = &refusal.reference else { return PublisherEvent::Nothing };
         let is_of_listing = matches!(&self.state, State::Listing(awaited, _) if awaited == reference);
         let notice = self.settle(reference);
         match (refusal.code.as_str(), notice) {
             (_, None) if !is_of_listing => {}
             ("rate_limited", _) => self.state = State::Pausing,
             ("missing_field", None) => {
-                return self.handle_obstacle("the backend is too old for feeds; update it".into());
+                return self.handle_source_refused("the backend is too old for feeds; update it".into());
             }
-            (_, None) => return self.handle_obstacle(format!("the backend refuses this source: {refusal}")),
+            (_, None) => return self.handle_source_refused(format!("the backend refuses this source: {refusal}")),
             ("unknown_notice", Some(_)) => {}
             (_, Some(id)) => {
                 self.refusals += 1;
                 tracing::warn!("the backend refuses the warning {id}: {refusal}");
             }
         }
-        News::Nothing
+        PublisherEvent::Nothing
     }
 
     /// At the start it is a mistake in the set-up. Later it may pass.
-    fn handle_obstacle(&mut self, cause: String) -> News {
+    fn handle_source_refused(&mut self, cause: String) -> PublisherEvent {
         if !self.has_listed {
-            return News::Fatal(RunError::Refused(cause));
+            return PublisherEvent::Fatal(RunError::Refused(cause));
         }
         if matches!(self.state, State::Ready | State::Listing(..)) {
             tracing::warn!("{cause}; trying again");
             self.state = State::Pausing;
         }
-        News::Nothing
+        PublisherEvent::Nothing
     }
 
-    fn handle_page(&mut self, page: Listing) -> News {
-        let State::Listing(awaited, listed) = &mut self.state else { return News::Nothing };
+    fn handle_page(&mut self, page: Listing) -> PublisherEvent {
+        let State::Listing(awaited, listed) = &mut self.state else { return PublisherEvent::Nothing };
         if *awaited != page.reference {
-            return News::Nothing;
+            return PublisherEvent::Nothing;
         }
         let mut listed = std::mem::take(listed);
         listed.extend(page.digests);
         if page.after.is_some() {
             self.list(page.after, listed);
-            return News::Nothing;
+            return PublisherEvent::Nothing;
         }
         if !self.has_listed || self.failure.is_some() {
             tracing::info!("the feeds are connected to the backend, as the source {}", self.destination.source);
@@ -217,7 +217,7 @@ impl Publisher {
         self.state = State::Ready;
         self.has_listed = true;
         self.failure = None;
-        News::Listed(listed)
+        PublisherEvent::Listed(listed)
     }
 
     /// The backend takes a source's messages in order, so its answer covers all that is in flight.

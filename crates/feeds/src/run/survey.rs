@@ -6,7 +6,7 @@ use lamqtt_protocol::Notice;
 use tokio::time::timeout;
 
 use super::memory::Memory;
-use super::publisher::{News, Publisher};
+use super::publisher::{Publisher, PublisherEvent};
 use super::{Config, Destination, RunError};
 use crate::poll::Poller;
 use crate::{Change, Feed, Lineage, Reconciler, Tally};
@@ -38,10 +38,10 @@ pub async fn run_once(config: Config, destination: Destination) -> Result<Survey
     let mut publisher = Publisher::connect(destination, None);
     loop {
         match timeout(PATIENCE, publisher.next()).await.map_err(|_| RunError::NoBackend)? {
-            News::Listed(listed) => survey.reconciler.handle_listing(&listed),
-            News::Down(failure) => return Err(RunError::Broker(failure)),
-            News::Fatal(error) => return Err(error),
-            News::Nothing => {}
+            PublisherEvent::Listed(listed) => survey.reconciler.handle_listing(&listed),
+            PublisherEvent::Down(failure) => return Err(RunError::Broker(failure)),
+            PublisherEvent::Fatal(error) => return Err(error),
+            PublisherEvent::Nothing => {}
         }
         while publisher.has_room()
             && let Some(change) = survey.poll_change()

@@ -2,30 +2,30 @@
 
 use super::Session;
 use super::from_client::is_refusal;
-use crate::profile::Fate;
+use crate::profile::Decision;
 use crate::wire::{self, Packet, Properties, Publish, Reader};
 use crate::{Fault, mqttg, upgrade};
 
 impl Session {
     pub(super) fn handle_broker_packet(&mut self, packet: Packet) -> Result<(), Fault> {
-        let mut fate = Fate::Forwarded;
+        let mut decision = Decision::Forwarded;
         match packet.kind() {
             wire::PUBLISH => return self.handle_delivery(packet),
             wire::CONNACK => self.handle_connack(packet)?,
             wire::PUBACK | wire::PUBCOMP => _ = self.ids_in_use.remove(&packet.id()?),
             wire::PUBREC if is_refusal(packet) => _ = self.ids_in_use.remove(&packet.id()?),
-            wire::PUBREL => fate = self.handle_release(packet.id()?),
-            wire::SUBACK | wire::UNSUBACK => fate = self.handle_subscription_answer(packet)?,
+            wire::PUBREL => decision = self.handle_release(packet.id()?),
+            wire::SUBACK | wire::UNSUBACK => decision = self.handle_subscription_answer(packet)?,
             wire::PINGRESP if self.is_pinging => {
                 self.is_pinging = false;
-                fate = Fate::Withheld;
+                decision = Decision::Withheld;
             }
             _ => {}
         }
-        match fate {
-            Fate::Withheld => {}
-            Fate::Forwarded if self.is_upgraded() => upgrade::write_lowered(&mut self.client.output, packet)?,
-            Fate::Forwarded => packet.write(&mut self.client.output),
+        match decision {
+            Decision::Withheld => {}
+            Decision::Forwarded if self.is_upgraded() => upgrade::write_as_v3(&mut self.client.output, packet)?,
+            Decision::Forwarded => packet.write(&mut self.client.output),
         }
         Ok(())
     }
@@ -35,8 +35,8 @@ impl Session {
         let alias = publish.alias();
         let aliased = self.broker.resolve(alias, publish.topic);
         let topic = aliased.as_deref().unwrap_or(publish.topic);
-        let fate = self.profile.lock().judge(topic, &publish);
-        if fate == Fate::Withheld {
+        let decision = self.profile.lock().judge(topic, &publish);
+        if decision == Decision::Withheld {
             self.withhold(&publish);
             return Ok(());
         }
@@ -66,16 +66,16 @@ impl Session {
         }
     }
 
-    fn handle_release(&mut self, id: u16) -> Fate {
-        let fate = self.profile.lock().unreleased.remove(&id).unwrap_or(Fate::Forwarded);
-        if fate == Fate::Withheld {
+    fn handle_release(&mut self, id: u16) -> Decision {
+        let decision = self.profile.lock().unreleased.remove(&id).unwrap_or(Decision::Forwarded);
+        if decision == Decision::Withheld {
             wire::write_ack(&mut self.broker.output, wire::PUBCOMP, id);
         }
-        fate
+        decision
     }
 
     /// Undoes what the broker refused, and keeps the answers to the gateway's own requests from the client.
-    fn handle_subscription_answer(&mut self, packet: Packet) -> Result<Fate, Fault> {
+    fn handle_subscription_answer(&mut self, packet: Packet) -> Result<Decision, Fault> {
         let mut reader = Reader(packet.body);
         let id = reader.u16()?;
         Properties::read(&mut reader, self.broker.version)?;
@@ -90,7 +90,7 @@ impl Session {
                     subscriptions.by_filter.remove(&request.filter);
                 }
             }
-            return Ok(Fate::Withheld);
+            return Ok(Decision::Withheld);
         }
         self.ids_in_use.remove(&id);
         let replaced = self.subscribing.remove(&id).unwrap_or_default();
@@ -100,6 +100,6 @@ impl Session {
                 None => subscriptions.by_filter.remove(&filter),
             };
         }
-        Ok(Fate::Forwarded)
+        Ok(Decision::Forwarded)
     }
 }

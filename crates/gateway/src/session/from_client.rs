@@ -3,7 +3,7 @@
 use lamqtt_protocol::Point;
 
 use super::{Phase, Session};
-use crate::glp::Statement;
+use crate::glp::GlpProperties;
 use crate::wire::{self, Packet, Properties, Reader, Subscribe, Unsubscribe, Version};
 use crate::{Fault, mqttg, upgrade};
 
@@ -34,8 +34,8 @@ impl Session {
             self.profile.lock().speaks_mqttg = true;
             self.move_to(location);
         }
-        let raised = if self.is_upgraded() { upgrade::raise(packet)? } else { None };
-        let packet = raised.as_ref().map_or(packet, |body| Packet { body, ..packet });
+        let as_v5 = if self.is_upgraded() { upgrade::to_v5(packet)? } else { None };
+        let packet = as_v5.as_ref().map_or(packet, |body| Packet { body, ..packet });
         match packet.kind() {
             wire::PUBLISH => return self.handle_client_publish(packet),
             wire::UNSUBSCRIBE => return self.handle_unsubscribe(packet),
@@ -67,12 +67,12 @@ impl Session {
     }
 
     /// Reads a packet's GLP, and takes the position from it.
-    pub(super) fn read_glp(&mut self, properties: Properties) -> Result<Option<Statement>, Fault> {
-        let statement = Statement::read(properties)?;
-        if let Some(position) = statement.as_ref().and_then(|statement| statement.glp.position) {
+    pub(super) fn read_glp(&mut self, properties: Properties) -> Result<Option<GlpProperties>, Fault> {
+        let stated_glp = GlpProperties::read(properties)?;
+        if let Some(position) = stated_glp.as_ref().and_then(|stated_glp| stated_glp.glp.position) {
             self.move_to(position);
         }
-        Ok(statement)
+        Ok(stated_glp)
     }
 
     /// Answers in the broker's place.
@@ -94,8 +94,8 @@ impl Session {
 
     fn handle_subscribe(&mut self, packet: Packet) -> Result<(), Fault> {
         let subscribe = Subscribe::read(packet, self.broker.version)?;
-        let statement = self.read_glp(subscribe.properties)?;
-        let replaced = self.profile.lock().subscribe(&subscribe, statement.as_ref())?;
+        let stated_glp = self.read_glp(subscribe.properties)?;
+        let replaced = self.profile.lock().subscribe(&subscribe, stated_glp.as_ref())?;
         self.subscribing.insert(subscribe.id, replaced);
         Ok(())
     }
@@ -103,7 +103,7 @@ impl Session {
     /// With areas it removes only those, and the subscription stays.
     fn handle_unsubscribe(&mut self, packet: Packet) -> Result<(), Fault> {
         let unsubscribe = Unsubscribe::read(packet, self.broker.version)?;
-        let ids = self.read_glp(unsubscribe.properties)?.map(|statement| statement.ids).unwrap_or_default();
+        let ids = self.read_glp(unsubscribe.properties)?.map(|stated_glp| stated_glp.ids).unwrap_or_default();
         let mut profile = self.profile.lock();
         let held = &mut profile.subscriptions.by_filter;
         if ids.is_empty() {

@@ -4,7 +4,7 @@ use lamqtt_protocol::Point;
 
 use super::{Phase, Session};
 use crate::gateway::{Identity, Start};
-use crate::glp::{Areas, Statement};
+use crate::glp::{Areas, GlpProperties};
 use crate::wire::{self, Connect, Packet, Properties, Reader, Version, property};
 use crate::{Fault, upgrade};
 
@@ -32,10 +32,10 @@ impl Session {
             login: connect.username()?.map(str::to_owned),
             session_expiry: connect.session_expiry(),
         };
-        if let Some(statement) = Statement::read(connect.properties)? {
-            self.opening.glp_position = statement.glp.position;
+        if let Some(stated_glp) = GlpProperties::read(connect.properties)? {
+            self.opening.glp_position = stated_glp.glp.position;
             self.opening.areas =
-                (!statement.ids.is_empty()).then(|| Areas::default().merged(&statement)).transpose()?;
+                (!stated_glp.ids.is_empty()).then(|| Areas::default().merged(&stated_glp)).transpose()?;
         }
         if (location.is_some() || self.gateway.config.upgrade) && upgrade::is_possible(&connect) {
             self.broker.version = Version::V5;
@@ -65,7 +65,7 @@ impl Session {
         }
 
         let start = if flags & 1 == 1 { Start::Resumed } else { Start::Clean };
-        self.gateway.arrive(&self.identity, &self.profile, start);
+        self.gateway.register(&self.identity, &self.profile, start);
         self.phase = Phase::Open;
         let mut profile = self.profile.lock();
         profile.default_areas = self.opening.areas.take();

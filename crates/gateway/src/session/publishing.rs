@@ -3,7 +3,7 @@
 use lamqtt_protocol::Namespace;
 
 use super::Session;
-use crate::glp::{POSITION_TOPIC, Statement};
+use crate::glp::{GlpProperties, POSITION_TOPIC};
 use crate::slims::{self, Change};
 use crate::wire::{self, Packet, Properties, Publish, Version};
 use crate::{Fault, mqttg};
@@ -21,17 +21,17 @@ impl Session {
         if publish.qos() == slims::QOS {
             return Err(Fault::Malformed("only CHANGE has QoS 3"));
         }
-        let statement = self.read_glp(publish.properties)?;
+        let stated_glp = self.read_glp(publish.properties)?;
         if let Some(name) = mqttg::fence_name(topic) {
             return self.handle_fence(name, &publish);
         }
-        match &statement {
-            _ if topic == POSITION_TOPIC => self.handle_position(statement.as_ref(), publish.payload)?,
+        match &stated_glp {
+            _ if topic == POSITION_TOPIC => self.handle_position(stated_glp.as_ref(), publish.payload)?,
             // On lamqtt's own topics the areas are the backend's to judge.
             Some(stated) if !stated.ids.is_empty() && !Namespace::is_reserved(topic) => _ = stated.glp.region()?,
             _ => {}
         }
-        match self.origin().filter(|_| statement.is_none()) {
+        match self.origin().filter(|_| stated_glp.is_none()) {
             Some(origin) => {
                 let properties = [publish.properties.bytes(), &origin].concat();
                 let publish = Publish { properties: Properties::new(&properties)?, ..publish };
@@ -64,12 +64,12 @@ impl Session {
     }
 
     /// A client without properties gives its position as the payload.
-    fn handle_position(&mut self, statement: Option<&Statement>, payload: &[u8]) -> Result<(), Fault> {
-        if let Some(statement) = statement.filter(|statement| !statement.ids.is_empty()) {
-            self.profile.lock().update_areas(statement)?;
+    fn handle_position(&mut self, stated_glp: Option<&GlpProperties>, payload: &[u8]) -> Result<(), Fault> {
+        if let Some(stated_glp) = stated_glp.filter(|stated_glp| !stated_glp.ids.is_empty()) {
+            self.profile.lock().update_areas(stated_glp)?;
         }
         let in_payload = str::from_utf8(payload).ok().and_then(mqttg::read_point);
-        if let Some(position) = in_payload.filter(|_| statement.is_none()) {
+        if let Some(position) = in_payload.filter(|_| stated_glp.is_none()) {
             self.move_to(position);
         }
         Ok(())

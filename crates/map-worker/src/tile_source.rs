@@ -15,7 +15,7 @@ extern "C" {
     async fn read_range(place: &str, offset: f64, length: usize) -> Result<JsValue, JsValue>;
 }
 
-pub struct Supply {
+pub struct TileSource {
     pub about: About,
     /// `None` for a stored file.
     address: Option<Address>,
@@ -30,7 +30,7 @@ enum Index {
 
 struct Ranges(String);
 
-impl Supply {
+impl TileSource {
     pub async fn open(setting: String) -> Result<Self, SourceError> {
         if setting.contains("://") {
             let address: Address = setting.parse()?;
@@ -42,7 +42,7 @@ impl Supply {
 
     /// Of a server it asks for a whole block, in an order that does not depend on which tile is wanted.
     pub async fn read(&mut self, wanted: Square) -> Result<Vec<u8>, SourceError> {
-        self.learn().await?;
+        self.read_metadata().await?;
         if wanted.level > self.about.max_level {
             return Err(SourceError::Missing);
         }
@@ -66,7 +66,7 @@ impl Supply {
         outcome
     }
 
-    async fn learn(&mut self) -> Result<(), SourceError> {
+    async fn read_metadata(&mut self) -> Result<(), SourceError> {
         let Some(address) = self.address.as_ref().filter(|_| self.index.is_none()) else { return Ok(()) };
         let (index, about) = match address {
             Address::Template(template) => (Index::Template(template.clone()), address.guess()),
