@@ -21,16 +21,16 @@ impl Network {
         let mut wiring = vec![Vec::<(usize, usize)>::new(); domains.len()];
         let mut shares = vec![Vec::new(); domains.len()];
         for &(from, to) in edges.iter().filter(|(from, to)| from != to) {
-            let place = wiring[from].iter().position(|(router, _)| *router == to).unwrap_or_else(|| {
-                let ours = wiring[from].len();
-                let theirs = wiring[to].len();
-                for (router, link) in [(from, (to, theirs)), (to, (from, ours))] {
-                    wiring[router].push(link);
-                    shares[router].push(Peer::Nothing);
-                }
-                ours
-            });
-            shares[from][place] = Peer::Values;
+            if let Some(place) = wiring[from].iter().position(|(router, _)| *router == to) {
+                shares[from][place] = Peer::Values;
+                continue;
+            }
+            let ours = wiring[from].len();
+            let theirs = wiring[to].len();
+            wiring[from].push((to, theirs));
+            shares[from].push(Peer::Values);
+            wiring[to].push((from, ours));
+            shares[to].push(Peer::Nothing);
         }
         let router = |(index, sensors): (usize, &Vec<Sensor>)| {
             Router::new(&(index as u64).to_le_bytes(), sensors, &shares[index], settings.clone(), Time::default())
@@ -115,18 +115,17 @@ impl Network {
             for index in active.drain(..).filter(|index| !self.is_off[*index]) {
                 let router = &mut self.routers[index];
                 observe(index, &mut || router.handle_timeout(self.now));
-                sent.extend(
-                    std::iter::from_fn(|| router.poll_message())
-                        .map(|(peer, message)| (index, self.wiring[index][peer], message)),
-                );
+                while let Some((peer, message)) = router.poll_message() {
+                    sent.push((index, self.wiring[index][peer], message));
+                }
             }
             for (from, (to, place), message) in sent.into_iter().filter(|(_, (to, _), _)| !self.is_off[*to]) {
                 spy(from, to, &message);
                 let mut message = Some(message);
                 observe(to, &mut || {
-                    let handled =
-                        message.take().map(|message| self.routers[to].handle_message(place, message, self.now));
-                    debug_assert!(handled.is_none_or(|handled| handled.is_ok()), "routers send only sound messages");
+                    let Some(message) = message.take() else { return };
+                    let handled = self.routers[to].handle_message(place, message, self.now);
+                    debug_assert!(handled.is_ok(), "routers send only sound messages");
                 });
                 active.push(to);
             }

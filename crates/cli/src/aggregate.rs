@@ -241,11 +241,11 @@ impl SensorTable {
 
 impl QueryTable {
     fn ask(mut self, path: &Path) -> anyhow::Result<Ask> {
-        self.rest.insert(
-            "region".into(),
-            json!(settings::region(path, self.circle, self.region.as_deref(), self.feature.as_deref())?),
-        );
-        self.rest.extend(self.window.map(|window| ("window".into(), json!(window.as_secs_f64()))));
+        let region = settings::region(path, self.circle, self.region.as_deref(), self.feature.as_deref())?;
+        self.rest.insert("region".into(), json!(region));
+        if let Some(window) = self.window {
+            self.rest.insert("window".into(), json!(window.as_secs_f64()));
+        }
         Ok(Ask::from_json(&serde_json::to_vec(&self.rest)?)?)
     }
 }
@@ -277,7 +277,8 @@ fn write_key(path: &Path) -> anyhow::Result<SecretKey> {
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let mut file = options.write(true).create_new(true).open(path)?;
-    writeln!(file, "{}", key.reveal()).and_then(|()| file.sync_all())?;
+    writeln!(file, "{}", key.reveal())?;
+    file.sync_all()?;
     Ok(key)
 }
 

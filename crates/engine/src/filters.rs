@@ -48,8 +48,13 @@ impl FilterTree {
     }
 
     fn descend(&self, mut levels: std::str::Split<'_, char>, found: &mut Vec<Slot>) {
-        found.extend(self.children.get("#").into_iter().flat_map(|rest| &rest.subscribers));
-        let Some(level) = levels.next() else { return found.extend(&self.subscribers) };
+        if let Some(rest) = self.children.get("#") {
+            found.extend(&rest.subscribers);
+        }
+        let Some(level) = levels.next() else {
+            found.extend(&self.subscribers);
+            return;
+        };
         for child in [level, "+"].into_iter().filter_map(|key| self.children.get(key)) {
             child.descend(levels.clone(), found);
         }

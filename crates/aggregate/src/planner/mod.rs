@@ -128,7 +128,9 @@ fn find_matching(offers: &[&Offer], request: Request, unit: Option<&str>) -> (Ha
             found.silent += 1;
         } else {
             matching.insert(member.id);
-            found.units.extend(member.unit().map(String::from));
+            if let Some(unit) = member.unit() {
+                found.units.insert(unit.into());
+            }
         }
     }
     found.matching = matching.len();

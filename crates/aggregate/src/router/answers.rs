@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lamqtt_protocol::{Id, Time};
 
-use super::queries::Rest;
+use super::queries::Backoff;
 use super::stages::Stage;
 use super::{Router, reasons};
 use crate::offer::Plan;
@@ -41,7 +41,7 @@ impl Router {
     fn report_answer(&mut self, name: &Id, stage: &Stage, end: Time, total: &Total) {
         let Some(active) = self.queries.get_mut(name) else { return };
         let Some(summary) = total.summary.clone() else { return };
-        active.told_unmet = None;
+        active.reported_unmet = None;
         if active.is_short {
             active.is_short = false;
             active.silent.clear();
@@ -63,7 +63,7 @@ impl Router {
         let why = reasons::for_window(total, active.query.minimum);
         let is_guards_doing = |absence| matches!(absence, Absence::Guarded | Absence::Blind);
         if !total.absent.iter().all(|(_, absence)| is_guards_doing(*absence)) {
-            active.told_unmet = None;
+            active.reported_unmet = None;
             self.events.push_back((name.clone(), QueryEvent::Withheld(end, why)));
             return;
         }
@@ -71,17 +71,17 @@ impl Router {
         // Every producer reported, so the next window would fare no better.
         self.report_unmet(name, why);
         if total.sources > 0 && total.lacks_any_for(Absence::Guarded) && stage.last_window.is_none() {
-            self.rest(name, stage, now);
+            self.back_off(name, stage, now);
         }
     }
 
     /// Each window that is let out renews the guard's memory of the very groups that keep the others out.
-    fn rest(&mut self, name: &Id, stage: &Stage, now: Time) {
+    fn back_off(&mut self, name: &Id, stage: &Stage, now: Time) {
         let offers = stage.plans.iter().flat_map(Plan::layers).filter_map(|layer| self.table.offer(layer.offer));
         let memory = offers.filter_map(|offer| offer.guard()).map(|rule| rule.memory()).max().unwrap_or_default();
         let Some(active) = self.queries.get_mut(name) else { return };
         let until = now + Duration::from_millis(active.query.window_ms) + memory;
-        active.rest = Some(Rest { until, producers: planner::producers(&stage.plans) });
+        active.backoff = Some(Backoff { until, producers: planner::producers(&stage.plans) });
         active.stages.clear();
         self.sweep();
     }

@@ -29,12 +29,12 @@ pub(super) struct ActiveQuery {
     /// Whether the offers fell short when it was last planned.
     pub is_short: bool,
     /// The reason in its last event, if that was [`QueryEvent::Unmet`].
-    pub told_unmet: Option<String>,
-    pub rest: Option<Rest>,
+    pub reported_unmet: Option<String>,
+    pub backoff: Option<Backoff>,
 }
 
 /// A time in which a query asks for nothing, so that the guards forget its sums.
-pub(super) struct Rest {
+pub(super) struct Backoff {
     pub until: Time,
     /// Those whom it could not get. Any others are worth a try at once.
     pub producers: Vec<ProducerId>,
@@ -54,8 +54,8 @@ impl Router {
             silent: BTreeMap::new(),
             needs_plan: true,
             is_short: false,
-            told_unmet: None,
-            rest: None,
+            reported_unmet: None,
+            backoff: None,
         };
         self.queries.insert(name, active);
         self.sweep();
@@ -72,7 +72,7 @@ impl Router {
         for active in self.queries.values_mut() {
             active.refused.retain(|(_, until)| now < *until);
             active.silent.retain(|_, until| now < *until);
-            active.rest.take_if(|rest| rest.until <= now);
+            active.backoff.take_if(|backoff| backoff.until <= now);
             active.needs_plan = true;
         }
     }
@@ -95,8 +95,8 @@ impl Router {
     /// Says why a query cannot be met, unless that is the last thing said of it.
     pub(super) fn report_unmet(&mut self, name: &Id, why: String) {
         let Some(active) = self.queries.get_mut(name) else { return };
-        if active.told_unmet.as_ref() != Some(&why) {
-            active.told_unmet = Some(why.clone());
+        if active.reported_unmet.as_ref() != Some(&why) {
+            active.reported_unmet = Some(why.clone());
             self.events.push_back((name.clone(), QueryEvent::Unmet(why)));
         }
     }
@@ -117,7 +117,7 @@ impl Router {
         if planner::size(&plans) < query.minimum {
             plans.clear();
         }
-        if active.rest.as_ref().is_some_and(|rest| rest.producers == planner::producers(&plans)) {
+        if active.backoff.as_ref().is_some_and(|backoff| backoff.producers == planner::producers(&plans)) {
             return;
         }
 
@@ -128,12 +128,12 @@ impl Router {
             return;
         }
         let Some(active) = self.queries.get_mut(name) else { return };
-        active.rest = None;
+        active.backoff = None;
         active.is_short = shortfall.is_some();
         if let Some(why) = shortfall {
             self.report_unmet(name, why);
         } else if is_starting {
-            active.told_unmet = None;
+            active.reported_unmet = None;
             self.events.push_back((name.clone(), QueryEvent::Planned(size)));
         }
     }

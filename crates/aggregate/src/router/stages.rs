@@ -114,6 +114,8 @@ impl ActiveQuery {
         for stage in &mut self.stages {
             stage.last_window.get_or_insert(current);
         }
-        self.stages.extend(next);
+        if let Some(next) = next {
+            self.stages.push(next);
+        }
     }
 }

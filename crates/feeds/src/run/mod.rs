@@ -232,7 +232,10 @@ impl Run {
         while self.publisher.has_room() {
             let warning = || may_warn.then(|| self.reconciler.poll_change(now))?;
             let change: Option<Change> = self.outages.poll_change(now).or_else(warning);
-            let Some(change) = change else { return self.publisher.log_progress() };
+            let Some(change) = change else {
+                self.publisher.log_progress();
+                return;
+            };
             self.publisher.send(change);
         }
     }

@@ -57,7 +57,9 @@ impl Session {
     /// Acknowledges in the client's place, so that the broker's window does not fill.
     fn withhold(&mut self, publish: &Publish) {
         if !publish.topic.is_empty() {
-            self.untold_aliases.extend(publish.alias());
+            if let Some(alias) = publish.alias() {
+                self.untold_aliases.insert(alias);
+            }
         }
         match publish.qos() {
             0 => {}

@@ -29,7 +29,9 @@ impl Session {
             return self.handle_connect(packet, location);
         }
         // Before a move can pick identifiers.
-        self.ids_in_use.extend(new_id(packet));
+        if let Some(id) = new_id(packet) {
+            self.ids_in_use.insert(id);
+        }
         if let Some(location) = location {
             self.profile.lock().speaks_mqttg = true;
             self.move_to(location);
