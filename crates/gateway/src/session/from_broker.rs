@@ -56,10 +56,10 @@ impl Session {
 
     /// Acknowledges in the client's place, so that the broker's window does not fill.
     fn withhold(&mut self, publish: &Publish) {
-        if !publish.topic.is_empty() {
-            if let Some(alias) = publish.alias() {
-                self.untold_aliases.insert(alias);
-            }
+        if !publish.topic.is_empty()
+            && let Some(alias) = publish.alias()
+        {
+            self.untold_aliases.insert(alias);
         }
         match publish.qos() {
             0 => {}
