@@ -1,8 +1,8 @@
-//! `cargo xtask test`.
+//! `cargo xtask test`, its quick part `check`, and `advisories`.
 
 use crate::process::{Result, cargo, command, files, output, root, run};
-use crate::toolchain::{WASM, install_tool};
-use crate::{NATIVE, android, phones, prepare_app, system};
+use crate::toolchain::{Toolchain, WASM, install_tool};
+use crate::{NATIVE, android, phones, prepare_app, pure_tests, system};
 
 const CARGO_DENY: &str = "0.22.2";
 const CPPCHECK: &str = "--quiet --language=c++ --enable=warning,style,performance,portability --error-exitcode=1";
@@ -10,16 +10,23 @@ const STYLELINT: [&str; 2] = ["stylelint@16.26.1", "stylelint-config-recommended
 const SCRIPT_CHECKERS: [&str; 3] = ["eslint@9.39.1", "@eslint/js@9.39.1", "typescript@5.9.3"];
 const TYPE_CHECK: &str = "--noEmit --allowJs --checkJs --strict --target es2022 --module es2022";
 
-pub fn all() -> Result {
-    for (subcommand, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
-        if output(cargo(subcommand).arg("--version")).is_none() {
-            run(command("rustup").args(["component", "add", component]))?;
-        }
+/// It builds nothing that [`all`] does not, so either warms the other.
+pub fn quick() -> Result {
+    check_format()?;
+    system::install(&[system::COMPILER, system::WINDOW].concat())?;
+    // The window embeds the UI. Any build of it will do, since no test here opens a window.
+    if !root().join("frontend/dist/index.html").exists() {
+        Toolchain::for_wasm()?.build_ui()?;
     }
-    run(&mut cargo("fmt --all --check"))?;
+    lint_native()?;
+    pure_tests::run_all()
+}
+
+pub fn all() -> Result {
+    check_format()?;
     system::install(system::TEST_PARTS)?;
     let wasm = prepare_app()?;
-    run(cargo("clippy --all-targets").args(NATIVE).args(["--", "-D", "warnings"]))?;
+    lint_native()?;
     run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui"]))?;
     run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui", "--features", "browser"]))?;
     run(&mut wasm.clippy(WASM, &["--package", "nearcast-map-worker"]))?;
@@ -29,13 +36,36 @@ pub fn all() -> Result {
     run(command("shellcheck").args(["x", ".ci/run", "packaging/postinst"]))?;
     system::provide("cppcheck", "cppcheck")?;
     run(command("cppcheck").args(CPPCHECK.split(' ')).arg("examples/esp32_temperature/esp32_temperature.ino"))?;
-    install_tool("cargo-deny", "cargo-deny", CARGO_DENY, &["--locked"])?;
-    run(command("cargo-deny").args(["--locked", "--workspace", "check", "licenses", "bans", "sources"]))?;
+    cargo_deny(&["licenses", "bans", "sources"])?;
     phones::type_check()?;
     phones::lint_workflow()?;
     system::install_from_npm("axe", &["axe-core@4.14.1"])?;
     android::test(&[])?;
     run(cargo("test --no-fail-fast").args(NATIVE))
+}
+
+/// Not a part of [`all`]: it needs the network, and its result changes while the code does not.
+pub fn advisories() -> Result {
+    // Tauri's GTK 3 bindings are unmaintained, and have no replacement.
+    cargo_deny(&["--warn", "unmaintained", "advisories"])
+}
+
+fn check_format() -> Result {
+    for (subcommand, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
+        if output(cargo(subcommand).arg("--version")).is_none() {
+            run(command("rustup").args(["component", "add", component]))?;
+        }
+    }
+    run(&mut cargo("fmt --all --check"))
+}
+
+fn lint_native() -> Result {
+    run(cargo("clippy --all-targets").args(NATIVE).args(["--", "-D", "warnings"]))
+}
+
+fn cargo_deny(checks: &[&str]) -> Result {
+    install_tool("cargo-deny", "cargo-deny", CARGO_DENY, &["--locked"])?;
+    run(command("cargo-deny").args(["--locked", "--workspace", "check"]).args(checks))
 }
 
 fn lint_styles() -> Result {

@@ -2,23 +2,28 @@
 
 mod android;
 mod check;
+mod dev;
 mod package;
 mod page;
 mod phones;
 mod process;
+mod pure_tests;
 mod system;
 mod toolchain;
 
 use std::process::ExitCode;
 
-use crate::process::{Result, cargo, root, run};
+use crate::process::{Result, cargo, command, debug_program, root, run};
 use crate::toolchain::Toolchain;
 
 const USAGE: &str = "Usage: cargo xtask TASK
 
   demo          Run a broker, the backend, sensors in Bologna and the app
+  dev           Serve the app for browsers, and reload it at each save; further arguments go to `lamqtt serve`
+  check         Check formatting, run Clippy, and run the tests of the crates that need no server or window
   test          Check formatting, run the linters, type-check for phones, and run all tests
   test-android  Run only the Android code, on a JVM; further arguments pick SDKs and classes, as in `35 RestartTest`
+  advisories    Look up the dependencies in the RustSec database
   build         Build lamqtt and nearcast for release, into target/release
   package       Build a .deb of each, into target/packages
   bench         Measure the engine and the app
@@ -34,8 +39,11 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let result = match arguments.split_first().map(|(task, rest)| (task.as_str(), rest)) {
         Some(("demo", [])) => demo(),
+        Some(("dev", rest)) => dev::serve(rest),
+        Some(("check", [])) => check::quick(),
         Some(("test", [])) => check::all(),
         Some(("test-android", rest)) => prepare_app().and_then(|_| android::test(rest)),
+        Some(("advisories", [])) => check::advisories(),
         Some(("build", [])) => build(),
         Some(("package", [])) => build().and_then(|()| package::all()),
         Some(("bench", [])) => bench(),
@@ -48,13 +56,11 @@ fn main() -> ExitCode {
             return ExitCode::from(2);
         }
     };
-    result.map_or_else(
-        |error| {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    if let Err(error) = result {
+        eprintln!("error: {error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
 fn prepare_app() -> Result<Toolchain> {
@@ -66,7 +72,8 @@ fn prepare_app() -> Result<Toolchain> {
 }
 
 fn build() -> Result {
-    prepare_app().and_then(|_| run(cargo("build --release --bin lamqtt --bin nearcast").args(NATIVE)))
+    prepare_app()?;
+    run(cargo("build --release --bin lamqtt --bin nearcast").args(NATIVE))
 }
 
 fn demo() -> Result {
@@ -80,9 +87,7 @@ fn demo() -> Result {
     prepare_app()?;
     // xtask itself is left out, since Windows cannot replace a running program.
     run(cargo("build --bin lamqtt --bin nearcast").args(NATIVE))?;
-    let program =
-        |name: &str| process::target().join("debug").join(name).with_extension(std::env::consts::EXE_EXTENSION);
-    run(process::command(program("lamqtt")).current_dir(root()).args(["demo", "--app"]).arg(program("nearcast")))
+    run(command(debug_program("lamqtt")).current_dir(root()).args(["demo", "--app"]).arg(debug_program("nearcast")))
 }
 
 fn bench() -> Result {

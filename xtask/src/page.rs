@@ -21,26 +21,34 @@ const COPIES: [(&str, &str); 5] = [
 ];
 
 pub fn build(toolchain: &Toolchain) -> Result {
-    install_bindgen()?;
     system::provide("brotli", "brotli")?;
     let draft = target().join("page");
     if draft.exists() {
         fs::remove_dir_all(&draft)?;
     }
+    compile(toolchain, &draft)?;
+    copy_sources(&draft)?;
+    pack(&draft)?;
+    replace(&root().join("frontend/page"), &draft)
+}
+
+/// Puts the wasm and its bindings into `draft`.
+pub fn compile(toolchain: &Toolchain, draft: &Path) -> Result {
+    install_bindgen()?;
     for (package, features, name) in PROGRAMS {
         let mut cargo = toolchain.command("cargo");
         cargo.args(["build", "--locked", "--profile", "wasm", "--target", WASM]);
         run(cargo.args(["--package", package, "--features", features]))?;
         let mut bindgen = command("wasm-bindgen");
         bindgen.args(["--target", "web", "--no-typescript", "--remove-name-section", "--out-name", name, "--out-dir"]);
-        run(bindgen.arg(&draft).arg(target().join("cross").join(WASM).join("wasm").join(format!("{package}.wasm"))))?;
+        let wasm = target().join("cross").join(WASM).join("wasm").join(format!("{package}.wasm"));
+        run(bindgen.arg(draft).arg(wasm))?;
     }
-    copy_sources(&draft)?;
-    pack(&draft)?;
-    replace(&root().join("frontend/page"), &draft)
+    Ok(())
 }
 
-fn copy_sources(draft: &Path) -> Result {
+/// Puts the scripts, styles and icons into `draft`.
+pub fn copy_sources(draft: &Path) -> Result {
     for (from, to) in COPIES {
         fs::copy(root().join(from), draft.join(to))?;
     }

@@ -22,13 +22,13 @@ pub fn type_check() -> Result {
     Ok(())
 }
 
-/// The workflow runs only on GitHub, so this is all the checking that it gets elsewhere.
+/// The workflows run only on GitHub, so this is all the checking that they get elsewhere.
 pub fn lint_workflow() -> Result {
     let actionlint = match output(command("actionlint").arg("--version")) {
         Some(_) => "actionlint".into(),
         None => system::install_from_conda("actionlint", ACTIONLINT)?.join("bin/actionlint"),
     };
-    run(command(actionlint).arg(".github/workflows/phones.yml"))?;
+    run(command(actionlint).args(files(&root().join(".github/workflows"), "yml")?))?;
     run(command("shellcheck").args(files(&root().join(".github"), "sh")?))
 }
 

@@ -14,6 +14,11 @@ pub fn target() -> PathBuf {
     root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
 }
 
+/// One of our programs, as a build without `--release` leaves it.
+pub fn debug_program(name: &str) -> PathBuf {
+    target().join("debug").join(name).with_extension(std::env::consts::EXE_EXTENSION)
+}
+
 /// Where installed tools go, so that nothing outside the checkout changes but system packages.
 pub fn tools() -> PathBuf {
     target().join("tools")
