@@ -1,0 +1,25 @@
+name: Test
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    # Debian, since Ubuntu has Chromium only as a snap.
+    container:
+      image: rust:1.95-bookworm
+      # The tests' servers need an init to reap them, and Chromium needs shared memory.
+      options: --init --shm-size 2g
+    steps:
+      - uses: actions/checkout@v4
+      - name: Install micromamba, which fetches the tools that Debian lacks
+        uses: mamba-org/setup-micromamba@v2
+      - run: ./x test
