@@ -46,8 +46,7 @@ pub fn all() -> Result {
 
 /// Not a part of [`all`]: it needs the network, and its result changes while the code does not.
 pub fn advisories() -> Result {
-    // Tauri's GTK 3 bindings are unmaintained, and have no replacement.
-    cargo_deny(&["--warn", "unmaintained", "advisories"])
+    cargo_deny(&["advisories"])
 }
 
 fn check_format() -> Result {
