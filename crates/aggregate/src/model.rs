@@ -123,7 +123,8 @@ impl Query {
     /// `function` of the producers of `kind` in `region`, once a `window`, from at least `minimum` of them.
     pub fn new(kind: Id, region: Region, minimum: usize, function: Function, window: Duration) -> Result<Self, Error> {
         let window_ms = window.as_millis().try_into().unwrap_or(u64::MAX);
-        check_window(window_ms).and(function.check())?;
+        check_window(window_ms)?;
+        function.check()?;
         Ok(Self { kind, region, minimum: minimum.max(1), function, window_ms, owners: None, accuracy: None })
     }
 
@@ -147,16 +148,16 @@ impl Query {
 }
 
 pub(crate) fn check_window(millis: u64) -> Result<(), Error> {
-    (100..=86_400_000)
-        .contains(&millis)
-        .then_some(())
-        .ok_or_else(|| Error("the window must be from 100 ms to a day".into()))
+    if !(100..=86_400_000).contains(&millis) {
+        return Err(Error("the window must be from 100 ms to a day".into()));
+    }
+    Ok(())
 }
 
-/// News of a query.
+/// What has happened to a query.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub enum Event {
+pub enum QueryEvent {
     /// Streams from this many producers have been asked for. A later change of plan is no event.
     Planned(usize),
     /// It cannot be met now, for this reason. The router goes on trying.
@@ -166,6 +167,9 @@ pub enum Event {
     /// The window that ended at this time has no result, for this reason.
     Withheld(Time, String),
 }
+
+/// The earlier name of [`QueryEvent`].
+pub type Event = QueryEvent;
 
 /// The result of one window. Each producer counts once, with the mean of its readings in the window.
 #[derive(Debug, Clone, PartialEq)]

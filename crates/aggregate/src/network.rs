@@ -1,6 +1,6 @@
 use lamqtt_protocol::{Id, Time};
 
-use crate::{Event, Message, Peer, Query, Router, Sensor, Settings};
+use crate::{Message, Peer, Query, QueryEvent, Router, Sensor, Settings};
 
 /// Routers joined in memory, on a clock that the caller moves. Messages arrive at once.
 pub struct Network {
@@ -18,18 +18,19 @@ type Observer<'a> = dyn FnMut(usize, &mut dyn FnMut()) + 'a;
 impl Network {
     /// One router for each list of sensors. Along each edge the first gives offers and values to the second.
     pub fn new(domains: Vec<Vec<Sensor>>, edges: &[(usize, usize)], settings: &Settings) -> Self {
-        let (mut wiring, mut shares) =
-            (vec![Vec::<(usize, usize)>::new(); domains.len()], vec![Vec::new(); domains.len()]);
+        let mut wiring = vec![Vec::<(usize, usize)>::new(); domains.len()];
+        let mut shares = vec![Vec::new(); domains.len()];
         for &(from, to) in edges.iter().filter(|(from, to)| from != to) {
-            let place = wiring[from].iter().position(|(router, _)| *router == to).unwrap_or_else(|| {
-                let (ours, theirs) = (wiring[from].len(), wiring[to].len());
-                for (router, link) in [(from, (to, theirs)), (to, (from, ours))] {
-                    wiring[router].push(link);
-                    shares[router].push(Peer::Nothing);
-                }
-                ours
-            });
-            shares[from][place] = Peer::Values;
+            if let Some(place) = wiring[from].iter().position(|(router, _)| *router == to) {
+                shares[from][place] = Peer::Values;
+                continue;
+            }
+            let ours = wiring[from].len();
+            let theirs = wiring[to].len();
+            wiring[from].push((to, theirs));
+            shares[from].push(Peer::Values);
+            wiring[to].push((from, ours));
+            shares[to].push(Peer::Nothing);
         }
         let router = |(index, sensors): (usize, &Vec<Sensor>)| {
             Router::new(&(index as u64).to_le_bytes(), sensors, &shares[index], settings.clone(), Time::default())
@@ -65,11 +66,11 @@ impl Network {
 
     /// Every router announces, and then all hear each other.
     pub fn round(&mut self) {
-        self.routers
-            .iter_mut()
-            .zip(&self.is_off)
-            .filter(|(_, is_off)| !**is_off)
-            .for_each(|(router, _)| router.handle_round(self.now));
+        for (router, is_off) in self.routers.iter_mut().zip(&self.is_off) {
+            if !is_off {
+                router.handle_round(self.now);
+            }
+        }
         self.settle_with(0..self.routers.len(), &mut |_, work| work(), &mut |_, _, _| {});
     }
 
@@ -97,7 +98,7 @@ impl Network {
     }
 
     /// A router's events since the last call.
-    pub fn events(&mut self, router: usize) -> impl Iterator<Item = (Id, Event)> {
+    pub fn events(&mut self, router: usize) -> impl Iterator<Item = (Id, QueryEvent)> {
         std::iter::from_fn(move || self.routers[router].poll_event())
     }
 
@@ -114,18 +115,17 @@ impl Network {
             for index in active.drain(..).filter(|index| !self.is_off[*index]) {
                 let router = &mut self.routers[index];
                 observe(index, &mut || router.handle_timeout(self.now));
-                sent.extend(
-                    std::iter::from_fn(|| router.poll_message())
-                        .map(|(peer, message)| (index, self.wiring[index][peer], message)),
-                );
+                while let Some((peer, message)) = router.poll_message() {
+                    sent.push((index, self.wiring[index][peer], message));
+                }
             }
             for (from, (to, place), message) in sent.into_iter().filter(|(_, (to, _), _)| !self.is_off[*to]) {
                 spy(from, to, &message);
                 let mut message = Some(message);
                 observe(to, &mut || {
-                    let handled =
-                        message.take().map(|message| self.routers[to].handle_message(place, message, self.now));
-                    debug_assert!(handled.is_none_or(|handled| handled.is_ok()), "routers send only sound messages");
+                    let Some(message) = message.take() else { return };
+                    let handled = self.routers[to].handle_message(place, message, self.now);
+                    debug_assert!(handled.is_ok(), "routers send only sound messages");
                 });
                 active.push(to);
             }

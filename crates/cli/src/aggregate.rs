@@ -145,7 +145,8 @@ impl Aggregate {
             };
             return output.print(&json!({ "public_key": key.public().to_string() }), || key.public().to_string());
         }
-        let (stop, path) = (crate::interrupted()?, self.file.context("give the router's file")?);
+        let stop = crate::interrupted()?;
+        let path = self.file.context("give the router's file")?;
         let config = settings::read::<File>(&path)?.config(&path).with_context(|| path.display().to_string())?;
         let broker = config.broker.to_string();
         service::run(config, stop).await.context(broker)
@@ -240,11 +241,11 @@ impl SensorTable {
 
 impl QueryTable {
     fn ask(mut self, path: &Path) -> anyhow::Result<Ask> {
-        self.rest.insert(
-            "region".into(),
-            json!(settings::region(path, self.circle, self.region.as_deref(), self.feature.as_deref())?),
-        );
-        self.rest.extend(self.window.map(|window| ("window".into(), json!(window.as_secs_f64()))));
+        let region = settings::region(path, self.circle, self.region.as_deref(), self.feature.as_deref())?;
+        self.rest.insert("region".into(), json!(region));
+        if let Some(window) = self.window {
+            self.rest.insert("window".into(), json!(window.as_secs_f64()));
+        }
         Ok(Ask::from_json(&serde_json::to_vec(&self.rest)?)?)
     }
 }
@@ -256,7 +257,8 @@ impl Address {
             Self::Table { url, prefix, ca_file, cert_file, key_file } => (url, prefix, [ca_file, cert_file, key_file]),
         };
         let [ca, certificate, key] = paths.map(|path| path.map(|path| settings::beside(file, &path)));
-        let (ca, identity) = (read_identity(&ca, &None)?, read_identity(&certificate, &key)?);
+        let ca = read_identity(&ca, &None)?;
+        let identity = read_identity(&certificate, &key)?;
         let broker = url.parse::<Broker>()?.with_certificates(ca.as_deref(), identity.as_deref())?;
         if broker.exposes_password() {
             tracing::warn!("the password for {broker} travels unencrypted; use mqtts:// or wss://");
@@ -270,11 +272,13 @@ fn read_key(path: &Path) -> anyhow::Result<SecretKey> {
 }
 
 fn write_key(path: &Path) -> anyhow::Result<SecretKey> {
-    let (key, mut options) = (SecretKey::generate()?, std::fs::File::options());
+    let key = SecretKey::generate()?;
+    let mut options = std::fs::File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let mut file = options.write(true).create_new(true).open(path)?;
-    writeln!(file, "{}", key.reveal()).and_then(|()| file.sync_all())?;
+    writeln!(file, "{}", key.reveal())?;
+    file.sync_all()?;
     Ok(key)
 }
 

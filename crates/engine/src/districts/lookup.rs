@@ -16,7 +16,8 @@ impl Districts {
     pub fn locate(&self, notice: &mut Notice) -> Result<(), Error> {
         if let Scope::District(path) = &notice.scope {
             let district = &self.all[self.find(path)?];
-            (notice.scope, notice.region) = (Scope::District(district.path.clone()), district.addressed.clone());
+            notice.scope = Scope::District(district.path.clone());
+            notice.region = district.addressed.clone();
         }
         Ok(())
     }
@@ -80,7 +81,7 @@ impl Districts {
 }
 
 /// A name as it stands in a path.
-pub(super) fn tidy(name: &str) -> String {
+pub(super) fn path_segment(name: &str) -> String {
     name.trim().nfc().map(|c| if c == '/' { '-' } else { c }).collect()
 }
 

@@ -40,7 +40,7 @@ impl Engine {
             let why = format!("source `{}` has no live notice `{}`; it may have expired", name.source, name.id);
             Error::new(Code::UnknownNotice, why)
         })?;
-        Ok(self.recall(slot))
+        Ok(self.withdraw_live(slot))
     }
 
     /// Its time has come, or has passed while no backend ran.
@@ -67,16 +67,21 @@ impl Engine {
     pub(super) fn update_holder(&mut self, slot: Slot, name: &Name, old_topic: &Topic) {
         let client = &self.clients[slot];
         let Some(mode) = client.mode(old_topic).filter(|mode| mode.is_local()) else {
-            return self.changes.push_back(Change::RemoveMark(client.mc.clone(), name.clone()));
+            self.changes.push_back(Change::RemoveMark(client.mc.clone(), name.clone()));
+            return;
         };
         let current = self.notices.find(name);
-        let news = match current.map(|notice| (notice, client.mode(&self.notices[notice].version.notice.topic))) {
+        let notification = match current.map(|notice| (notice, client.mode(&self.notices[notice].version.notice.topic)))
+        {
             Some((notice, _)) if client.marks.contains(&notice) => return,
-            Some((notice, Some(Mode::Local))) => return self.deliver(slot, notice, Mode::Local),
+            Some((notice, Some(Mode::Local))) => {
+                self.deliver(slot, notice, Mode::Local);
+                return;
+            }
             Some((_, Some(Mode::Lean))) => Notification::Outdated(name.clone()),
             _ => Notification::Withdrawn(name.clone()),
         };
-        self.send(slot, old_topic.clone(), mode, news);
+        self.send(slot, old_topic.clone(), mode, notification);
     }
 
     /// The version replaces the one before at once, even if it starts later itself.
@@ -85,10 +90,11 @@ impl Engine {
             self.drop_unstarted(&replaced);
         }
         if !version.is_scheduled(now) {
-            return self.install(version, now);
+            self.install(version, now);
+            return;
         }
         if let Some(slot) = self.notices.find(&version.name) {
-            self.recall(slot);
+            self.withdraw_live(slot);
         }
         self.changes.push_back(Change::PutNotice(version.clone()));
         self.schedule.insert(version);
@@ -96,11 +102,11 @@ impl Engine {
 
     fn drop_unstarted(&mut self, version: &Version) {
         self.changes.push_back(Change::RemoveNotice(version.name.clone()));
-        self.raise_floor(version.seq, 0);
+        self.raise_seq_floor(version.seq, 0);
     }
 
     /// Ends a live notice, and tells those who hold it.
-    fn recall(&mut self, slot: Slot) -> Arc<Version> {
+    fn withdraw_live(&mut self, slot: Slot) -> Arc<Version> {
         let Live { version, reached, .. } = self.end(slot);
         for client in reached {
             self.update_holder(client, &version.name, &version.notice.topic);
@@ -109,16 +115,17 @@ impl Engine {
     }
 
     fn install(&mut self, version: Arc<Version>, now: Time) {
-        let (name, notice) = (&version.name, &version.notice);
+        let name = &version.name;
+        let notice = &version.notice;
         let (old, visits) = self.notices.find(name).map(|slot| self.take(slot)).unzip();
         let slot = self.notices.insert(version.clone());
-        self.clients.audience(notice, &mut self.candidates);
+        self.clients.add_candidates_for(notice, &mut self.candidates);
         // A visit goes on under a new version, unless the notice now means something else.
         let goes_on =
             !notice.is_transient() && old.as_ref().is_some_and(|old| old.version.notice.event == notice.event);
         for (client, visit) in visits.into_iter().flatten() {
             if goes_on {
-                self.file_visit(client, slot, Some(visit));
+                self.index_visit(client, slot, Some(visit));
                 self.candidates.push(client);
             } else {
                 self.store_visit(client, name, None);
@@ -128,23 +135,26 @@ impl Engine {
             self.offer(client, slot, now);
         }
         if let Some(old) = &old {
-            old.reached.iter().for_each(|client| self.update_holder(*client, name, &old.version.notice.topic));
+            for client in &old.reached {
+                self.update_holder(*client, name, &old.version.notice.topic);
+            }
         }
         if !notice.is_transient() {
-            return self.changes.push_back(Change::PutNotice(version.clone()));
+            self.changes.push_back(Change::PutNotice(version.clone()));
+            return;
         }
         self.take(slot);
         if let Some(old) = &old {
             self.changes.push_back(Change::RemoveNotice(name.clone()));
             self.remove_marks(old);
         }
-        self.raise_floor(version.seq, SEQ_BLOCK);
+        self.raise_seq_floor(version.seq, SEQ_BLOCK);
     }
 
     /// Takes a notice out of the indexes and out of its clients' marks. The visits to it come along.
     fn take(&mut self, slot: Slot) -> (Live, Vec<(Slot, Visit)>) {
         let visitors = std::mem::take(&mut self.notices[slot].visitors).into_iter();
-        let visits = visitors.filter_map(|client| Some((client, self.file_visit(client, slot, None)?))).collect();
+        let visits = visitors.filter_map(|client| Some((client, self.index_visit(client, slot, None)?))).collect();
         let live = self.notices.remove(slot);
         for client in &live.reached {
             self.clients[*client].marks.remove(&slot);
@@ -154,9 +164,11 @@ impl Engine {
 
     fn end(&mut self, slot: Slot) -> Live {
         let (live, visits) = self.take(slot);
-        visits.into_iter().for_each(|(client, _)| self.store_visit(client, &live.version.name, None));
+        for (client, _) in visits {
+            self.store_visit(client, &live.version.name, None);
+        }
         self.changes.push_back(Change::RemoveNotice(live.version.name.clone()));
-        self.raise_floor(live.version.seq, 0);
+        self.raise_seq_floor(live.version.seq, 0);
         live
     }
 
@@ -165,7 +177,7 @@ impl Engine {
         self.changes.extend(holders.map(|mc| Change::RemoveMark(mc, live.version.name.clone())));
     }
 
-    fn raise_floor(&mut self, seq: u64, spare: u64) {
+    fn raise_seq_floor(&mut self, seq: u64, spare: u64) {
         self.seq_floor = self.seq_floor.max(seq);
         if seq > self.stored_floor {
             self.stored_floor = seq + spare;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lamqtt_protocol::{Code, Error, Event, Id, Interest, Notification, Place, Point, Report, Side, Time};
 
 use super::Engine;
-use crate::timeline::{Evidence, Standing};
+use crate::timeline::{DatedReport, Freshness};
 use crate::{Change, Delivery, Slot};
 
 /// In metres. A client that was last seen farther from 0,0 has not gone there.
@@ -38,13 +38,13 @@ impl Engine {
         }
         let previous_date = self.clients[slot].timeline.as_ref().and_then(|timeline| timeline.last());
         match self.judge_date(slot, &report, now) {
-            Standing::Current if sent < now && until <= now => self.take_stale(slot, report, now),
-            Standing::Current => {
+            Freshness::Current if sent < now && until <= now => self.take_stale(slot, report, now),
+            Freshness::Current => {
                 self.take_current(slot, report, previous_date, now);
                 self.clients[slot].place_until = until;
             }
-            Standing::Stale => self.take_stale(slot, report, now),
-            Standing::Superseded => {}
+            Freshness::Stale => self.take_stale(slot, report, now),
+            Freshness::Superseded => {}
         }
         Ok(())
     }
@@ -59,16 +59,16 @@ impl Engine {
         }
     }
 
-    fn judge_date(&mut self, slot: Slot, report: &Report, now: Time) -> Standing {
+    fn judge_date(&mut self, slot: Slot, report: &Report, now: Time) -> Freshness {
         let client = &mut self.clients[slot];
         let Some(date) = report.time else {
             if let Some(timeline) = &mut client.timeline {
                 timeline.take_undated();
             }
-            return Standing::Current;
+            return Freshness::Current;
         };
         let visit_began = client.visits.iter().map(|(_, visit)| visit.since()).max();
-        let evidence = Evidence {
+        let dated = DatedReport {
             date,
             affirmed: report.affirmed,
             is_ping: report.is_ping,
@@ -77,11 +77,11 @@ impl Engine {
         };
         let timeline = client.timeline.get_or_insert_default();
         let was_behind = timeline.behind();
-        let standing = timeline.judge(&evidence, now);
+        let freshness = timeline.judge(&dated, now);
         if timeline.behind() > was_behind {
             self.store_dates(slot);
         }
-        standing
+        freshness
     }
 
     fn take_current(&mut self, slot: Slot, report: Report, previous_date: Option<Time>, now: Time) {
@@ -122,7 +122,11 @@ impl Engine {
             Some(previous) if !is_zero(&previous) => {
                 self.notices.near(Event::Out, &previous, topic_bits, &mut self.candidates);
             }
-            _ => self.clients[slot].filters().for_each(|filter| self.notices.out_under(filter, &mut self.candidates)),
+            _ => {
+                for filter in self.clients[slot].filters() {
+                    self.notices.out_under(filter, &mut self.candidates);
+                }
+            }
         }
         if let Some(interest) = report.interest {
             self.replace_areas(slot, interest);
@@ -138,13 +142,18 @@ impl Engine {
 
     fn replace_areas(&mut self, slot: Slot, interest: Arc<Interest>) {
         let client = &mut self.clients[slot];
-        let interest = client.standing_interest.insert(interest).clone();
+        client.standing_interest = Some(interest.clone());
         // GLP senders repeat their areas with every position.
-        if client.subscriptions.iter().any(|subscribed| subscribed.interest.as_ref() != Some(&interest)) {
-            self.clients.edit(slot, |all| all.iter_mut().for_each(|sub| sub.interest = Some(interest.clone())));
-            self.changes.push_back(Change::PutClient(self.clients[slot].record()));
-            self.gather_all(slot);
+        if client.subscriptions.iter().all(|subscribed| subscribed.interest.as_ref() == Some(&interest)) {
+            return;
         }
+        self.clients.edit(slot, |subscriptions| {
+            for subscribed in subscriptions {
+                subscribed.interest = Some(interest.clone());
+            }
+        });
+        self.changes.push_back(Change::PutClient(self.clients[slot].record()));
+        self.gather_candidates(slot);
     }
 }
 
@@ -154,7 +163,10 @@ fn is_zero(place: &Place) -> bool {
 
 /// Puts what one report brings in the order of the way: left, passed, reached. The first `passed` are crossings.
 fn put_leaving_first(deliveries: &mut [Delivery], passed: usize) {
-    let is_leaving = |delivery: &Delivery| matches!(&delivery.notification, Notification::Notice(version) if version.notice.event.is_for_outside());
+    let is_leaving = |delivery: &Delivery| match &delivery.notification {
+        Notification::Notice(version) => version.notice.event.is_for_outside(),
+        _ => false,
+    };
     let at_end = &mut deliveries[passed..];
     at_end.sort_by_key(|delivery| !is_leaving(delivery));
     let leaving = at_end.partition_point(is_leaving);

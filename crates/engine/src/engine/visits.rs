@@ -7,19 +7,23 @@ use crate::{Change, Slot, VisitRecord};
 
 impl Engine {
     pub(super) fn advance_visit(&mut self, slot: Slot, notice: Slot, now: Time) {
-        let (client, version) = (&self.clients[slot], &self.notices[notice].version);
+        let client = &self.clients[slot];
+        let version = &self.notices[notice].version;
         let before = client.visit(notice);
         let mode = client.mode(&version.notice.topic).filter(|mode| !mode.is_local());
         let mut after = mode.and(before);
-        let fired = mode.filter(|_| {
-            Visit::advance(&mut after, &version.notice, client.side(&version.notice), now)
-                && client.claim(&version.notice) == Claim::Position
-        });
+        let mut fired = None;
+        if mode.is_some() {
+            let has_fired = Visit::advance(&mut after, &version.notice, client.side(&version.notice), now);
+            if has_fired && client.claim(&version.notice) == Claim::Position {
+                fired = mode;
+            }
+        }
         if after == before {
             return;
         }
         let version = version.clone();
-        self.file_visit(slot, notice, after);
+        self.index_visit(slot, notice, after);
         if !version.notice.is_transient() {
             self.store_visit(slot, &version.name, after);
             // So that after a restart an earlier fix cannot undo this.
@@ -41,23 +45,27 @@ impl Engine {
     }
 
     /// Sets a visit in memory, and returns the previous one.
-    pub(super) fn file_visit(&mut self, client: Slot, notice: Slot, visit: Option<Visit>) -> Option<Visit> {
+    pub(super) fn index_visit(&mut self, client: Slot, notice: Slot, visit: Option<Visit>) -> Option<Visit> {
         let live = &mut self.notices[notice];
         let timer = |visit: Option<Visit>| Some((visit?.due(&live.version.notice)?, client, notice));
         let previous = self.clients[client].set_visit(notice, visit);
         if let Some(timer) = timer(previous) {
             self.dwells.remove(&timer);
         }
-        self.dwells.extend(timer(visit));
-        match visit {
-            Some(_) => live.visitors.insert(client),
-            None => live.visitors.swap_remove(&client),
-        };
+        if let Some(timer) = timer(visit) {
+            self.dwells.insert(timer);
+        }
+        if visit.is_some() {
+            live.visitors.insert(client);
+        } else {
+            live.visitors.swap_remove(&client);
+        }
         previous
     }
 
     pub(super) fn store_visit(&mut self, client: Slot, name: &Name, visit: Option<Visit>) {
-        let (mc, name) = (self.clients[client].mc.clone(), name.clone());
+        let mc = self.clients[client].mc.clone();
+        let name = name.clone();
         self.changes.push_back(match visit {
             Some(visit) => Change::PutVisit(VisitRecord { mc, name, visit }),
             None => Change::RemoveVisit(mc, name),

@@ -45,7 +45,7 @@ pub(super) struct Answer {
 
 /// It names no address, which may hold a password or a position. Users may be shown it.
 #[derive(Debug, Clone, thiserror::Error)]
-pub(super) enum FetchError {
+pub(crate) enum FetchError {
     #[error("the server cannot be reached: {0}")]
     Unreachable(String),
     #[error("the server answers with status {status}")]
@@ -93,7 +93,8 @@ impl Http {
         let mut url = url.clone();
         for _ in 0..=MOST_REDIRECTS {
             let mut response = self.request(&url, known, limits.time)?;
-            let (status, headers) = (response.status().as_u16(), response.headers().clone());
+            let status = response.status().as_u16();
+            let headers = response.headers().clone();
             let body = match (status, text(&headers, header::LOCATION)) {
                 (301..=303 | 307 | 308, Some(location)) => {
                     url = self.permit_from(Some(&url), &location)?;

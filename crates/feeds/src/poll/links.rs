@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::fetcher::{Fetcher, Purpose, Standing};
+use super::fetcher::{FetchState, Fetcher, Purpose};
+use super::http::FetchError;
 use crate::draft::Basis;
 use crate::key::Key;
 use crate::message::Message;
@@ -19,7 +20,7 @@ pub(super) struct Links {
     /// By address, with the stamp that its entries had.
     known: HashMap<String, (Key, Document)>,
     /// Why none of the links works, if that is so.
-    failure: Option<String>,
+    failure: Option<FetchError>,
 }
 
 /// What an index comes to.
@@ -32,8 +33,8 @@ pub(super) struct Followed {
 
 impl Links {
     /// An index whose links all fail is as good as down.
-    pub fn health(&self) -> Result<(), String> {
-        self.failure.clone().map_or(Ok(()), Err)
+    pub fn failure(&self) -> Option<&FetchError> {
+        self.failure.as_ref()
     }
 
     pub fn insert(&mut self, address: &str, stamp: Key, document: Document) -> Result<(), ReadError> {
@@ -54,18 +55,17 @@ impl Links {
             let known = earlier.remove_entry(address);
             let is_current = known.as_ref().is_some_and(|(_, (known, _))| *known == stamp);
             let is_wanted = !is_current && position < MOST_LINKS;
-            let standing =
-                if is_wanted { fetcher.want(address, Purpose::Alert { stamp }) } else { Standing::Forbidden };
+            let state = if is_wanted { fetcher.want(address, Purpose::Alert { stamp }) } else { FetchState::Forbidden };
             if let Some((address, (stamp, document))) = known {
                 followed.add_document(&address, &document);
                 self.known.insert(address, (stamp, document));
                 continue;
             }
-            followed.add_summaries(address, &entries, &standing);
-            if let Standing::Failed(error) = standing
+            followed.add_summaries(address, &entries, &state);
+            if let FetchState::Failed(error) = state
                 && error.may_pass()
             {
-                failure.get_or_insert_with(|| format!("none of the alerts that it links to can be had: {error}"));
+                failure.get_or_insert_with(|| error.clone());
             }
         }
         self.failure = failure.filter(|_| self.known.is_empty());
@@ -83,18 +83,20 @@ impl Followed {
     }
 
     /// What the index itself says has to do, unless the alert is about to come.
-    fn add_summaries(&mut self, address: &str, entries: &[&Entry], standing: &Standing) {
-        let basis = match standing {
-            Standing::Awaited => None,
-            Standing::Failed(error) if error.may_pass() => Some(Basis::StandIn),
-            Standing::Failed(_) | Standing::Forbidden => Some(Basis::Given),
+    fn add_summaries(&mut self, address: &str, entries: &[&Entry], state: &FetchState) {
+        let basis = match state {
+            FetchState::Awaited => None,
+            FetchState::Failed(error) if error.may_pass() => Some(Basis::StandIn),
+            FetchState::Failed(_) | FetchState::Forbidden => Some(Basis::Given),
         };
         let summaries = entries.iter().filter_map(|entry| entry.summary.clone().zip(basis));
         self.messages.extend(summaries);
-        if !matches!(standing, Standing::Forbidden) {
+        if !matches!(state, FetchState::Forbidden) {
             self.gaps.push(Key::of(address));
         }
-        self.tally.unreadable += usize::from(matches!(standing, Standing::Failed(_)));
+        if matches!(state, FetchState::Failed(_)) {
+            self.tally.unreadable += 1;
+        }
     }
 }
 

@@ -17,10 +17,10 @@ use tokio::sync::mpsc;
 use tokio::time::Instant;
 
 use self::memory::Memory;
-use self::publisher::{News, Publisher};
+use self::publisher::{Publisher, PublisherEvent};
 pub use self::survey::{Survey, run_once, survey};
 use crate::key::Key;
-use crate::poll::{Poller, Report};
+use crate::poll::{PollError, Poller, Report};
 use crate::reconcile::Outages;
 use crate::{Change, Feed, Polling, Reconciler, Rules, Tally};
 
@@ -135,7 +135,9 @@ pub async fn run(
 ) -> Result<(), RunError> {
     let (sender, mut reports) = mpsc::channel(64);
     for feed in &config.feeds {
-        let (feed, config, sender) = (feed.clone(), config.clone(), sender.clone());
+        let feed = feed.clone();
+        let config = config.clone();
+        let sender = sender.clone();
         std::thread::spawn(move || keep_polling(&feed, &config, &sender));
     }
     let mut run = Run::new(config, destination, on_stop);
@@ -145,7 +147,7 @@ pub async fn run(
         tokio::select! {
             () = &mut stop => break,
             Some(heard) = reports.recv() => run.handle_report(heard),
-            news = run.publisher.next() => run.handle_news(news)?,
+            event = run.publisher.next() => run.handle_publisher_event(event)?,
             _ = ticks.tick() => {
                 run.publisher.handle_timeout();
                 run.memory.store(run.reconciler.lineage());
@@ -165,7 +167,7 @@ pub async fn run(
 fn keep_polling(feed: &Feed, config: &Config, reports: &mpsc::Sender<Report>) {
     let poll = || Poller::new(feed, &config.rules, &config.polling).keep_polling(reports);
     while catch_unwind(AssertUnwindSafe(poll)).is_err() {
-        let _ = reports.blocking_send(Report::Polled(feed.key, Err("reading it ends in a crash".into())));
+        let _ = reports.blocking_send(Report::Polled(feed.key, Err(PollError::Crashed)));
         std::thread::sleep(config.polling.interval.saturating_mul(2 * GRACE));
     }
 }
@@ -211,15 +213,15 @@ impl Run {
         }
     }
 
-    fn handle_news(&mut self, news: News) -> Result<(), RunError> {
-        match news {
-            News::Listed(listed) => {
+    fn handle_publisher_event(&mut self, event: PublisherEvent) -> Result<(), RunError> {
+        match event {
+            PublisherEvent::Listed(listed) => {
                 self.reconciler.handle_listing(&listed);
                 self.outages.handle_listing(&listed);
             }
-            News::Down(failure) => tracing::warn!("{failure}; trying again"),
-            News::Fatal(error) => return Err(error),
-            News::Nothing => {}
+            PublisherEvent::Down(failure) => tracing::warn!("{failure}; trying again"),
+            PublisherEvent::Fatal(error) => return Err(error),
+            PublisherEvent::Nothing => {}
         }
         Ok(())
     }
@@ -230,7 +232,10 @@ impl Run {
         while self.publisher.has_room() {
             let warning = || may_warn.then(|| self.reconciler.poll_change(now))?;
             let change: Option<Change> = self.outages.poll_change(now).or_else(warning);
-            let Some(change) = change else { return self.publisher.log_progress() };
+            let Some(change) = change else {
+                self.publisher.log_progress();
+                return;
+            };
             self.publisher.send(change);
         }
     }
