@@ -3,7 +3,7 @@
 use lamqtt_protocol::{Point, Time};
 
 use crate::Mean;
-use crate::scenario::Sensor;
+use crate::sensor::Sensor;
 
 /// A sensor's current version: its `seq`, or 0 before the first, and when it was published.
 pub(crate) type Current = (u64, Time);
@@ -43,12 +43,14 @@ impl Audit {
     pub fn observe(&mut self, at: Point, sensors: &[Sensor], current: &[Current], now: Time) {
         for watch in &mut self.watches {
             if !sensors[watch.sensor].notice.region.contains(at) {
-                (watch.entered, watch.seen_outside) = (None, true);
+                watch.entered = None;
+                watch.seen_outside = true;
                 continue;
             }
             let version = current[watch.sensor];
             if watch.entered.is_none() {
-                (watch.entered, watch.waiting) = (Some(now), watch.seen_outside && version.0 != watch.told);
+                watch.entered = Some(now);
+                watch.waiting = watch.seen_outside && version.0 != watch.told;
             }
             if version.0 != watch.owed.0 {
                 watch.owed = version;

@@ -15,7 +15,8 @@ use tokio::time::{Instant, sleep_until};
 
 use crate::audit::Current;
 use crate::outcome::Tally;
-use crate::scenario::{Person, Sensor, index_of};
+use crate::scenario::{Person, index_of};
+use crate::sensor::Sensor;
 use crate::{Outcome, Scenario};
 
 /// How often each person's position is updated and audited.
@@ -50,7 +51,9 @@ pub async fn run(scenario: &Scenario, broker: &Broker, broker_pid: Option<u32>) 
         Arc::new(Stage { scenario: scenario.clone(), broker: broker.clone(), namespace, sensors, current, start });
     let cpu_before = broker_pid.map(cpu_seconds).transpose()?;
     let mut tasks = JoinSet::new();
-    people.into_iter().for_each(|person| drop(tasks.spawn(stage.clone().play(person))));
+    for person in people {
+        tasks.spawn(stage.clone().play(person));
+    }
     let tallies = async {
         let mut tallies = Vec::new();
         while let Some(tally) = tasks.join_next().await {

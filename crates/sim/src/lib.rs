@@ -19,6 +19,7 @@ mod outcome;
 pub mod paper;
 mod run;
 mod scenario;
+mod sensor;
 mod table;
 mod traffic;
 

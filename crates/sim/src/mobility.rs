@@ -48,7 +48,8 @@ impl Mover {
             }
             Self::Wandering { rng, from, to, leaves, arrives } => {
                 while seconds >= *arrives {
-                    (*from, *to) = (*to, somewhere_in_bologna(rng));
+                    *from = *to;
+                    *to = somewhere_in_bologna(rng);
                     *leaves = *arrives + LONGEST_PAUSE * rng.random::<f64>();
                     *arrives = *leaves + from.distance(*to) / rng.random_range(SPEEDS);
                 }

@@ -10,7 +10,8 @@ use lamqtt_protocol::{Id, Online, Reply, Request, Time};
 use crate::audit::Current;
 use crate::mobility::Mover;
 use crate::outcome::Tally;
-use crate::scenario::{Sensor, index_of};
+use crate::scenario::index_of;
+use crate::sensor::Sensor;
 use crate::{Outcome, Scenario};
 
 /// Runs `scenario`, and reports the share done from time to time.
@@ -84,7 +85,9 @@ impl<'a> World<'a> {
             phone.tally.audit.observe(at, &self.sensors, &self.current, now);
             if *plain {
                 let heard = published.iter().filter(|sensor| phone.tally.audit.follows(**sensor)).collect::<Vec<_>>();
-                heard.into_iter().for_each(|sensor| phone.tally.tell(*sensor, self.current[*sensor].0, now));
+                for sensor in heard {
+                    phone.tally.tell(*sensor, self.current[*sensor].0, now);
+                }
                 continue;
             }
             phone.core.handle_fix(Some(Fix::new(at)), now);

@@ -10,6 +10,7 @@ use rand::{RngExt, SeedableRng};
 use crate::Rng;
 use crate::audit::Audit;
 use crate::mobility::{Mover, somewhere_around_bologna, somewhere_in_bologna};
+use crate::sensor::Sensor;
 
 /// What to simulate. The default is the paper's Table 3 with 50 clients and privacy off.
 #[derive(Debug, Clone)]
@@ -57,13 +58,6 @@ impl Default for Scenario {
             outlying_sources: 0,
         }
     }
-}
-
-pub(crate) struct Sensor {
-    /// Its id is its index.
-    pub notice: Notice,
-    /// When it first publishes.
-    pub phase: Duration,
 }
 
 pub(crate) struct Person {
@@ -119,6 +113,15 @@ impl Scenario {
         let people = (0..self.clients).map(person).collect();
         (sensors, people)
     }
+}
+
+/// The experiments' settings: the paper's pacing, and no floor.
+pub(crate) fn settings(method: Method, dummies: u8, digits: u8) -> Settings {
+    let mut settings = Scenario::default().privacy;
+    settings.method = method;
+    settings.dummies = dummies.try_into().expect("within range");
+    settings.digits = digits.try_into().expect("within range");
+    settings
 }
 
 /// The index that `cast` put in an id.

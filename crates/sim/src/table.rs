@@ -55,7 +55,9 @@ impl fmt::Display for Table {
         let width = |column: usize| lines.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0);
         for cells in &lines {
             write!(f, "{:1$}", cells[0], width(0))?;
-            (1..cells.len()).try_for_each(|column| write!(f, "  {:>1$}", cells[column], width(column)))?;
+            for (column, cell) in cells.iter().enumerate().skip(1) {
+                write!(f, "  {cell:>0$}", width(column))?;
+            }
             writeln!(f)?;
         }
         Ok(())

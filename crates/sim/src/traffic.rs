@@ -8,7 +8,7 @@ use lamqtt_protocol::{Namespace, Time};
 use rand::{RngExt, SeedableRng};
 
 use crate::mobility::{Mover, with_gps_noise};
-use crate::paper::settings;
+use crate::scenario::settings;
 use crate::{Mean, Rng, Table};
 
 const PEOPLE: usize = 20;
@@ -34,7 +34,9 @@ pub fn traffic(seed: u64) -> Table {
         let mut config =
             Config::new("0123456789abcdef".parse().expect("an id"), vec!["parking".parse().expect("a filter")]);
         config.privacy = settings(method, dummies, 2);
-        (config.privacy.burst, config.privacy.rest, config.privacy.floor) = (true, true, Default::default());
+        config.privacy.burst = true;
+        config.privacy.rest = true;
+        config.privacy.floor = Default::default();
         let mut rng = Rng::seed_from_u64(seed);
         let means = [0.0, WALKING].map(|pace| {
             let hours: Vec<_> = (0..PEOPLE).map(|_| hour(config.clone(), pace, &mut rng)).collect();

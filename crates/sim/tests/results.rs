@@ -11,7 +11,9 @@ use lamqtt_sim::{Outcome, Scenario, simulate};
 
 fn settings(method: Method, dummies: u8, burst: bool) -> Settings {
     let mut settings = Scenario::default().privacy;
-    (settings.method, settings.dummies, settings.burst) = (method, dummies.try_into().unwrap(), burst);
+    settings.method = method;
+    settings.dummies = dummies.try_into().unwrap();
+    settings.burst = burst;
     settings
 }
 
@@ -42,7 +44,10 @@ fn hit_rate(target: Target, attacker: &str) -> f64 {
 
 #[test]
 fn plain_mqtt_sends_every_version_to_every_subscriber() {
-    let outcome = run(|scenario| (scenario.plain, scenario.topics) = (true, 1));
+    let outcome = run(|scenario| {
+        scenario.plain = true;
+        scenario.topics = 1;
+    });
     assert!((29_900..=50 * 20 * 30).contains(&outcome.received) && outcome.sp < Some(0.06), "{outcome:?}");
 }
 
@@ -120,7 +125,9 @@ fn at_rest_every_mode_sends_only_its_heartbeat() {
 fn pools_answer_with_95_percent_of_the_matching_producers_and_the_guard_costs_some() {
     let run = |pools: bool, guard: bool| {
         let mut setup = lamqtt_sim::aggregate::Setup::default();
-        (setup.graphs, setup.pools, setup.guard) = (2, pools, guard);
+        setup.graphs = 2;
+        setup.pools = pools;
+        setup.guard = guard;
         setup.run(|_| {})
     };
     let (paper, pools, guarded) = (run(false, false), run(true, false), run(true, true));

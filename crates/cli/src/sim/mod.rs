@@ -120,10 +120,13 @@ impl Sim {
             None => {}
         }
         let mut scenario = self.people.scenario()?;
-        (scenario.clients, scenario.sources, scenario.topics) =
-            (self.clients.get(), self.sources.get(), self.topics.get());
-        (scenario.radius, scenario.publish_every) = (self.radius, self.publish_every);
-        (scenario.duration, scenario.plain) = (self.duration, self.plain);
+        scenario.clients = self.clients.get();
+        scenario.sources = self.sources.get();
+        scenario.topics = self.topics.get();
+        scenario.radius = self.radius;
+        scenario.publish_every = self.publish_every;
+        scenario.duration = self.duration;
+        scenario.plain = self.plain;
         let progress = progress_bar();
         let outcome = if self.connection.broker.is_some() {
             let (broker, start) = (self.connection.broker()?, tokio::time::Instant::now());
@@ -148,7 +151,8 @@ impl Sim {
 impl People {
     fn scenario(&self) -> anyhow::Result<Scenario> {
         let mut scenario = Scenario::default();
-        (scenario.seed, scenario.privacy) = (self.seed, self.privacy.over(scenario.privacy));
+        scenario.seed = self.seed;
+        scenario.privacy = self.privacy.over(scenario.privacy);
         for path in &self.tracks {
             let is_track = |path: &PathBuf| {
                 let extension = path.extension().unwrap_or_default();
@@ -188,12 +192,13 @@ fn prepare(folder: &Path, page: &str) -> anyhow::Result<PathBuf> {
 
 /// The page, and a CSV file for each table beside it.
 fn write<'a>(page: &Path, html: &str, tables: impl Iterator<Item = (&'a str, &'a Table)>) -> anyhow::Result<()> {
-    let mut files = tables
+    let files = tables
         .map(|(name, table)| (page.with_file_name(format!("{name}.csv")), table.csv()))
         .chain([(page.into(), html.into())]);
-    files.try_for_each(|(path, text)| {
-        std::fs::write(&path, text).with_context(|| format!("{} cannot be written", path.display()))
-    })
+    for (path, text) in files {
+        std::fs::write(&path, text).with_context(|| format!("{} cannot be written", path.display()))?;
+    }
+    Ok(())
 }
 
 fn attack(people: &People, victims: usize, output: Output) -> anyhow::Result<()> {

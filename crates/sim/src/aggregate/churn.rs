@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_aggregate::{Event, Settings};
+use lamqtt_aggregate::{QueryEvent, Settings};
 use lamqtt_protocol::Time;
 use rand::{RngExt, SeedableRng};
 use serde::Serialize;
@@ -135,7 +135,7 @@ impl Run {
         let mut sums = vec![None; self.questions.len()];
         for router in 0..routers {
             for (name, event) in self.scenario.network.events(router) {
-                if let Event::Answer(answer) = event
+                if let QueryEvent::Answer(answer) = event
                     && answer.end == end
                 {
                     let number: usize = name.as_str().parse().expect("queries are named by their numbers");

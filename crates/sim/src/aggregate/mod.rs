@@ -10,7 +10,7 @@ mod scenario;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use lamqtt_aggregate::{Event, Settings, upper_bound};
+use lamqtt_aggregate::{QueryEvent, Settings, upper_bound};
 use lamqtt_protocol::Time;
 use rand::SeedableRng;
 use serde::Serialize;
@@ -172,7 +172,7 @@ impl Setup {
         let mut answered = 0.0;
         for router in 0..self.routers {
             for (_, event) in scenario.network.events(router) {
-                if let Event::Answer(answer) = event {
+                if let QueryEvent::Answer(answer) = event {
                     answered += answer.values[0];
                 }
             }

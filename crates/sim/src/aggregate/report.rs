@@ -45,7 +45,15 @@ impl Report {
             table
         };
         let ks = [2.0, 5.0, 10.0, 15.0, 20.0];
-        let narrow = sweep("Largest k", &ks, |setup, k| (setup.k_max, setup.matching) = (k as u32, 10), &[ANSWERED]);
+        let narrow = sweep(
+            "Largest k",
+            &ks,
+            |setup, k| {
+                setup.k_max = k as u32;
+                setup.matching = 10;
+            },
+            &[ANSWERED],
+        );
         let rounds = sweep(
             "Rounds",
             &[1.0, 2.0, 3.0, 4.0, 6.0, 8.0],
@@ -66,8 +74,9 @@ impl Report {
             &[ANSWERED, TABLE],
         );
         let (mut sizes, outcomes) = (Table::new("k", headings("Stream size")), variants(&setup));
-        (2..=setup.k_max)
-            .for_each(|k| sizes.push(k, outcomes.iter().map(|outcome| outcome.stream_sizes.get(&k).copied())));
+        for k in 2..=setup.k_max {
+            sizes.push(k, outcomes.iter().map(|outcome| outcome.stream_sizes.get(&k).copied()));
+        }
         let figure = |name, caption, table, plots| Figure { name, caption, table, plots };
         let figures = vec![
             figure("aggregate-6", "Figure 6: a query that matches only 10 producers", narrow, &[ANSWERED.0][..]),

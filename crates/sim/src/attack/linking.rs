@@ -16,8 +16,12 @@ pub(super) fn link(steps: &[&Step]) -> Vec<Step> {
     let mut steps: Vec<Step> = steps[steps.len() - epoch..].iter().map(|step| step.to_vec()).collect();
     let smoothest: Step = smoothest(&steps).into_iter().zip(&mut steps).map(|(slot, step)| step.remove(slot)).collect();
     let mut routes: Vec<Step> = steps.pop().into_iter().flatten().map(|sighting| vec![sighting]).collect();
-    steps.iter().rev().for_each(|step| extend(&mut routes, step));
-    routes.iter_mut().for_each(|route| route.reverse());
+    for step in steps.iter().rev() {
+        extend(&mut routes, step);
+    }
+    for route in &mut routes {
+        route.reverse();
+    }
     routes.push(smoothest);
 
     let speed =
@@ -79,7 +83,8 @@ fn extend(routes: &mut [Step], step: &Step) {
     let (mut extended, mut taken) = (vec![false; routes.len()], vec![false; step.len()]);
     for (_, index, slot) in pairs {
         if !extended[index] && !taken[slot] {
-            (extended[index], taken[slot]) = (true, true);
+            extended[index] = true;
+            taken[slot] = true;
             routes[index].push(step[slot]);
         }
     }

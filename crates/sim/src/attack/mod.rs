@@ -15,6 +15,7 @@ use rand::SeedableRng;
 use self::attackers::{ATTACKERS, Knowledge};
 use self::trace::Trace;
 use crate::mobility::Mover;
+use crate::scenario::settings;
 use crate::{Mean, Rng, Scenario, Table};
 
 const HIT_METRES: f64 = 10.0;
@@ -71,7 +72,7 @@ impl Target {
 
     /// Every mechanism, and the flawed ones beside them, by name.
     pub fn catalogue() -> Vec<(String, Self)> {
-        let target = |method, b, d, flaw| Self::new(crate::paper::settings(method, b, d), flaw);
+        let target = |method, b, d, flaw| Self::new(settings(method, b, d), flaw);
         let with = |mut target: Self, change: fn(&mut Settings)| {
             change(&mut target.settings);
             target
@@ -130,9 +131,9 @@ pub fn tables(verdicts: &[(String, Verdict)]) -> [Table; 2] {
     let columns: [fn(&Success) -> f64; 2] = [|success| 100.0 * success.hit_rate, |success| success.error_metres];
     columns.map(|value| {
         let mut table = Table::new("mechanism", ATTACKERS.map(|attacker| attacker.name));
-        verdicts
-            .iter()
-            .for_each(|(name, verdict)| table.push(name, verdict.attackers.iter().map(|success| Some(value(success)))));
+        for (name, verdict) in verdicts {
+            table.push(name, verdict.attackers.iter().map(|success| Some(value(success))));
+        }
         table
     })
 }

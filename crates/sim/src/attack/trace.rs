@@ -81,7 +81,8 @@ impl Trace {
             _ => Veil::new(settings.clone(), memory, rng.random()),
         };
         let (mut home, mut step) = (Vec::new(), Step::new());
-        (self.wire.outing, self.fixes) = Default::default();
+        self.wire.outing.clear();
+        self.fixes.clear();
         // However slow the steps, one ends at home and three while out.
         let step_seconds = veil.step_duration().as_secs_f64();
         let at_home = AT_HOME.max(step_seconds);

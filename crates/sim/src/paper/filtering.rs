@@ -28,11 +28,13 @@ pub(super) fn figures(lab: &Lab) -> Vec<Figure> {
             "radius m",
             &[100, 200, 300, 400, 500, 600],
             |s, radius| {
-                (s.clients, s.radius) = (100, radius as f64);
+                s.clients = 100;
+                s.radius = radius as f64;
             },
         ),
         figure("figure-6b", "Figure 6b: more sources, 500 clients", "sources", &[10, 20, 50, 100], |s, sources| {
-            (s.clients, s.sources) = (500, sources);
+            s.clients = 500;
+            s.sources = sources;
         }),
     ]
 }

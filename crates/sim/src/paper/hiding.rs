@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use lamqtt_privacy::Method;
 
-use super::{Figure, Lab, Runs, in_parallel, percent, settings};
+use super::{Figure, Lab, Runs, in_parallel, percent};
 use crate::attack::{self, Target};
+use crate::scenario::settings;
 use crate::{Scenario, Table};
 
 const DUMMIES: [u8; 5] = [0, 1, 3, 5, 7];
@@ -20,8 +21,12 @@ pub(super) fn perturbation(lab: &Lab) -> Vec<Figure> {
     let headings = headings(&["SP %", "SR %"], &radii.map(|radius| format!("R = {radius} m")));
     let mut table = Table::new("d", headings.into_iter().chain(["PP m".into()]));
     for digits in 1..=6 {
-        let runs =
-            radii.map(|radius| lab.measure(|s| (s.radius, s.privacy) = (radius, settings(Method::Perturb, 0, digits))));
+        let runs = radii.map(|radius| {
+            lab.measure(|scenario| {
+                scenario.radius = radius;
+                scenario.privacy = settings(Method::Perturb, 0, digits);
+            })
+        });
         let pp = runs[0].mean(|outcome| outcome.pp_metres);
         table.push(digits, runs.iter().map(Runs::sp).chain(runs.iter().map(Runs::sr)).chain([pp]));
     }

@@ -6,8 +6,6 @@ mod hiding;
 mod report;
 mod tuning;
 
-use lamqtt_privacy::{Method, Settings};
-
 pub use self::findings::Finding;
 use crate::figure::Figure;
 use crate::{Mean, Outcome, Scenario, Table, simulate};
@@ -92,15 +90,6 @@ impl Runs {
     fn sr(&self) -> Option<f64> {
         self.mean(|outcome| outcome.sr.map(percent))
     }
-}
-
-/// The experiments' settings: the paper's pacing, and no floor.
-pub(crate) fn settings(method: Method, dummies: u8, digits: u8) -> Settings {
-    let mut settings = Scenario::default().privacy;
-    settings.method = method;
-    (settings.dummies, settings.digits) =
-        (dummies.try_into().expect("within range"), digits.try_into().expect("within range"));
-    settings
 }
 
 fn percent(share: f64) -> f64 {

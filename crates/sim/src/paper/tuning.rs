@@ -24,7 +24,8 @@ struct Sample {
 
 fn samples(lab: &Lab, gamma: f64, exploration: f64, outlying: bool) -> Vec<Sample> {
     let scenarios = lab.scenarios(|scenario| {
-        (scenario.sources, scenario.duration) = (50, Duration::from_secs(EPOCH_SECONDS * EPOCHS));
+        scenario.sources = 50;
+        scenario.duration = Duration::from_secs(EPOCH_SECONDS * EPOCHS);
         scenario.outlying_sources = if outlying { SURROUNDINGS * scenario.sources } else { 0 };
         scenario.privacy.method = Method::Auto;
         scenario.privacy.gamma = gamma.try_into().expect("within range");
@@ -82,7 +83,9 @@ pub(super) fn gamma(lab: &Lab) -> Vec<Figure> {
     };
     let runs = [0.0, 0.25, 0.5, 0.75, 1.0].map(|gamma| (gamma, settled(gamma, false)));
     let mut table = Table::new("gamma", ["Percent: PP", "Percent: SP"]);
-    runs.iter().for_each(|(gamma, samples)| table.push(gamma, terms(samples.iter()).map(|term| term.map(percent))));
+    for (gamma, samples) in &runs {
+        table.push(gamma, terms(samples.iter()).map(|term| term.map(percent)));
+    }
     vec![
         Figure { name: "figure-10b", caption: "Figure 10b: PP and SP after exploring", table, plots: &["Percent"] },
         choices("figure-11a", "Figure 11a: the choices after exploring, gamma = 1", &runs[4].1),
@@ -96,6 +99,8 @@ fn choices(name: &'static str, caption: &'static str, samples: &[Sample]) -> Fig
         samples.iter().map(|sample| percent(f64::from(sample.settled == Some(action)))).collect::<Mean>().get()
     };
     let mut table = Table::new("b", [1, 2, 4].map(|d| format!("Epochs %: d = {d}")));
-    [0, 1, 3, 7].into_iter().for_each(|b| table.push(b, [1, 2, 4].map(|d| share((b, d)))));
+    for b in [0, 1, 3, 7] {
+        table.push(b, [1, 2, 4].map(|d| share((b, d))));
+    }
     Figure { name, caption, table, plots: &["Epochs %"] }
 }
