@@ -1,11 +1,11 @@
-//! What one person should have been told, judged from the true positions and apart from client and engine.
+//! What one person should have been told, judged from their fixes and apart from client and engine.
 
 use lamqtt_protocol::{Point, Time};
 
 use crate::Mean;
 use crate::sensor::Sensor;
 
-/// A sensor's current version: its `seq`, or 0 before the first, and when it was published.
+/// A sensor's current version: its `seq`, or 0 if it has none, and when it was published.
 pub(crate) type Current = (u64, Time);
 
 #[derive(Default)]
@@ -15,6 +15,10 @@ pub(crate) struct Audit {
     pub owed: u64,
     /// Those of them that the person was told of.
     pub met: u64,
+    /// Set once a listener has had all of its first cell.
+    pub is_under_way: bool,
+    /// Of the versions that came to be owed before that, how many the person has not been told of.
+    pub missed_at_start: u64,
     /// Seconds from walking into a region until the first alert of that visit.
     pub entry_delay: Mean,
     /// Seconds from a publish until its alert, for a person already inside.
@@ -30,6 +34,7 @@ struct Watch {
     waiting: bool,
     seen_outside: bool,
     owed: Current,
+    was_owed_at_start: bool,
     told: u64,
 }
 
@@ -52,8 +57,10 @@ impl Audit {
                 watch.entered = Some(now);
                 watch.waiting = watch.seen_outside && version.0 != watch.told;
             }
-            if version.0 != watch.owed.0 {
+            if version.0 != 0 && version.0 != watch.owed.0 {
                 watch.owed = version;
+                watch.was_owed_at_start = !self.is_under_way;
+                self.missed_at_start += u64::from(watch.was_owed_at_start);
                 self.owed += 1;
             }
         }
@@ -70,6 +77,7 @@ impl Audit {
         let Some(entered) = watch.entered else { return false };
         if seq == watch.owed.0 && std::mem::replace(&mut watch.told, seq) != seq {
             self.met += 1;
+            self.missed_at_start -= u64::from(watch.was_owed_at_start);
             if std::mem::take(&mut watch.waiting) {
                 self.entry_delay.add(now.since(entered).as_secs_f64());
             }

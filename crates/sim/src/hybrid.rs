@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 use lamqtt_backend::Backend;
 use lamqtt_client::{Broker, Client, Connection, Event, Source};
 use lamqtt_link::{Link, Message, Options};
-use lamqtt_privacy::Fix;
+use lamqtt_privacy::{Fix, Method};
 use lamqtt_protocol::{Id, Namespace, Time};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
@@ -21,6 +21,8 @@ use crate::{Outcome, Scenario};
 
 /// How often each person's position is updated and audited.
 const TICK: Duration = Duration::from_millis(200);
+/// A broker that has been silent this long has replayed all that it will.
+const END_OF_REPLAY: Duration = Duration::from_millis(500);
 
 /// Why a run could not be completed.
 pub type Error = Box<dyn std::error::Error + Send + Sync>;
@@ -38,9 +40,13 @@ struct Stage {
 ///
 /// With the process id of a broker on this Linux machine, the outcome includes that broker's CPU use.
 pub async fn run(scenario: &Scenario, broker: &Broker, broker_pid: Option<u32>) -> Result<Outcome, Error> {
+    if scenario.transient || scenario.fix_every.is_some() || !scenario.delay.is_zero() {
+        return Err("a delay, a time between fixes and a ttl of 0 need the virtual clock".into());
+    }
     let data = tempfile::tempdir()?;
     let mut config = lamqtt_backend::Config::new(broker.clone(), data.path().into());
     config.namespace = format!("lamqtt-sim/{:08x}", rand::random::<u32>()).parse()?;
+    config.cells = scenario.privacy.method == Method::Listen;
     let namespace = config.namespace.clone();
     let (stop, stopped) = tokio::sync::oneshot::channel::<()>();
     let backend = tokio::spawn(Backend::open(config)?.run(async { drop(stopped.await) }));
@@ -131,9 +137,39 @@ impl Stage {
 
     /// Leaves no retained message on the broker.
     async fn clear_retained(&self) {
+        self.delete(vec![self.namespace.status(), self.namespace.topics()]).await;
+        // A broker may replay only a part at a time.
+        let mut deleted = Vec::new();
+        loop {
+            let topics = self.retained_in_cells().await;
+            if topics.is_empty() || topics == deleted {
+                return;
+            }
+            self.delete(topics.clone()).await;
+            deleted = topics;
+        }
+    }
+
+    async fn retained_in_cells(&self) -> Vec<String> {
+        let mut link = self.link(vec![self.namespace.cells_of("#")]);
+        let mut topics = Vec::new();
+        if matches!(link.next().await, Some(lamqtt_link::Event::Up)) {
+            while let Ok(Some(event)) = tokio::time::timeout(END_OF_REPLAY, link.next()).await {
+                match event {
+                    lamqtt_link::Event::Received(message, _) if message.retain => topics.push(message.topic),
+                    lamqtt_link::Event::Down(_) => break,
+                    _ => {}
+                }
+            }
+        }
+        topics.sort();
+        topics
+    }
+
+    async fn delete(&self, topics: Vec<String>) {
         let mut link = self.link(Vec::new());
         if matches!(link.next().await, Some(lamqtt_link::Event::Up)) {
-            for topic in [self.namespace.status(), self.namespace.topics()] {
+            for topic in topics {
                 link.publish(Message::new(topic, "").retained(), ());
             }
             link.close();

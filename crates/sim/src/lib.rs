@@ -15,6 +15,7 @@ mod audit;
 mod figure;
 pub mod hybrid;
 mod mobility;
+mod network;
 mod outcome;
 pub mod paper;
 mod run;
@@ -22,8 +23,9 @@ mod scenario;
 mod sensor;
 mod table;
 mod traffic;
+mod usage;
 
-pub use outcome::Outcome;
+pub use outcome::{CellUse, Outcome};
 pub use run::simulate;
 pub use scenario::Scenario;
 pub use table::Table;

@@ -18,7 +18,7 @@ const LONGEST_PAUSE: f64 = 10.0;
 #[derive(Clone)]
 pub(crate) enum Mover {
     /// The random waypoint model: a pause, then a straight leg from `leaves` until `arrives`.
-    Wandering { rng: Rng, from: Point, to: Point, leaves: f64, arrives: f64 },
+    Wandering { rng: Rng, from: Point, to: Point, leaves: f64, arrives: f64, speed: Option<f64> },
     /// Back and forth along a recording, starting `offset` seconds into it.
     Recorded { track: Arc<Replay>, offset: f64 },
 }
@@ -31,10 +31,19 @@ impl Mover {
         }
     }
 
+    /// Sets the speed between random waypoints, in metres a second. A recording keeps its own.
+    pub fn at_speed(mut self, metres_a_second: Option<f64>) -> Self {
+        assert!(metres_a_second.is_none_or(|speed| speed > 0.0), "the speed must be above zero");
+        if let Self::Wandering { speed, .. } = &mut self {
+            *speed = metres_a_second;
+        }
+        self
+    }
+
     /// Another outing from the same start: new waypoints, or the same recording again.
     pub fn outing(&self, rng: &mut Rng) -> Self {
         match self {
-            Self::Wandering { from, .. } => Self::wandering(*from, rng),
+            Self::Wandering { from, speed, .. } => Self::wandering(*from, rng).at_speed(*speed),
             Self::Recorded { .. } => self.clone(),
         }
     }
@@ -42,16 +51,13 @@ impl Mover {
     /// The position so many seconds after the start. `seconds` must not go back.
     pub fn at(&mut self, seconds: f64) -> Point {
         match self {
-            Self::Recorded { track, offset } => {
-                let length = track.seconds().max(f64::MIN_POSITIVE);
-                track.at(length - ((*offset + seconds) % (2.0 * length) - length).abs())
-            }
-            Self::Wandering { rng, from, to, leaves, arrives } => {
+            Self::Recorded { track, offset } => there_and_back(track, *offset + seconds),
+            Self::Wandering { rng, from, to, leaves, arrives, speed } => {
                 while seconds >= *arrives {
                     *from = *to;
                     *to = somewhere_in_bologna(rng);
                     *leaves = *arrives + LONGEST_PAUSE * rng.random::<f64>();
-                    *arrives = *leaves + from.distance(*to) / rng.random_range(SPEEDS);
+                    *arrives = *leaves + from.distance(*to) / speed.unwrap_or_else(|| rng.random_range(SPEEDS));
                 }
                 let share = ((seconds - *leaves) / (*arrives - *leaves)).max(0.0);
                 Point::wrapping(
@@ -63,8 +69,14 @@ impl Mover {
     }
 
     fn wandering(start: Point, rng: &mut Rng) -> Self {
-        Self::Wandering { rng: Rng::from_rng(rng), from: start, to: start, leaves: 0.0, arrives: 0.0 }
+        Self::Wandering { rng: Rng::from_rng(rng), from: start, to: start, leaves: 0.0, arrives: 0.0, speed: None }
     }
+}
+
+/// The position of someone who goes back and forth along `track`.
+pub(crate) fn there_and_back(track: &Replay, seconds: f64) -> Point {
+    let length = track.seconds().max(f64::MIN_POSITIVE);
+    track.at(length - (seconds % (2.0 * length) - length).abs())
 }
 
 pub(crate) fn somewhere_in_bologna(rng: &mut Rng) -> Point {

@@ -1,8 +1,11 @@
+use lamqtt_client::Listening;
 use lamqtt_privacy::Score;
+use lamqtt_protocol::Cell;
 use serde::Serialize;
 
 use crate::Mean;
 use crate::audit::Audit;
+use crate::usage::Usage;
 
 /// What a run measured, over all its clients. A share is `None` where nothing was there to count.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -14,6 +17,8 @@ pub struct Outcome {
     pub received: u64,
     /// Versions that were current while a client stood in their region.
     pub owed: u64,
+    /// Those of them that were not raised.
+    pub missed: u64,
     /// Spatial precision: the share of received notices that applied on arrival.
     pub sp: Option<f64>,
     /// Spatial recall: the share of owed versions that were raised.
@@ -31,6 +36,23 @@ pub struct Outcome {
     /// The broker's share of one CPU core, in a hybrid run that was given its process id.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub broker_cpu: Option<f64>,
+    /// What listeners did, in a run on the virtual clock.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cells: Option<CellUse>,
+}
+
+/// The cells of a run's listeners.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CellUse {
+    /// The mean side of a listener's cell, in metres.
+    pub side_metres: f64,
+    /// How often a listener changed its cell, over all of them.
+    pub changes: u64,
+    /// How many of the missed versions were owed before the listener had its first cell.
+    pub missed_at_start: u64,
+    /// The mean of what a listener sent and received.
+    pub kilobytes: f64,
 }
 
 /// One client's part of an outcome.
@@ -41,9 +63,22 @@ pub(crate) struct Tally {
     /// Versions passed on to the person, and how many of them applied.
     pub told: u64,
     pub applied: u64,
+    pub usage: Usage,
+    pub cell: Option<Cell>,
+    pub cell_changes: u64,
+    pub cell_side: Mean,
 }
 
 impl Tally {
+    pub fn note_cells(&mut self, listening: &Listening) {
+        self.audit.is_under_way |= listening.is_complete;
+        let Some(cell) = listening.home else { return };
+        self.cell_side.add(cell.side());
+        if self.cell.replace(cell).is_some_and(|former| former != cell) {
+            self.cell_changes += 1;
+        }
+    }
+
     pub fn tell(&mut self, sensor: usize, seq: u64, now: lamqtt_protocol::Time) {
         self.told += 1;
         self.applied += u64::from(self.audit.tell(sensor, seq, now));
@@ -61,10 +96,18 @@ impl Outcome {
         let score: Score = tallies.iter().map(|tally| tally.score).sum();
         let (told, applied, owed) =
             (sum(|tally| tally.told), sum(|tally| tally.applied), sum(|tally| tally.audit.owed));
+        let side = tallies.iter().map(|tally| tally.cell_side).fold(Mean::default(), Mean::merge);
+        let cells = side.get().map(|side_metres| CellUse {
+            side_metres,
+            changes: sum(|tally| tally.cell_changes),
+            missed_at_start: sum(|tally| tally.audit.missed_at_start),
+            kilobytes: tallies.iter().map(|tally| tally.usage.kilobytes()).sum::<f64>() / tallies.len() as f64,
+        });
         Self {
             sent: score.sent,
             received: if plain { told } else { score.received },
             owed,
+            missed: owed - sum(|tally| tally.audit.met),
             sp: if plain { share(applied, told) } else { score.sp() },
             sr: share(sum(|tally| tally.audit.met), owed),
             pp: tallies.iter().filter_map(|tally| tally.score.pp()).collect::<Mean>().get(),
@@ -73,6 +116,7 @@ impl Outcome {
             publish_delay_s: mean(|audit| audit.publish_delay),
             false_alerts: if plain { 0 } else { told - applied },
             broker_cpu: None,
+            cells,
         }
     }
 }

@@ -1,14 +1,14 @@
-//! A run on the virtual clock. Messages take no time; everything else is the production code.
+//! A run on the virtual clock. The broker and the network are models; everything else is the production code.
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
-use lamqtt_client::{Core, Event, Input, Memory};
-use lamqtt_engine::Engine;
-use lamqtt_privacy::Fix;
-use lamqtt_protocol::{Id, Online, Reply, Request, Time};
+use lamqtt_client::{Core, Event, Memory};
+use lamqtt_protocol::{Point, Time};
 
 use crate::audit::Current;
 use crate::mobility::Mover;
+use crate::network::Network;
 use crate::outcome::Tally;
 use crate::scenario::index_of;
 use crate::sensor::Sensor;
@@ -17,7 +17,7 @@ use crate::{Outcome, Scenario};
 /// Runs `scenario`, and reports the share done from time to time.
 ///
 /// # Panics
-/// If the scenario has no topics, or a radius, report interval or publish interval that is not above zero.
+/// If the scenario has no topics, or a radius, a speed or an interval that is not above zero.
 pub fn simulate(scenario: &Scenario, mut progress: impl FnMut(f64)) -> Outcome {
     let mut world = World::new(scenario);
     while world.advance() {
@@ -29,105 +29,142 @@ pub fn simulate(scenario: &Scenario, mut progress: impl FnMut(f64)) -> Outcome {
 pub(crate) struct World<'a> {
     scenario: &'a Scenario,
     pub elapsed: Duration,
-    engine: Engine,
+    next_fix: Duration,
+    network: Network,
     sensors: Vec<Sensor>,
+    /// Each sensor's version, as a phone that was sent everything would have it by now.
     current: Vec<Current>,
-    phones: Vec<Phone>,
+    /// The sensors and versions that would still be on their way to that phone.
+    on_the_way: VecDeque<(usize, Current)>,
+    /// In the order of the network's phones.
+    people: Vec<Person>,
 }
 
-struct Phone {
-    core: Core,
+struct Person {
     mover: Mover,
+    fix: Point,
     tally: Tally,
     connects: Option<Duration>,
 }
 
 impl<'a> World<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        assert!(
-            !scenario.privacy.interval.is_zero() && !scenario.publish_every.is_zero(),
-            "intervals must be above zero"
-        );
-        let (sensors, people) = scenario.cast();
-        let phones = people.into_iter().map(|person| Phone {
-            core: Core::new(person.config, Memory::default(), person.seed),
-            mover: person.mover,
-            tally: Tally { audit: person.audit, ..Tally::default() },
-            connects: Some(person.phase),
-        });
-        let current = vec![Current::default(); sensors.len()];
+        assert!(!scenario.tick().is_zero(), "intervals must be above zero");
+        let (sensors, cast) = scenario.cast();
+        let mut network = Network::new(scenario.privacy.method, scenario.delay);
+        let mut people = Vec::new();
+        for person in cast {
+            network.add_phone(Core::new(person.config, Memory::default(), person.seed));
+            let tally = Tally { audit: person.audit, ..Tally::default() };
+            people.push(Person { mover: person.mover, fix: Point::ZERO, tally, connects: Some(person.phase) });
+        }
         Self {
             scenario,
             elapsed: Duration::ZERO,
-            engine: Engine::default(),
+            next_fix: Duration::ZERO,
+            network,
+            current: vec![Current::default(); sensors.len()],
             sensors,
-            current,
-            phones: phones.collect(),
+            on_the_way: VecDeque::new(),
+            people,
         }
     }
 
-    /// Runs one tick of a second, or less if reports or versions come faster. Returns false after the last.
+    /// Runs one tick. Returns false after the last.
     pub fn advance(&mut self) -> bool {
-        let Scenario { privacy, publish_every, plain, duration, .. } = self.scenario;
-        let (tick, now) =
-            (Duration::from_secs(1).min(privacy.interval).min(*publish_every), Time::default() + self.elapsed);
-        let mut published = Vec::new();
-        for (index, sensor) in self.sensors.iter_mut().enumerate().filter(|(_, sensor)| sensor.phase <= self.elapsed) {
-            sensor.phase += *publish_every;
-            let version = self.engine.handle(Request::Publish(Id::anonymous(), sensor.notice.clone()), now);
-            self.current[index] = (version.ok().flatten().expect("a publish gives a version").seq, now);
-            published.push(index);
+        let now = Time::default() + self.elapsed;
+        self.publish(now);
+        let arrived = self.take_arrivals(now);
+        self.move_people(now);
+        if self.scenario.plain {
+            self.tell_everyone(&arrived, now);
+        } else {
+            self.run_phones(now);
         }
-        // Deliveries of the new versions wait in the engine until everyone has moved.
-        let mut requests = Vec::new();
-        for phone in &mut self.phones {
-            let at = phone.mover.at(self.elapsed.as_secs_f64());
-            phone.tally.audit.observe(at, &self.sensors, &self.current, now);
-            if *plain {
-                let heard = published.iter().filter(|sensor| phone.tally.audit.follows(**sensor)).collect::<Vec<_>>();
-                for sensor in heard {
-                    phone.tally.tell(*sensor, self.current[*sensor].0, now);
-                }
-                continue;
+        for sensor in arrived {
+            if self.sensors[sensor].notice.is_transient() {
+                self.current[sensor] = Current::default();
             }
-            phone.core.handle_fix(Some(Fix::new(at)), now);
-            if phone.connects.take_if(|time| *time <= self.elapsed).is_some() {
-                phone.core.handle_input(Input::Connected, now);
-                phone.core.handle_input(Input::Replayed(Reply::Online(Online::new(Engine::POSITION_TTL))), now);
-            }
-            requests.extend(std::iter::from_fn(|| phone.core.poll_request()));
-            phone.take_alerts(now);
         }
-        for request in requests {
-            self.engine.handle(request, now).expect("the client sends only valid requests");
-        }
-        while let Some(delivery) = self.engine.poll_delivery() {
-            let phone = &mut self.phones[index_of(&delivery.mc).expect("one of our clients")];
-            phone.core.handle_input(Input::Reply(Reply::Notification(delivery.notification)), now);
-            phone.take_alerts(now);
-        }
-        while self.engine.poll_change().is_some() {}
-        self.elapsed += tick;
-        self.elapsed < *duration
+        self.elapsed += self.scenario.tick();
+        self.elapsed < self.scenario.duration
     }
 
     pub fn cores(&self) -> impl Iterator<Item = &Core> {
-        self.phones.iter().map(|phone| &phone.core)
+        (0..self.people.len()).map(|phone| self.network.core(phone))
+    }
+
+    fn publish(&mut self, now: Time) {
+        for (index, sensor) in self.sensors.iter_mut().enumerate().filter(|(_, sensor)| sensor.phase <= self.elapsed) {
+            sensor.phase += self.scenario.publish_every;
+            let seq = self.network.publish(sensor.notice.clone(), now);
+            self.on_the_way.push_back((index, (seq, now)));
+        }
+    }
+
+    /// Returns the sensors whose new versions have had the time to reach a phone.
+    fn take_arrivals(&mut self, now: Time) -> Vec<usize> {
+        let mut arrived = Vec::new();
+        let delay = self.scenario.delay;
+        while let Some((sensor, version)) = self.on_the_way.pop_front_if(|(_, (_, sent))| *sent + delay <= now) {
+            self.current[sensor] = version;
+            arrived.push(sensor);
+        }
+        arrived
+    }
+
+    fn move_people(&mut self, now: Time) {
+        let has_fix = self.next_fix <= self.elapsed;
+        if has_fix {
+            self.next_fix += self.scenario.time_between_fixes();
+        }
+        for (phone, person) in self.people.iter_mut().enumerate() {
+            if has_fix {
+                person.fix = person.mover.at(self.elapsed.as_secs_f64());
+            }
+            person.tally.audit.observe(person.fix, &self.sensors, &self.current, now);
+            if self.scenario.plain {
+                continue;
+            }
+            self.network.wake(phone, has_fix.then_some(person.fix), now);
+            if person.connects.take_if(|time| *time <= self.elapsed).is_some() {
+                self.network.connect(phone, now);
+            }
+        }
+    }
+
+    fn tell_everyone(&mut self, arrived: &[usize], now: Time) {
+        for person in &mut self.people {
+            for &sensor in arrived {
+                if person.tally.audit.follows(sensor) {
+                    person.tally.tell(sensor, self.current[sensor].0, now);
+                }
+            }
+        }
+    }
+
+    fn run_phones(&mut self, now: Time) {
+        self.network.run(now);
+        for (phone, person) in self.people.iter_mut().enumerate() {
+            let core = self.network.core_mut(phone);
+            while let Some(event) = core.poll_event() {
+                if let Event::Alert(version) = event {
+                    person.tally.tell(index_of(&version.name.id).expect("one of our sensors"), version.seq, now);
+                }
+            }
+            if let Some(listening) = core.listening() {
+                person.tally.note_cells(&listening);
+            }
+        }
     }
 
     fn finish(self) -> Outcome {
-        let tallies: Vec<_> =
-            self.phones.into_iter().map(|phone| Tally { score: phone.core.score(), ..phone.tally }).collect();
+        let tally = |(phone, person): (usize, Person)| Tally {
+            score: self.network.core(phone).score(),
+            usage: self.network.usage(phone),
+            ..person.tally
+        };
+        let tallies: Vec<_> = self.people.into_iter().enumerate().map(tally).collect();
         Outcome::new(&tallies, self.scenario.plain)
-    }
-}
-
-impl Phone {
-    fn take_alerts(&mut self, now: Time) {
-        while let Some(event) = self.core.poll_event() {
-            if let Event::Alert(version) = event {
-                self.tally.tell(index_of(&version.name.id).expect("one of our sensors"), version.seq, now);
-            }
-        }
     }
 }

@@ -34,6 +34,14 @@ pub struct Scenario {
     pub plain: bool,
     /// Recorded journeys, in place of random waypoints in Bologna. Sources are then placed along them.
     pub tracks: Vec<Arc<Replay>>,
+    /// Metres a second between random waypoints, in place of the paper's 2 to 5.
+    pub speed: Option<f64>,
+    /// The time between a phone's fixes. With `None` it is a second, or less if reports or versions come faster.
+    pub fix_every: Option<Duration>,
+    /// How long a message takes between a phone and the server, each way.
+    pub delay: Duration,
+    /// The `ttl` of each version is 0, so it is only for those who are there when it comes.
+    pub transient: bool,
     /// Decides every random draw.
     pub seed: u64,
     /// Further sources around Bologna, wherever decoys can go. Only SP and PP account for them.
@@ -54,6 +62,10 @@ impl Default for Scenario {
             privacy,
             plain: false,
             tracks: Vec::new(),
+            speed: None,
+            fix_every: None,
+            delay: Duration::ZERO,
+            transient: false,
             seed: 1,
             outlying_sources: 0,
         }
@@ -71,6 +83,20 @@ pub(crate) struct Person {
 }
 
 impl Scenario {
+    pub(crate) fn time_between_fixes(&self) -> Duration {
+        self.fix_every.unwrap_or(self.longest_tick())
+    }
+
+    /// The step of the virtual clock.
+    pub(crate) fn tick(&self) -> Duration {
+        let tick = self.longest_tick().min(self.time_between_fixes());
+        if self.delay.is_zero() { tick } else { tick.min(self.delay) }
+    }
+
+    fn longest_tick(&self) -> Duration {
+        Duration::from_secs(1).min(self.privacy.interval).min(self.publish_every)
+    }
+
     /// Places everyone. The privacy settings have no effect on the draws, so runs that differ only in them are
     /// directly comparable.
     ///
@@ -92,6 +118,7 @@ impl Scenario {
             let content = Content::new(&index).expect("a number is content");
             let mut notice = Notice::new(topic(index % self.topics).parse().expect("a topic"), content, region);
             notice.id = index.to_string().parse().ok();
+            notice.ttl = self.transient.then_some(Duration::ZERO);
             Sensor { notice, phase: self.publish_every.mul_f64(rng.random()) }
         };
         let sensors: Vec<Sensor> = (0..self.sources + self.outlying_sources).map(sensor).collect();
@@ -104,7 +131,7 @@ impl Scenario {
             config.privacy = self.privacy.clone();
             Person {
                 config,
-                mover: Mover::new(&self.tracks, index, &mut rng),
+                mover: Mover::new(&self.tracks, index, &mut rng).at_speed(self.speed),
                 audit: Audit::new((interest..self.sources).step_by(self.topics)),
                 phase: self.privacy.interval.mul_f64(rng.random()),
                 seed: rng.random(),

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lamqtt_files::{Document, Pace};
+use lamqtt_files::{Document, Pace, Replay, Track};
 use lamqtt_sim::attack::{self, Target};
 use lamqtt_sim::paper::Report;
 use lamqtt_sim::{Outcome, Scenario, Table, hybrid, simulate};
@@ -26,6 +26,7 @@ const WALKING: Pace = Pace::Speed(1.4);
     args_conflicts_with_subcommands = true,
     after_help = "Examples:
   lamqtt sim --privacy routes --dummies 7 --burst
+  lamqtt sim --privacy listen --speed 30 --fix-every 5s --delay 1s
   lamqtt sim --broker localhost --duration 2m
   lamqtt sim attack --tracks walks/
   lamqtt sim paper --out report"
@@ -54,6 +55,9 @@ pub struct Sim {
     /// Plain MQTT for comparison: every subscriber gets everything
     #[arg(long)]
     plain: bool,
+    /// Publish each version with a ttl of 0, for those who are there when it comes
+    #[arg(long, conflicts_with = "broker")]
+    transient: bool,
     /// With --broker: measure the CPU use of this broker process (Linux)
     #[arg(long, value_name = "PID", requires = "broker")]
     broker_pid: Option<u32>,
@@ -100,6 +104,15 @@ struct People {
     /// Track files, or folders of them, in place of random waypoints. Tracks without times are walked at 1.4 m/s
     #[arg(long, value_name = "PATH", num_args = 1..)]
     tracks: Vec<PathBuf>,
+    /// Speed of everyone in metres a second, also on tracks [default: 2 to 5, or as recorded]
+    #[arg(long, value_name = "M/S", value_parser = values::positive)]
+    speed: Option<f64>,
+    /// Time between a phone's fixes [default: 1s]
+    #[arg(long, value_name = "DURATION", value_parser = values::period)]
+    fix_every: Option<Duration>,
+    /// Time that a message takes between a phone and the server, each way [default: none]
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    delay: Option<Duration>,
     /// Decides every random draw
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -127,6 +140,7 @@ impl Sim {
         scenario.publish_every = self.publish_every;
         scenario.duration = self.duration;
         scenario.plain = self.plain;
+        scenario.transient = self.transient;
         let progress = progress_bar();
         let outcome = if self.connection.broker.is_some() {
             let (broker, start) = (self.connection.broker()?, tokio::time::Instant::now());
@@ -152,6 +166,9 @@ impl People {
     fn scenario(&self) -> anyhow::Result<Scenario> {
         let mut scenario = Scenario::default();
         scenario.seed = self.seed;
+        scenario.speed = self.speed;
+        scenario.fix_every = self.fix_every;
+        scenario.delay = self.delay.unwrap_or_default();
         scenario.privacy = self.privacy.over(scenario.privacy);
         for path in &self.tracks {
             let is_track = |path: &PathBuf| {
@@ -164,10 +181,17 @@ impl People {
             anyhow::ensure!(!files.is_empty(), "{} holds no .gpx, .csv, .geojson or .kml file", path.display());
             files.sort();
             for file in files {
-                scenario.tracks.push(Arc::new(Document::open(&file)?.track()?.replay(WALKING)));
+                scenario.tracks.push(Arc::new(self.replay(&Document::open(&file)?.track()?)));
             }
         }
         Ok(scenario)
+    }
+
+    fn replay(&self, track: &Track) -> Replay {
+        match self.speed.zip(Track::new(track.points().to_vec())) {
+            Some((speed, untimed)) => untimed.replay(Pace::Speed(speed)),
+            None => track.replay(WALKING),
+        }
     }
 }
 
@@ -242,6 +266,13 @@ fn describe(outcome: &Outcome) -> String {
         ("From entering to alert", number(outcome.delay_s, 1.0, " s")),
         ("From publish to alert", number(outcome.publish_delay_s, 1000.0, " ms")),
     ];
+    if let Some(cells) = &outcome.cells {
+        rows.extend([
+            ("Missed", format!("{}, of which {} before the first cell", outcome.missed, cells.missed_at_start)),
+            ("Cells", format!("{:.1} km, changed {} times", cells.side_metres / 1000.0, cells.changes)),
+            ("Data", format!("{:.0} kB a phone", cells.kilobytes)),
+        ]);
+    }
     rows.extend(outcome.broker_cpu.map(|share| ("Broker CPU", format!("{:.2}% of a core", share * 100.0))));
     rows.iter().map(|(name, value)| format!("{name:27}{value}")).collect::<Vec<_>>().join("\n")
 }

@@ -99,14 +99,19 @@ impl Target {
         all
     }
 
-    /// Attacks `victims` people who move as in `scenario`, with its seed.
+    /// Attacks `victims` people who move as in `scenario`, with its seed. A listener reports nothing, so no attacker
+    /// has a result against one.
     pub fn attack(&self, scenario: &Scenario, victims: usize) -> Verdict {
+        if self.settings.method == Method::Listen {
+            return Verdict { attackers: Vec::new(), entropy: None, pp_metres: None };
+        }
         let mut rng = Rng::seed_from_u64(scenario.seed);
         let knowledge = Knowledge::new(&scenario.tracks);
         let mut results = ATTACKERS.map(|_| (Mean::default(), Mean::default()));
         let (mut entropy, mut pp) = (Mean::default(), Mean::default());
         for victim in 0..victims {
-            let trace = Trace::record(self, &Mover::new(&scenario.tracks, victim, &mut rng), &mut rng);
+            let mover = Mover::new(&scenario.tracks, victim, &mut rng).at_speed(scenario.speed);
+            let trace = Trace::record(self, &mover, &mut rng);
             let evidence = attackers::Evidence::new(&trace.wire);
             for (attacker, (hits, errors)) in ATTACKERS.iter().zip(&mut results) {
                 let error = trace.error((attacker.guess)(&evidence, &knowledge));
