@@ -12,6 +12,8 @@ pub struct Finding {
     pub claim: &'static str,
     /// What was measured, with the bar that it had to meet.
     pub evidence: String,
+    /// The number that was held against the bar.
+    pub value: f64,
     /// Whether it met the bar.
     pub holds: bool,
 }
@@ -50,7 +52,6 @@ impl Report {
                 .map(|b| 100.0 * get(name, b, "Entropy bits: routes") / get(name, b, "Entropy bits: log2(b+1)"))
         });
         let reward = |delta: &str, seconds: &str| get("figure-10a", seconds, &format!("Reward: Δ = {delta}"));
-        let hiding = ["3", "7"].map(|b| get("figure-11a", b, "Epochs %: d = 1"));
         let edge = [1, 3, 7].into_iter().flat_map(|b| {
             let rows = [format!("routes b={b} d=2"), format!("routes b={b} d=1 burst")];
             rows.into_iter().flat_map(move |row| wire_only(&row).map(move |rate| rate - 100.0 / f64::from(b + 1)))
@@ -96,9 +97,16 @@ impl Report {
                 AtLeast(0.02),
             ),
             (
+                "Δ = 4 explores until the run ends",
+                "clients that still explore in the last 5 epochs, %",
+                get("figure-10a", "18000", "Exploring %: Δ = 4"),
+                AtLeast(50.0),
+            ),
+            (
                 "gamma = 1 settles on a large b with d = 1",
-                "epochs with b ≥ 3 and d = 1, %",
-                hiding.iter().sum(),
+                "epochs with b ≥ 4 and d = 1, %",
+                // Of the choices of b, only 7 is 4 or more.
+                get("figure-11a", "7", "Epochs %: d = 1"),
                 AtLeast(50.0),
             ),
             (
@@ -133,7 +141,7 @@ impl Report {
                 AtLeast(bar) => (value >= bar, format!("at least {bar}")),
                 AtMost(bar) => (value <= bar, format!("at most {bar}")),
             };
-            Finding { claim, evidence: format!("{measure}: {} (wanted {bar})", short(value)), holds }
+            Finding { claim, evidence: format!("{measure}: {} (wanted {bar})", short(value)), value, holds }
         });
         findings.collect()
     }

@@ -61,13 +61,18 @@ fn terms<'a>(samples: impl Iterator<Item = &'a Sample> + Clone) -> [Option<f64>;
 pub(super) fn exploration(lab: &Lab) -> Vec<Figure> {
     let (gamma, deltas) = (0.6, [0.5, 2.0, 4.0]);
     let curves = deltas.map(|delta| samples(lab, gamma, delta, false));
-    let mut table = Table::new("seconds", deltas.map(|delta| format!("Reward: Δ = {delta}")));
+    let headings = ["Reward", "Exploring %"].map(|measure| deltas.map(|delta| format!("{measure}: Δ = {delta}")));
+    let mut table = Table::new("seconds", headings.as_flattened());
     for window in 0..EPOCHS / SMOOTHING {
         let rewards = curves.iter().map(|samples| {
             let [pp, sp] = terms(samples.iter().filter(|sample| sample.epoch / SMOOTHING == window));
             Some(gamma * pp? + (1.0 - gamma) * sp?)
         });
-        table.push((window + 1) * SMOOTHING * EPOCH_SECONDS, rewards);
+        let exploring = curves.iter().map(|samples| {
+            let in_window = samples.iter().filter(|sample| sample.epoch / SMOOTHING == window);
+            in_window.map(|sample| percent(f64::from(sample.settled.is_none()))).collect::<Mean>().get()
+        });
+        table.push((window + 1) * SMOOTHING * EPOCH_SECONDS, rewards.chain(exploring));
     }
     vec![Figure {
         name: "figure-10a",
