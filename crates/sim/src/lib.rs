@@ -12,8 +12,11 @@
 pub mod aggregate;
 pub mod attack;
 mod audit;
+mod broker;
+mod country;
 mod figure;
 pub mod hybrid;
+mod listening_traffic;
 mod mobility;
 mod network;
 mod outcome;
@@ -23,8 +26,10 @@ mod scenario;
 mod sensor;
 mod table;
 mod traffic;
+mod trip;
 mod usage;
 
+pub use listening_traffic::listening_traffic;
 pub use outcome::{CellUse, Outcome};
 pub use run::simulate;
 pub use scenario::Scenario;

@@ -1,14 +1,16 @@
 //! The production cores of phones and server, joined by a broker in memory and a network that only delays.
 
-use std::collections::VecDeque;
+use std::cell::LazyCell;
+use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
-use lamqtt_cells::{MemoryBroker, Publication, Subscriber, Update};
+use lamqtt_cells::Update;
 use lamqtt_client::{Core, Failure, Input, Listen};
 use lamqtt_engine::Engine;
 use lamqtt_privacy::{Fix, Method};
-use lamqtt_protocol::{CellFilter, Id, Notice, Online, Point, Reply, Request, Time};
+use lamqtt_protocol::{CellFilter, Filter, Id, Notice, Online, Point, Reply, Request, Time};
 
+use crate::broker::Broker;
 use crate::scenario::index_of;
 use crate::usage::Usage;
 
@@ -17,7 +19,7 @@ pub(crate) struct Network {
     delay: Duration,
     engine: Engine,
     /// Only a network for listeners has cells.
-    broker: Option<MemoryBroker>,
+    broker: Option<Broker>,
     phones: Vec<Phone>,
     uplink: VecDeque<Sent>,
     downlink: VecDeque<(Time, usize, Input)>,
@@ -40,23 +42,17 @@ pub(crate) enum Message {
 
 struct Phone {
     core: Core,
-    subscriber: Subscriber,
+    filters: BTreeSet<Filter>,
     usage: Usage,
 }
 
 impl Network {
     /// For phones that hide by `method`. Its backend starts at time 0.
     pub fn new(method: Method, delay: Duration) -> Self {
-        let broker = (method == Method::Listen).then(|| {
-            let mut broker = MemoryBroker::default();
-            broker.start_backend([], Time::default());
-            broker.run(Time::default());
-            broker
-        });
         Self {
             delay,
             engine: Engine::default(),
-            broker,
+            broker: (method == Method::Listen).then(|| Broker::start(Time::default())),
             phones: Vec::new(),
             uplink: VecDeque::new(),
             downlink: VecDeque::new(),
@@ -66,7 +62,7 @@ impl Network {
 
     /// Returns its index, which has to be the core's `mc` too.
     pub fn add_phone(&mut self, core: Core) -> usize {
-        self.phones.push(Phone { core, subscriber: Subscriber::default(), usage: Usage::default() });
+        self.phones.push(Phone { core, filters: BTreeSet::new(), usage: Usage::default() });
         self.phones.len() - 1
     }
 
@@ -108,7 +104,7 @@ impl Network {
     pub fn disconnect(&mut self, phone: usize, now: Time) {
         self.uplink.retain(|sent| sent.phone != phone);
         self.downlink.retain(|(_, to, _)| *to != phone);
-        self.phones[phone].subscriber = Subscriber::default();
+        self.phones[phone].filters.clear();
         self.core_mut(phone).handle_input(Input::Disconnected(Failure::Lost("the simulation ended it".into())), now);
     }
 
@@ -165,17 +161,15 @@ impl Network {
         self.downlink.push_back((now + self.delay, phone, input));
     }
 
-    fn send_publication(&mut self, phone: usize, publication: &Publication, input: fn(Reply) -> Input, now: Time) {
-        self.phones[phone].usage.count_publication(publication);
-        self.send_down(phone, input(Reply::Cell(publication.to_message())), now);
-    }
-
     fn broadcast(&mut self, now: Time) {
         let Some(broker) = &mut self.broker else { return };
         for publication in broker.run(now) {
+            let topic = publication.topic.to_string();
+            let message = LazyCell::new(|| publication.to_message());
             for phone in 0..self.phones.len() {
-                if self.phones[phone].subscriber.hears(&publication.topic) {
-                    self.send_publication(phone, &publication, Input::Reply, now);
+                if self.phones[phone].filters.iter().any(|filter| filter.matches_text(&topic)) {
+                    self.phones[phone].usage.count_publication(&publication);
+                    self.send_down(phone, Input::Reply(Reply::Cell(message.clone())), now);
                 }
             }
         }
@@ -193,7 +187,7 @@ impl Network {
                 Message::Listen(Listen::Subscribe(filters)) => self.subscribe(sent.phone, &filters, now),
                 Message::Listen(Listen::Unsubscribe(filters)) => {
                     for filter in &filters {
-                        self.phones[sent.phone].subscriber.unsubscribe(filter);
+                        self.phones[sent.phone].filters.remove(&parse(filter));
                     }
                 }
                 Message::Listen(_) => unreachable!("no simulated phone changes its mode"),
@@ -212,8 +206,10 @@ impl Network {
                 self.send_down(phone, Input::ClockGranted, now);
             }
             let broker = self.broker.as_ref().expect("a network for listeners has cells");
-            for retained in broker.subscribe(&mut self.phones[phone].subscriber, filter) {
-                self.send_publication(phone, &retained, Input::Replayed, now);
+            self.phones[phone].filters.insert(parse(filter));
+            for retained in broker.replay(filter) {
+                self.phones[phone].usage.count_publication(&retained);
+                self.send_down(phone, Input::Replayed(Reply::Cell(retained.to_message())), now);
             }
         }
     }
@@ -227,4 +223,8 @@ impl Network {
             }
         }
     }
+}
+
+fn parse(filter: &CellFilter) -> Filter {
+    filter.to_string().parse().expect("a filter of the cells is valid")
 }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use lamqtt_client::{Core, Event, Memory};
+use lamqtt_privacy::Method;
 use lamqtt_protocol::{Point, Time};
 
 use crate::audit::Current;
@@ -13,6 +14,10 @@ use crate::outcome::Tally;
 use crate::scenario::index_of;
 use crate::sensor::Sensor;
 use crate::{Outcome, Scenario};
+
+/// How long the sources have been at work when listeners come, if that takes no more than so many versions of each.
+const PAST: Duration = Duration::from_secs(3600);
+const MOST_PAST_VERSIONS: f64 = 60.0;
 
 /// Runs `scenario`, and reports the share done from time to time.
 ///
@@ -52,6 +57,9 @@ impl<'a> World<'a> {
         assert!(!scenario.tick().is_zero(), "intervals must be above zero");
         let (sensors, cast) = scenario.cast();
         let mut network = Network::new(scenario.privacy.method, scenario.delay);
+        if scenario.privacy.method == Method::Listen {
+            publish_the_past(&mut network, &sensors, scenario.publish_every);
+        }
         let mut people = Vec::new();
         for person in cast {
             network.add_phone(Core::new(person.config, Memory::default(), person.seed));
@@ -166,5 +174,16 @@ impl<'a> World<'a> {
         };
         let tallies: Vec<_> = self.people.into_iter().enumerate().map(tally).collect();
         Outcome::new(&tallies, self.scenario.plain)
+    }
+}
+
+/// A listener chooses its cell by the traffic that there has been. These versions leave nothing else behind.
+fn publish_the_past(network: &mut Network, sensors: &[Sensor], publish_every: Duration) {
+    for sensor in sensors {
+        let mut notice = sensor.notice.clone();
+        notice.ttl = Some(Duration::ZERO);
+        for _ in 0..PAST.div_duration_f64(publish_every).min(MOST_PAST_VERSIONS) as u32 {
+            network.publish(notice.clone(), Time::default());
+        }
     }
 }

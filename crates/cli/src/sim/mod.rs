@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use lamqtt_client::privacy::Method;
 use lamqtt_files::{Document, Pace, Replay, Track};
-use lamqtt_sim::attack::{self, Target};
+use lamqtt_sim::attack::{self, ChangeTarget, Target};
 use lamqtt_sim::paper::Report;
 use lamqtt_sim::{Outcome, Scenario, Table, hybrid, simulate};
 use serde_json::json;
@@ -29,6 +30,7 @@ const WALKING: Pace = Pace::Speed(1.4);
   lamqtt sim --privacy listen --speed 30 --fix-every 5s --delay 1s
   lamqtt sim --broker localhost --duration 2m
   lamqtt sim attack --tracks walks/
+  lamqtt sim attack --changes
   lamqtt sim paper --out report"
 )]
 pub struct Sim {
@@ -83,9 +85,12 @@ enum Experiment {
     },
     /// Set attackers on every mechanism, or on the one that the privacy flags describe
     Attack {
-        /// People attacked for each mechanism
-        #[arg(long, value_name = "N", default_value = "2000")]
-        victims: NonZeroUsize,
+        /// People attacked for each mechanism [default: 2000, or 300 with --changes]
+        #[arg(long, value_name = "N")]
+        victims: Option<NonZeroUsize>,
+        /// Use the border and the moment of each change of cell, against area and listen. Implied by listen
+        #[arg(long)]
+        changes: bool,
         #[command(flatten)]
         people: People,
     },
@@ -93,6 +98,9 @@ enum Experiment {
     Aggregate(aggregate::Aggregate),
     /// Count what a phone sends in an hour in each privacy mode, at rest and walking
     Traffic {
+        /// Count what a listener sends and receives in a day instead, where notices are sparse and dense
+        #[arg(long)]
+        listening: bool,
         /// Decides every random draw
         #[arg(long, value_name = "N", default_value_t = 1)]
         seed: u64,
@@ -104,7 +112,7 @@ struct People {
     /// Track files, or folders of them, in place of random waypoints. Tracks without times are walked at 1.4 m/s
     #[arg(long, value_name = "PATH", num_args = 1..)]
     tracks: Vec<PathBuf>,
-    /// Speed of everyone in metres a second, also on tracks [default: 2 to 5, or as recorded]
+    /// Speed of everyone in metres a second, also on tracks [default: as recorded, else 2 to 5, or 14 for attack --changes]
     #[arg(long, value_name = "M/S", value_parser = values::positive)]
     speed: Option<f64>,
     /// Time between a phone's fixes [default: 1s]
@@ -124,10 +132,16 @@ impl Sim {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
         match self.experiment {
             Some(Experiment::Paper { out, runs, seed }) => return paper(&out, runs.get(), seed, output),
-            Some(Experiment::Attack { victims, people }) => return attack(&people, victims.get(), output),
+            Some(Experiment::Attack { victims, changes, people }) => {
+                let victims = victims.map(NonZeroUsize::get);
+                if changes || people.privacy.method() == Some(Method::Listen) {
+                    return attack_changes(&people, victims.unwrap_or(300), output);
+                }
+                return attack(&people, victims.unwrap_or(2000), output);
+            }
             Some(Experiment::Aggregate(experiment)) => return experiment.run(output),
-            Some(Experiment::Traffic { seed }) => {
-                let table = lamqtt_sim::traffic(seed);
+            Some(Experiment::Traffic { listening, seed }) => {
+                let table = if listening { lamqtt_sim::listening_traffic(seed) } else { lamqtt_sim::traffic(seed) };
                 return output.print(&table, || table.to_string().trim_end().into());
             }
             None => {}
@@ -226,6 +240,7 @@ fn write<'a>(page: &Path, html: &str, tables: impl Iterator<Item = (&'a str, &'a
 }
 
 fn attack(people: &People, victims: usize, output: Output) -> anyhow::Result<()> {
+    anyhow::ensure!(people.fix_every.is_none() && people.delay.is_none(), "--fix-every and --delay need --changes");
     let scenario = people.scenario()?;
     let targets = match people.privacy.method() {
         Some(_) => vec![("as given".to_owned(), Target::new(scenario.privacy.clone(), None))],
@@ -240,6 +255,24 @@ fn attack(people: &People, victims: usize, output: Output) -> anyhow::Result<()>
     let [hits, errors] = attack::tables(&verdicts);
     let rows: Vec<_> = verdicts.iter().map(|(name, verdict)| json!({ "mechanism": name, "result": verdict })).collect();
     output.print(&rows, || format!("Victims found within 10 m, in percent\n{hits}\nMean error in metres\n{errors}"))
+}
+
+fn attack_changes(people: &People, victims: usize, output: Output) -> anyhow::Result<()> {
+    let scenario = people.scenario()?;
+    let targets = match people.privacy.method() {
+        Some(_) => ChangeTarget::for_settings(&scenario.privacy),
+        None => ChangeTarget::catalogue(),
+    };
+    anyhow::ensure!(!targets.is_empty(), "--changes needs a mode with cells: --privacy area or --privacy listen");
+    let progress = progress_bar();
+    let mut verdicts = Vec::new();
+    for (name, target) in &targets {
+        verdicts.push((name.clone(), target.attack(&scenario, victims)));
+        progress(verdicts.len() as f64 / targets.len() as f64);
+    }
+    drop(progress);
+    let rows: Vec<_> = verdicts.iter().map(|(name, verdict)| json!({ "mechanism": name, "result": verdict })).collect();
+    output.print(&rows, || format!("The attacker's error at a change of cell\n{}", attack::change_table(&verdicts)))
 }
 
 /// Shows the share done on standard error if that is a terminal, until it is dropped.

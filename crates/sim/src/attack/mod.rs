@@ -3,9 +3,12 @@
 //! Each victim launches the client three times. Each time they stay home for 5 minutes and then go out for 15,
 //! with 3 m of GPS noise and a receiver that gives 5, 6 or 9 decimals. An attacker sees every report with its time,
 //! knows the method and where steps begin, and makes one guess. A guess within 10 m of the user is a hit.
+//!
+//! A [`ChangeTarget`] meets another attacker, who uses the changes of cell.
 
 mod attackers;
 mod baselines;
+mod changes;
 mod linking;
 mod trace;
 
@@ -13,6 +16,7 @@ use lamqtt_privacy::{Method, Settings};
 use rand::SeedableRng;
 
 use self::attackers::{ATTACKERS, Knowledge};
+pub use self::changes::{ChangeTarget, ChangeVerdict, change_table};
 use self::trace::Trace;
 use crate::mobility::Mover;
 use crate::scenario::settings;
@@ -100,7 +104,7 @@ impl Target {
     }
 
     /// Attacks `victims` people who move as in `scenario`, with its seed. A listener reports nothing, so no attacker
-    /// has a result against one.
+    /// has a result against one: see [`ChangeTarget`].
     pub fn attack(&self, scenario: &Scenario, victims: usize) -> Verdict {
         if self.settings.method == Method::Listen {
             return Verdict { attackers: Vec::new(), entropy: None, pp_metres: None };
