@@ -11,7 +11,10 @@ use crate::{Action, Publication, Update};
 
 /// Changes are summed up this often at most.
 const SUMMARY_PAUSE: Duration = Duration::from_secs(1);
-/// A broker that replays nothing for this long does not do so at all.
+/// A broker that has not replayed the clock after so many attempts never will. They are counted, and not timed, since
+/// our own process may have been paused.
+const ATTEMPTS: u32 = 6;
+/// After this long a silence, the end of a replay is lost.
 const REPLAY_WAIT: Duration = Duration::from_secs(20);
 /// What a former lead of the cluster had queued may reach the broker after the first audit.
 const SECOND_AUDIT: Duration = Duration::from_secs(60);
@@ -50,7 +53,7 @@ enum State {
     Disconnected,
     /// Finding out whether the clock comes back through a wildcard.
     Testing {
-        gives_up_at: Time,
+        attempts: u32,
         asks_at: Time,
     },
     Auditing {
@@ -128,9 +131,10 @@ impl Broadcaster {
         self.catalogue.end_lingering(now);
         self.pass_on_publications();
         match &mut self.state {
-            State::Testing { gives_up_at, .. } if *gives_up_at <= now => self.give_up(now),
-            State::Testing { asks_at, .. } if *asks_at <= now => {
-                *asks_at = now + REPLAY_WAIT / 4;
+            State::Testing { attempts: ATTEMPTS, asks_at } if *asks_at <= now => self.give_up(now),
+            State::Testing { attempts, asks_at } if *asks_at <= now => {
+                *asks_at = now + SUMMARY_PAUSE * *attempts;
+                *attempts += 1;
                 self.actions.push_back(Action::Subscribe(vec![CellFilter::ClockByWildcard]));
             }
             State::Auditing { audit, gives_up_at } if *gives_up_at <= now => {
@@ -157,7 +161,7 @@ impl Broadcaster {
     pub fn deadline(&self) -> Option<Time> {
         let of_state = match self.state {
             State::Disconnected => None,
-            State::Testing { gives_up_at, asks_at } => Some(gives_up_at.min(asks_at)),
+            State::Testing { asks_at, .. } => Some(asks_at),
             State::Auditing { gives_up_at, .. } => Some(gives_up_at),
             State::Waiting { until } => Some(until),
         };
@@ -220,7 +224,7 @@ impl Broadcaster {
         let clock = self.clock(now);
         self.actions.push_back(Action::Publish(clock));
         self.actions.push_back(Action::Subscribe(vec![CellFilter::ClockByWildcard]));
-        self.state = State::Testing { gives_up_at: now + REPLAY_WAIT, asks_at: now + SUMMARY_PAUSE };
+        self.state = State::Testing { attempts: 1, asks_at: now + SUMMARY_PAUSE };
     }
 
     fn give_up(&mut self, now: Time) {

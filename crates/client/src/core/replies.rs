@@ -61,7 +61,7 @@ impl Core {
             Input::RootRefused(root) => listener.handle_root_refused(root),
             Input::Reply(reply) | Input::Replayed(reply) => match reply {
                 Reply::Cell(message) => listener.handle_message(message.clone(), arrival, now),
-                Reply::Online(online) => listener.handle_online(online, arrival),
+                Reply::Online(online) => listener.handle_online(online, arrival, now),
                 Reply::Offline => listener.handle_offline(now),
                 _ => {}
             },

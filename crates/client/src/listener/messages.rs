@@ -33,12 +33,13 @@ impl Listener {
             (CellTopic::Summary { root, cell }, _) => self.summaries.handle_summary(root, cell, CellSummary::default()),
             (CellTopic::Item { key, root, path }, content) => {
                 self.count_towards_burst(arrival, now);
-                self.handle_item((key, root, path), content, message.load);
+                self.handle_item((key, root, path), content, message.load, arrival);
             }
         }
     }
 
-    pub fn handle_online(&mut self, online: &Online, arrival: Arrival) {
+    pub fn handle_online(&mut self, online: &Online, arrival: Arrival, now: Time) {
+        self.online_since = Some(now);
         if !online.cells {
             self.news.push_back(News::NoCells(NoCells::Server));
         } else if self.clock_access == ClockAccess::Testing && arrival == Arrival::Replayed {
@@ -50,6 +51,7 @@ impl Listener {
     }
 
     pub fn handle_offline(&mut self, now: Time) {
+        self.online_since = None;
         self.rely_on_own_clock(now);
         if self.clock_access == ClockAccess::Testing {
             self.clock_access = ClockAccess::Unknown;
@@ -109,7 +111,7 @@ impl Listener {
         }
     }
 
-    fn handle_item(&mut self, address: Address, content: CellContent, load: Load) {
+    fn handle_item(&mut self, address: Address, content: CellContent, load: Load, arrival: Arrival) {
         let key = address.0;
         match content {
             CellContent::Notice(version) if version.notice.is_transient() => {
@@ -121,13 +123,13 @@ impl Listener {
             CellContent::Deleted => self.handle_deletion(&address),
             CellContent::Region(_) => {
                 let is_new = !self.replica.has(key);
-                self.replica.insert(address, content, load);
+                self.replica.insert(address, content, load, arrival);
                 if is_new {
                     self.handle_new_region(key);
                 }
             }
             _ => {
-                self.replica.insert(address, content, load);
+                self.replica.insert(address, content, load, arrival);
                 self.news.extend(self.replica.version(key).map(News::Arrived));
             }
         }

@@ -45,6 +45,8 @@ pub(crate) struct Listener {
     /// Whether a check has brought summaries that the choice of cells has yet to be held against.
     has_new_summaries: bool,
     clock_access: ClockAccess,
+    /// Since when the status has said that the backend is online, and so that its clock is due.
+    online_since: Option<Time>,
     /// When the last minute's count of live messages began, and the count.
     burst: (Time, usize),
     subscriptions: Subscriptions,
@@ -112,6 +114,7 @@ impl Listener {
             is_complete: false,
             has_new_summaries: false,
             clock_access: ClockAccess::Unknown,
+            online_since: None,
             burst: (Time::default(), 0),
             subscriptions: Subscriptions::default(),
             summaries: Summaries::default(),
@@ -135,6 +138,7 @@ impl Listener {
         self.patience = FIRST_PATIENCE;
         self.is_complete = false;
         self.clock_access = ClockAccess::Unknown;
+        self.online_since = None;
         self.subscriptions = Subscriptions::default();
         self.replica = Replica::default();
     }

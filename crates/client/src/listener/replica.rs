@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use lamqtt_protocol::{Cell, CellContent, CellPath, Load, Region, Root, Version};
 
+use super::Arrival;
+
 /// Past either, further messages are left out, and the cell is never complete.
 const MOST_MESSAGES: usize = 50_000;
 const MOST_BYTES: u64 = 64 << 20;
@@ -17,6 +19,7 @@ pub(super) type Address = (u64, Root, CellPath);
 pub(super) struct Replica {
     messages: BTreeMap<u64, Vec<Message>>,
     total: Load,
+    live_messages: u64,
     /// Transient notices that have overtaken their regions, with the keys of those.
     awaiting: VecDeque<(Arc<Version>, u64)>,
 }
@@ -25,19 +28,23 @@ struct Message {
     root: Root,
     path: CellPath,
     load: Load,
+    /// Its place among the live messages, or 0 if it was replayed.
+    order: u64,
     content: CellContent,
 }
 
 impl Replica {
     /// Puts `content` in place of what was at the address.
-    pub fn insert(&mut self, address: Address, content: CellContent, load: Load) {
+    pub fn insert(&mut self, address: Address, content: CellContent, load: Load, arrival: Arrival) {
         self.remove(&address);
         if self.total.count as usize >= MOST_MESSAGES || self.total.bytes + load.bytes > MOST_BYTES {
             return;
         }
         let (key, root, path) = address;
         self.total = self.total.plus(load);
-        self.messages.entry(key).or_default().push(Message { root, path, load, content });
+        self.live_messages += 1;
+        let order = if arrival == Arrival::Live { self.live_messages } else { 0 };
+        self.messages.entry(key).or_default().push(Message { root, path, load, order, content });
     }
 
     pub fn remove(&mut self, (key, root, path): &Address) {
@@ -73,16 +80,17 @@ impl Replica {
         heard.fold(Load::default(), |sum, copy| sum.plus(copy.load))
     }
 
-    /// The newest version under `key`, unless its region has yet to come.
+    /// The newest version under `key`, unless its region has yet to come. A live one is newer than any before it,
+    /// whatever its `seq`: a backend that has lost its data starts that again.
     pub fn version(&self, key: u64) -> Option<Arc<Version>> {
         let versions = self.messages.get(&key)?.iter().filter_map(|copy| match &copy.content {
-            CellContent::Notice(version) => Some((version, None)),
-            CellContent::NoticeWithoutRegion(version, region) => Some((version, Some(*region))),
+            CellContent::Notice(version) => Some((copy.order, version, None)),
+            CellContent::NoticeWithoutRegion(version, region) => Some((copy.order, version, Some(*region))),
             _ => None,
         });
-        match versions.max_by_key(|(version, _)| version.seq)? {
-            (version, None) => Some(version.clone()),
-            (version, Some(region)) => self.with_region(version, region),
+        match versions.max_by_key(|(order, version, _)| (*order, version.seq))? {
+            (_, version, None) => Some(version.clone()),
+            (_, version, Some(region)) => self.with_region(version, region),
         }
     }
 

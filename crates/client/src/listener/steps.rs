@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use lamqtt_protocol::{Cell, CellFilter, CellPath, Pages, Root, Time};
+use lamqtt_protocol::{Cell, CellClock, CellFilter, CellPath, Pages, Root, Time};
 
 use super::{ClockAccess, FIRST_PATIENCE, Listener, News, Step};
 
@@ -53,7 +53,8 @@ impl Listener {
         }
         // A reading ends with the next clock message, whenever that comes.
         self.due_at = now + self.lengthen_patience();
-        if self.clock_access == ClockAccess::Unknown {
+        let is_clock_overdue = self.online_since.is_some_and(|since| now.since(since) > CellClock::PERIOD);
+        if self.clock_access == ClockAccess::Unknown && self.unconfirmed == 0 && is_clock_overdue {
             self.clock_access = ClockAccess::Testing;
             self.subscriptions.subscribe(vec![CellFilter::Status]);
         }

@@ -64,20 +64,26 @@ impl Veil {
     ) -> CellChoice {
         let former = &former.iter().copied().chain(self.memory.home).collect();
         let chooser = Chooser { budget: self.settings.budget, summary, former };
-        let here = self.anchor().filter(|_| interest.is_none_or(Interest::needs_position));
+        let needs_position = interest.is_none_or(Interest::needs_position);
+        let here = self.anchor().filter(|_| needs_position);
         let mut cells = match chooser.choose(&targets(here, interest)) {
             CellChoice::Cells(cells) => cells,
             unknown => return unknown,
         };
         if let Some(here) = here {
             self.settle_in(cells.iter().copied().find(|cell| cell.holds(Cell::at(here, Cell::FINEST))));
+        } else if let Some(home) = self.memory.home.filter(|_| needs_position) {
+            // Until the first fix, it is not known which part of that cell would do.
+            add(&mut cells, home);
         }
         if let Some(ahead) = here.and(self.point_beyond(&cells)) {
             match chooser.choose(&targets(Some(ahead), interest)) {
                 CellChoice::Cells(next) => {
-                    let is_new = |cell: &Cell| !cells.iter().any(|known| known.holds(*cell) || cell.holds(*known));
-                    let new: Vec<Cell> = next.into_iter().filter(is_new).collect();
-                    cells.extend(new);
+                    for cell in next {
+                        if !cells.iter().any(|known| cell.holds(*known)) {
+                            add(&mut cells, cell);
+                        }
+                    }
                 }
                 unknown => return unknown,
             }
@@ -108,8 +114,8 @@ impl Veil {
 
     /// With no fix, the user is taken to be where they were.
     fn last_anchor(&self) -> Option<Point> {
-        let home = self.memory.home?;
-        Some(self.course.last.map_or(home.centre(), |(fix, _)| clamp(fix.point(), home.bounds())))
+        let (fix, _) = self.course.last?;
+        Some(clamp(fix.point(), self.memory.home?.bounds()))
     }
 
     fn is_near(&self, home: Cell, point: Point) -> bool {
@@ -128,6 +134,14 @@ impl Veil {
     fn point_beyond(&self, cells: &BTreeSet<Cell>) -> Option<Point> {
         let ahead = self.fix.and(self.course.ahead)?;
         (!cells.iter().any(|cell| cell.bounds().grown(SAFE_MARGIN).holds(ahead))).then_some(ahead)
+    }
+}
+
+/// Keeps any cell from lying within another.
+fn add(cells: &mut BTreeSet<Cell>, cell: Cell) {
+    if !cells.iter().any(|known| known.holds(cell)) {
+        cells.retain(|known| !cell.holds(*known));
+        cells.insert(cell);
     }
 }
 
