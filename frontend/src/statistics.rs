@@ -21,8 +21,8 @@ pub fn Statistics(Props { stats, privacy, is_listening }: &Props) -> Html {
         }
     };
     let sent = match privacy.method {
-        _ if !privacy.enabled => say("sent-exact"),
         _ if *is_listening => say("sent-nothing"),
+        _ if !privacy.enabled => say("sent-exact"),
         Method::Listen | Method::Area => say("sent-areas"),
         Method::Decoys => say("sent-decoys"),
     };

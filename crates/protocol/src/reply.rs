@@ -47,12 +47,21 @@ pub struct Online {
     pub spread: Option<Duration>,
     /// Whether it publishes to cells.
     pub cells: bool,
+    /// Whether a client with no login can listen, and do nothing else.
+    pub public: bool,
 }
 
 impl Online {
     /// A backend that has just started.
     pub fn new(position_ttl: Duration) -> Self {
-        Self { position_ttl: Some(position_ttl), lanes: None, confirms: true, spread: None, cells: false }
+        Self {
+            position_ttl: Some(position_ttl),
+            lanes: None,
+            confirms: true,
+            spread: None,
+            cells: false,
+            public: false,
+        }
     }
 
     /// The status payload.
@@ -61,7 +70,7 @@ impl Online {
         let object = object.maybe("position_ttl", self.position_ttl.map(|ttl| ttl.as_secs_f64()));
         let object = object.maybe("lanes", self.lanes.as_ref()).flag("confirms", self.confirms);
         let object = object.maybe("spread", self.spread.map(|spread| spread.as_secs_f64()));
-        object.flag("cells", self.cells).finish()
+        object.flag("cells", self.cells).flag("public", self.public).finish()
     }
 }
 
@@ -120,6 +129,7 @@ impl Namespace {
                 confirms: fields.flag("confirms")?,
                 spread: fields.seconds("spread")?,
                 cells: fields.flag("cells")?,
+                public: fields.flag("public")?,
             }),
             STATUS => Reply::Offline,
             TOPICS => Reply::Topics(required(fields.get("topics", "a list of topics")?, "topics")?),

@@ -42,15 +42,19 @@ impl Mosquitto {
 
     /// A broker with these logins, which share one password, and with this ACL.
     pub fn with_logins(usernames: &[&str], password: &str, acl: Option<&str>) -> Self {
+        Self::with_logins_and("", usernames, password, acl.unwrap_or("pattern readwrite #"))
+    }
+
+    /// The same, with a further line of configuration.
+    pub fn with_logins_and(setting: &str, usernames: &[&str], password: &str, acl: &str) -> Self {
         let folder = TempDir::new().unwrap();
         let [passwords, rules] = ["passwords", "acl"].map(|name| folder.path().join(name));
-        std::fs::write(&passwords, "")
-            .and_then(|()| std::fs::write(&rules, acl.unwrap_or("pattern readwrite #")))
-            .unwrap();
-        usernames
-            .iter()
-            .for_each(|name| run(Command::new("mosquitto_passwd").arg("-b").arg(&passwords).args([name, password])));
-        Self::launch(folder, &format!("password_file {}\nacl_file {}", passwords.display(), rules.display()))
+        std::fs::write(&passwords, "").unwrap();
+        std::fs::write(&rules, acl).unwrap();
+        for name in usernames {
+            run(Command::new("mosquitto_passwd").arg("-b").arg(&passwords).args([name, password]));
+        }
+        Self::launch(folder, &format!("{setting}\npassword_file {}\nacl_file {}", passwords.display(), rules.display()))
     }
 
     /// A broker with these lines after its listener.

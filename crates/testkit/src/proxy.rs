@@ -3,6 +3,7 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use crate::Recording;
 use crate::strict::Strict;
 
 /// A TCP relay in front of a broker, to stand for a network or an older broker.
@@ -19,6 +20,8 @@ struct Network {
     slow: bool,
     strict: bool,
     clients: Vec<Arc<TcpStream>>,
+    /// Set once it is to record.
+    recordings: Option<Vec<Recording>>,
     /// Both ends of each connection that lost something to the silence.
     broken: Vec<Arc<TcpStream>>,
 }
@@ -31,7 +34,8 @@ enum Mqtt5 {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
-    ToBroker,
+    /// With the index of its recording.
+    ToBroker(Option<usize>),
     ToClient,
 }
 
@@ -92,6 +96,16 @@ impl Proxy {
         self.network.lock().unwrap().slow = slow;
     }
 
+    /// Keeps every byte that clients send on later connections.
+    pub fn record(&self) {
+        self.network.lock().unwrap().recordings = Some(Vec::new());
+    }
+
+    /// What has been kept, a connection each.
+    pub fn recordings(&self) -> Vec<Recording> {
+        self.network.lock().unwrap().recordings.clone().expect("it was told to record")
+    }
+
     fn start(target: u16, mqtt5: Mqtt5) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let proxy = Self { port: listener.local_addr().unwrap().port(), network: Arc::default() };
@@ -125,6 +139,12 @@ impl Network {
         true
     }
 
+    fn begin_recording(&mut self, greeting: &[u8]) -> Option<usize> {
+        let recordings = self.recordings.as_mut()?;
+        recordings.push(Recording(greeting.into()));
+        Some(recordings.len() - 1)
+    }
+
     /// Returns whether what has just come on this connection is lost.
     fn swallow(&mut self, ends: &[&Arc<TcpStream>]) -> bool {
         if self.silent {
@@ -146,6 +166,7 @@ fn relay(client: &Arc<TcpStream>, target: u16, mqtt5: Mqtt5, network: &Mutex<Net
     let mut buffer = [0; 4096];
     let length = client.as_ref().read(&mut buffer)?;
     let greeting = &buffer[..length];
+    let recording = network.lock().unwrap().begin_recording(greeting);
     if network.lock().unwrap().swallow(&[client]) {
         return Ok(());
     }
@@ -158,7 +179,7 @@ fn relay(client: &Arc<TcpStream>, target: u16, mqtt5: Mqtt5, network: &Mutex<Net
     let broker = Arc::new(broker);
     std::thread::scope(|scope| {
         scope.spawn(|| copy(&broker, client, Direction::ToClient, network));
-        copy(client, &broker, Direction::ToBroker, network)
+        copy(client, &broker, Direction::ToBroker(recording), network)
     })
 }
 
@@ -166,17 +187,22 @@ fn copy(from: &Arc<TcpStream>, to: &Arc<TcpStream>, direction: Direction, networ
     const TICK: Duration = Duration::from_millis(10);
     const SLOW_BYTES_PER_TICK: usize = 100;
     let mut buffer = vec![0; 1 << 16];
-    let is_strict = direction == Direction::ToBroker && network.lock().unwrap().strict;
+    let is_strict = direction != Direction::ToClient && network.lock().unwrap().strict;
     let mut strict = is_strict.then(Strict::default);
     to.set_nodelay(true)?;
     loop {
         let is_slow = direction == Direction::ToClient && network.lock().unwrap().slow;
         let most = if is_slow { SLOW_BYTES_PER_TICK } else { buffer.len() };
         let length = from.as_ref().read(&mut buffer[..most]).unwrap_or(0);
+        if let (Direction::ToBroker(Some(index)), Some(recordings)) =
+            (direction, &mut network.lock().unwrap().recordings)
+        {
+            recordings[index].0.extend(&buffer[..length]);
+        }
         if is_slow {
             std::thread::sleep(TICK);
         }
-        while length > 0 && direction == Direction::ToBroker && network.lock().unwrap().stalled {
+        while length > 0 && direction != Direction::ToClient && network.lock().unwrap().stalled {
             std::thread::sleep(TICK);
         }
         let is_lost = network.lock().unwrap().swallow(&[from, to]);

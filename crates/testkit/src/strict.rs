@@ -52,7 +52,7 @@ impl Strict {
 }
 
 /// Where the body of the first packet starts and ends, if it is whole.
-fn frame(bytes: &[u8]) -> Option<(usize, usize)> {
+pub(crate) fn frame(bytes: &[u8]) -> Option<(usize, usize)> {
     let digits = 1 + bytes.iter().skip(1).position(|digit| *digit < 0x80)?;
     let length = bytes[1..=digits].iter().rev().fold(0, |length, digit| length << 7 | usize::from(digit & 0x7f));
     Some((1 + digits, 1 + digits + length)).filter(|(_, end)| *end <= bytes.len())

@@ -263,6 +263,7 @@ reveals-cell = Dein Quadrat ist { $distance } breit. Der Server sieht, welches e
 reveals-rest = Er sieht außerdem deine Netzwerkadresse und den ersten Teil deiner Themen.
 reveals-login = An deinem Benutzernamen erkennt er dich jedes Mal wieder.
 no-cells = Dieser Server bietet kein Mithören an. Nearcast nennt ihm deshalb das 1-km-Quadrat, in dem du bist.
+only-listening = Ohne Anmeldung erlaubt dieser Server nur das Mithören.
 reveals-area = Der Server sieht das 1-km-Quadrat, in oder an dem du bist, unter einer bleibenden Kennung. Wechselst du in ein anderes, erkennt er auf einige hundert Meter genau, wo und wann.
 reveals-alone = Ohne Mindestzahl an Attrappen sendet die Selbstabstimmung zeitweise nur deinen Standort und verrät so deinen Weg.
 reveals-point = Der Server sieht einen zufälligen Punkt bis zu { $distance } von dir. Hinweise für kleinere Gebiete verpasst du.

@@ -263,6 +263,7 @@ reveals-cell = Your square is { $distance } wide. The server can see which it is
 reveals-rest = It also sees your network address and the first part of your topics.
 reveals-login = Your user name tells it that this is you each time.
 no-cells = This server does not offer listening, so Nearcast tells it the 1 km square that you are in.
+only-listening = Without a login, this server allows only listening.
 reveals-area = The server sees the 1 km square that you are in or near, under an id that lasts. When you move to another, it can tell to a few hundred metres where you crossed, and when.
 reveals-alone = With no fewest decoys set, self-tuning will at times send your position alone, which gives your route away.
 reveals-point = The server sees a random point up to { $distance } from you. You will miss notices for regions smaller than that.

@@ -263,6 +263,7 @@ reveals-cell = Tu cuadrado mide { $distance } de lado. El servidor ve cuál es y
 reveals-rest = También ve tu dirección de red y la primera parte de tus temas.
 reveals-login = Tu nombre de usuario le dice cada vez que eres tú.
 no-cells = Este servidor no permite solo escuchar, así que Nearcast le indica el cuadrado de 1 km en el que estás.
+only-listening = Sin usuario, este servidor solo permite escuchar.
 reveals-area = El servidor ve el cuadrado de 1 km en el que estás o que tienes cerca, con un identificador duradero. Si pasas a otro, sabe cuándo y, con unos cientos de metros de error, por dónde.
 reveals-alone = Sin un mínimo de señuelos, el autoajuste enviará a veces tu posición sola, lo que revela tu ruta.
 reveals-point = El servidor ve un punto al azar a un máximo de { $distance } de ti. Te perderás los avisos de zonas más pequeñas.

@@ -263,6 +263,7 @@ reveals-cell = Il tuo quadrato è largo { $distance }. Il server vede qual è e 
 reveals-rest = Vede anche il tuo indirizzo di rete e la prima parte dei tuoi argomenti.
 reveals-login = Dal nome utente ti riconosce ogni volta.
 no-cells = Questo server non offre il solo ascolto, perciò Nearcast gli indica il quadrato di 1 km in cui sei.
+only-listening = Senza credenziali, questo server consente solo l’ascolto.
 reveals-area = Il server vede il quadrato di 1 km in cui sei o a cui sei vicino, con un identificativo duraturo. Se passi a un altro, sa quando e, entro qualche centinaio di metri, dove.
 reveals-alone = Senza un minimo di esche, l’autoregolazione a volte invierà la tua posizione da sola, rivelando il tuo percorso.
 reveals-point = Il server vede un punto a caso fino a { $distance } da te. Perderai gli avvisi per aree più piccole.

@@ -94,9 +94,9 @@ fn describe_budget(index: u8) -> String {
 fn reveals(view: &View) -> String {
     let privacy = view.profile.privacy;
     match privacy.method {
+        _ if view.listening.is_some() => reveals_by_listening(view),
         _ if !privacy.enabled => say("reveals-all").into(),
-        Method::Listen => reveals_by_listening(view),
-        Method::Area => say("reveals-area").into(),
+        Method::Listen | Method::Area => say("reveals-area").into(),
         Method::Decoys if privacy.self_tuning && privacy.floor == 0 => say("reveals-alone").into(),
         Method::Decoys if privacy.self_tuning => {
             fill("reveals-routes", "count", fill("at-least", "count", privacy.floor + 1))
@@ -110,7 +110,12 @@ fn reveals_by_listening(view: &View) -> String {
     let Some(Listening::Cell { side }) = view.listening else {
         return [say("no-cells"), say("reveals-area")].join(" ");
     };
-    let mut sentences = vec![say("reveals-listen").to_string()];
+    let privacy = view.profile.privacy;
+    let mut sentences = Vec::new();
+    if !privacy.enabled || privacy.method != Method::Listen {
+        sentences.push(say("only-listening").to_string());
+    }
+    sentences.push(say("reveals-listen").into());
     if let Some(metres) = side {
         sentences.push(fill("reveals-cell", "distance", words().distance(metres)));
         sentences.push(say("reveals-rest").into());

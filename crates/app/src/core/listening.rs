@@ -1,19 +1,31 @@
-//! Listening in the app: its connection, and the way to area mode and back where the server has no cells.
+//! Listening in the app: its connection, and what happens where the server does not allow the user's method.
 
 use lamqtt_client::privacy::Method;
-use lamqtt_client::{Config, Input, Listen, NoCells};
+use lamqtt_client::{Config, Failure, Input, Listen, NoCells};
 use lamqtt_protocol::{Id, Reply};
-use nearcast_view::{Listening, Method as Choice};
+use nearcast_view::{Listening, Method as Choice, Mode};
 
 use super::Core;
 use crate::{CommandError, Effect, Endpoint, profile};
 
+/// What the session has found the server to rule out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Restriction {
+    NoCells(NoCells),
+    /// Reports take a login. Listening tells the server less than any other method, so it needs no consent.
+    OnlyListening,
+}
+
 impl Core {
-    /// What the client is to do: as the profile says, unless that is to listen where there is nothing to hear.
+    /// What the client is to do: as the profile says, unless the server rules that out.
     pub(super) fn client_config(&self, mc: Id) -> Result<Config, CommandError> {
         let mut config = profile::config(self.profile(), mc)?;
-        if config.privacy.method == Method::Listen && self.no_cells.is_some() {
-            config.privacy.method = Method::Area;
+        match self.restriction {
+            Some(Restriction::NoCells(_)) if config.privacy.method == Method::Listen => {
+                config.privacy.method = Method::Area
+            }
+            Some(Restriction::OnlyListening) => config.privacy.method = Method::Listen,
+            _ => {}
         }
         Ok(config)
     }
@@ -43,32 +55,53 @@ impl Core {
     }
 
     pub(super) fn fall_back_to_area(&mut self, cause: NoCells) {
-        if self.no_cells.replace(cause).is_none() {
-            tracing::info!("{cause}; going on in area mode");
-            self.tell(self.words().say("no-cells").into());
+        if !matches!(self.restriction, Some(Restriction::NoCells(_))) {
+            tracing::info!("{cause}");
+            self.restriction = Some(Restriction::NoCells(cause));
+            if self.has_chosen_to_listen() {
+                self.tell(self.words().say("no-cells").into());
+            }
             self.apply_profile();
         }
     }
 
     /// A server that has been upgraded says so. Access rules are tried again at the next launch.
-    pub(super) fn notice_cells(&mut self, input: &Input) {
-        let has_cells =
-            matches!(input, Input::Reply(Reply::Online(it)) | Input::Replayed(Reply::Online(it)) if it.cells);
-        if has_cells && self.no_cells.take_if(|cause| *cause == NoCells::Server).is_some() {
-            self.apply_profile();
+    pub(super) fn learn_restriction(&mut self, input: &Input) {
+        let online = match input {
+            Input::Reply(Reply::Online(online)) | Input::Replayed(Reply::Online(online)) => Some(online),
+            _ => None,
+        };
+        let is_turned_away = matches!(input, Input::Disconnected(Failure::Refused(_)));
+        let restriction = match self.restriction {
+            Some(Restriction::NoCells(NoCells::Server)) if online.is_some_and(|online| online.cells) => None,
+            None if self.has_no_login() && (is_turned_away || online.is_some_and(|online| online.public)) => {
+                Some(Restriction::OnlyListening)
+            }
+            _ => return,
+        };
+        self.restriction = restriction;
+        self.apply_profile();
+    }
+
+    /// `None` unless it listens, or the user would have it do so.
+    pub(super) fn listening(&self) -> Option<Listening> {
+        let home = self.session.as_ref().and_then(|session| session.client.listening()?.home);
+        let side = home.map(|cell| cell.side());
+        match (self.has_chosen_to_listen(), self.restriction) {
+            (true, Some(Restriction::NoCells(_))) => Some(Listening::Unavailable),
+            (true, _) | (false, Some(Restriction::OnlyListening)) => Some(Listening::Cell { side }),
+            (false, _) => None,
         }
     }
 
-    /// `None` unless the user has chosen to listen.
-    pub(super) fn listening(&self) -> Option<Listening> {
+    fn has_chosen_to_listen(&self) -> bool {
         let privacy = self.profile().privacy;
-        if !privacy.enabled || privacy.method != Choice::Listen {
-            return None;
-        }
-        let home = self.session.as_ref().and_then(|session| session.client.listening()?.home);
-        Some(match self.no_cells {
-            Some(_) => Listening::Unavailable,
-            None => Listening::Cell { side: home.map(|cell| cell.side()) },
-        })
+        privacy.enabled && privacy.method == Choice::Listen
+    }
+
+    fn has_no_login(&self) -> bool {
+        self.settings.mode == Mode::Server
+            && self.settings.server.username.is_empty()
+            && self.secrets.identity.is_empty()
     }
 }

@@ -21,7 +21,7 @@ mod town_map;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use lamqtt_client::{NoCells, Reading};
+use lamqtt_client::Reading;
 use lamqtt_protocol::Time;
 use nearcast_view::{Download, Gps, Mode, Profile, Tiles, Words};
 use rand::SeedableRng;
@@ -31,6 +31,7 @@ use self::changes::Change;
 use self::device::Device;
 use self::erasing::Erasing;
 use self::joining::Invitation;
+use self::listening::Restriction;
 use self::loading::{Loading, Retry};
 use self::power::Power;
 use self::publishing::Publisher;
@@ -64,8 +65,7 @@ pub struct Core {
     /// The demo's own profile, which is never stored.
     demo_profile: Profile,
     session: Option<Session>,
-    /// Why the session cannot listen, if it has tried.
-    no_cells: Option<NoCells>,
+    restriction: Option<Restriction>,
     records: Records,
     device: Device,
     power: Power,
@@ -127,7 +127,7 @@ impl Core {
             secrets: Secrets::default(),
             secrets_retry: None,
             session: None,
-            no_cells: None,
+            restriction: None,
             records: Records::default(),
             power: Power::default(),
             test: None,

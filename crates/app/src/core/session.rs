@@ -60,7 +60,7 @@ impl Core {
     /// Starts the client that the settings call for, if any.
     pub(super) fn restart_session(&mut self) {
         self.stop_session();
-        self.no_cells = None;
+        self.restriction = None;
         // A phone's real server must not be told a pretend position that was left on from the demo.
         if self.setup.has_gps() && self.settings.mode != Mode::Demo && !self.uses_real_gps() {
             self.switch_gps(Gps::Device, self.setup.demo.centre);
@@ -125,7 +125,7 @@ impl Core {
 
     pub(super) fn handle_input(&mut self, input: Input) {
         self.stay_awake_for(&input);
-        self.notice_cells(&input);
+        self.learn_restriction(&input);
         if let Some(session) = &mut self.session {
             session.client.handle_input(input, self.now);
         }

@@ -6,11 +6,12 @@ mod network;
 mod phone;
 mod server;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use lamqtt_client::Input;
 use lamqtt_protocol::{
-    CellContent, CellTopic, Content, Id, Name, Notice, Notification, Point, Region, Reply, Request, Time,
+    CellContent, Content, Id, Name, Notice, Notification, Point, Region, Reply, Request, Time, Version,
 };
 use nearcast_app::{Access, Alert, Event, Permission, Signal, Store};
 use nearcast_view::{Card, Command, Method, Profile, Update, View};
@@ -30,14 +31,10 @@ pub enum Fact {
     Rebooted,
     Fix(Point),
     Heard(Notification),
-    /// A listener has heard that a copy of the notice with this key is deleted.
-    HeardDeletion(u64),
-    /// And a clock message that was published just now.
+    /// A listener has heard a clock message that was published just now.
     HeardClock,
-    /// The backend has ended or replaced the notice of this name. A listener may find that out at any time.
-    Superseded(Name),
-    /// It has lost all its notices.
-    Lost,
+    /// The backend no longer has this version. A listener may find that out at any time.
+    Superseded(Arc<Version>),
     Muted(bool),
     Permitted(bool),
     Shown(Alert),
@@ -54,6 +51,10 @@ pub struct World {
     pub network: Network,
     pub server: Server,
     pub journal: Vec<(Time, Fact)>,
+    /// Whether the journal is to have each [`Fact::Superseded`].
+    pub notes_endings: bool,
+    /// The backend's notices when they were last looked at.
+    live: Vec<Arc<Version>>,
 }
 
 /// This many metres east of the middle of a grid cell.
@@ -73,7 +74,15 @@ impl World {
     /// With the app not yet launched.
     pub fn new(seed: u64) -> Self {
         let phone = Phone::new(seed, START);
-        Self { now: START, phone, network: Network::default(), server: Server::new(START), journal: Vec::new() }
+        Self {
+            now: START,
+            phone,
+            network: Network::default(),
+            server: Server::new(START),
+            journal: Vec::new(),
+            notes_endings: false,
+            live: Vec::new(),
+        }
     }
 
     /// Joined for the topic `t` with every permission and background alerts, in area mode, and in a pocket.
@@ -244,9 +253,19 @@ impl World {
             for reply in self.server.run(self.now) {
                 self.network.send_down(reply, self.now);
             }
+            if self.notes_endings {
+                self.note_endings();
+            }
             self.exchange_cells();
             let Some(input) = self.network.poll_input(self.server.status(), self.now) else { return };
             if let Some(fact) = fact_of(&input) {
+                // It may have ended before it was ever looked at.
+                if let Fact::Heard(Notification::Notice(version)) = &fact
+                    && self.notes_endings
+                    && !self.live.iter().any(|live| live.notice.content == version.notice.content)
+                {
+                    self.record(Fact::Superseded(version.clone()));
+                }
                 self.record(fact);
             }
             self.handle(Event::Network(input));
@@ -259,8 +278,18 @@ impl World {
                 self.network.broadcast(&publication, self.now);
             }
         }
-        let cells = (self.server.offer == Offer::Cells).then_some(&self.server.cells);
+        let cells = matches!(self.server.offer, Offer::Cells | Offer::Public).then_some(&self.server.cells);
         self.network.subscribe(cells, &self.server.status(), self.now);
+    }
+
+    /// Notes in the journal which versions have ended since the last call.
+    fn note_endings(&mut self) {
+        let live: Vec<_> = self.server.engine.notices().cloned().collect();
+        for version in std::mem::replace(&mut self.live, live) {
+            if !self.live.contains(&version) {
+                self.record(Fact::Superseded(version));
+            }
+        }
     }
 
     fn cells_deadline(&self) -> Option<Time> {
@@ -290,10 +319,11 @@ fn fact_of(input: &Input) -> Option<Fact> {
     let (Input::Reply(reply) | Input::Replayed(reply)) = input else { return None };
     match reply {
         Reply::Notification(notification) => Some(Fact::Heard(notification.clone())),
-        Reply::Cell(message) => match (&message.topic, &message.content) {
-            (_, CellContent::Notice(version)) => Some(Fact::Heard(Notification::Notice(version.clone()))),
-            (CellTopic::Item { key, .. }, CellContent::Deleted) => Some(Fact::HeardDeletion(*key)),
-            (_, CellContent::Clock(_)) if matches!(input, Input::Reply(_)) => Some(Fact::HeardClock),
+        Reply::Cell(message) => match &message.content {
+            CellContent::Notice(version) if version.notice.topic.as_str() == "t" => {
+                Some(Fact::Heard(Notification::Notice(version.clone())))
+            }
+            CellContent::Clock(_) if matches!(input, Input::Reply(_)) => Some(Fact::HeardClock),
             _ => None,
         },
         _ => None,

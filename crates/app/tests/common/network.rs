@@ -128,7 +128,7 @@ impl Network {
     }
 
     /// Lets the broker deal with the subscriptions that have reached it. `cells` is `None` if it passes none on.
-    pub fn subscribe(&mut self, cells: Option<&MemoryBroker>, status: &Reply, now: Time) {
+    pub fn subscribe(&mut self, cells: Option<&MemoryBroker>, status: &Option<Reply>, now: Time) {
         while let Some((_, listen)) = self.subscribing.pop_front_if(|(due, _)| *due <= now) {
             match listen {
                 Listen::Subscribe(filters) => {
@@ -164,11 +164,11 @@ impl Network {
     }
 
     /// `status` is what the broker has retained.
-    pub fn poll_input(&mut self, status: Reply, now: Time) -> Option<Input> {
+    pub fn poll_input(&mut self, status: Option<Reply>, now: Time) -> Option<Input> {
         match self.state {
             State::Dialling | State::Down if self.path == Path::Open => {
                 self.state = State::Up;
-                self.downlink.push_back((now + self.delay, Input::Replayed(status)));
+                self.replay_status(&status, now);
                 Some(Input::Connected)
             }
             State::Dialling if self.path == Path::Cut => Some(self.fail()),
@@ -188,16 +188,20 @@ impl Network {
         due.into_iter().flatten().min()
     }
 
-    fn subscribe_to(&mut self, filter: CellFilter, cells: Option<&MemoryBroker>, status: &Reply, now: Time) {
+    fn subscribe_to(&mut self, filter: CellFilter, cells: Option<&MemoryBroker>, status: &Option<Reply>, now: Time) {
         match filter {
             CellFilter::Clock => self.downlink.push_back((now + self.delay, Input::ClockGranted)),
-            CellFilter::Status => self.downlink.push_back((now + self.delay, Input::Replayed(status.clone()))),
+            CellFilter::Status => self.replay_status(status, now),
             _ => {}
         }
         for kept in cells.map(|broker| broker.subscribe(&mut self.subscriber, &filter)).unwrap_or_default() {
             self.send_cell_message(&kept, Input::Replayed, now);
         }
         self.filters.push(filter);
+    }
+
+    fn replay_status(&mut self, status: &Option<Reply>, now: Time) {
+        self.downlink.extend(status.clone().map(|status| (now + self.delay, Input::Replayed(status))));
     }
 
     fn send_cell_message(&mut self, publication: &Publication, input: fn(Reply) -> Input, now: Time) {

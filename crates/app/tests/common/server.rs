@@ -22,6 +22,8 @@ pub enum Offer {
     #[default]
     Cells,
     NoCells,
+    /// With no login, they are all that there is.
+    Public,
     /// The backend publishes them, but the broker's rules let none through to this login.
     Forbidden,
 }
@@ -33,6 +35,8 @@ pub struct Server {
     pub is_first_release: bool,
     pub cells: MemoryBroker,
     pub offer: Offer,
+    /// Set from a restart of the broker until the backend has said its status again.
+    lacks_status: bool,
     backend: Backend,
     queue: VecDeque<Request>,
     replies: Vec<Reply>,
@@ -77,8 +81,15 @@ impl Server {
         self.stored = Stored::default();
     }
 
-    pub fn status(&self) -> Reply {
-        if self.backend == Backend::Killed { Reply::Offline } else { self.online() }
+    /// The broker keeps no retained message. Its clients are to be hung up on.
+    pub fn restart_broker(&mut self, now: Time) {
+        self.cells.restart(now);
+        self.lacks_status = true;
+    }
+
+    pub fn status(&self) -> Option<Reply> {
+        let status = if self.backend == Backend::Killed { Reply::Offline } else { self.online() };
+        (!self.lacks_status).then_some(status)
     }
 
     pub fn take(&mut self, request: Request) {
@@ -92,6 +103,9 @@ impl Server {
             self.flush(now);
         }
         if self.is_running() {
+            if std::mem::take(&mut self.lacks_status) {
+                self.replies.push(self.online());
+            }
             self.engine.handle_timeout(now);
             self.flush(now);
         }
@@ -101,6 +115,7 @@ impl Server {
     fn online(&self) -> Reply {
         let mut online = Online::new(Engine::POSITION_TTL);
         online.cells = self.offer != Offer::NoCells && !self.is_first_release;
+        online.public = self.offer == Offer::Public;
         Reply::Online(online)
     }
 

@@ -17,6 +17,31 @@ pub const LONGEST_DELAY: Duration = Duration::from_secs(20);
 const PLACES: [f64; 8] = [-900.0, -200.0, -100.0, 0.0, 100.0, 200.0, 700.0, 1_300.0];
 const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];
 
+/// How the phone hides.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Mode {
+    Area,
+    Exact,
+    Decoys,
+    Listening,
+    /// The places lie in two of them.
+    ListeningToSmallCells,
+}
+
+impl Mode {
+    pub fn is_listening(self) -> bool {
+        self.method() == Method::Listen
+    }
+
+    fn method(self) -> Method {
+        match self {
+            Self::Area | Self::Exact => Method::Area,
+            Self::Decoys => Method::Decoys,
+            Self::Listening | Self::ListeningToSmallCells => Method::Listen,
+        }
+    }
+}
+
 #[derive(Debug)]
 enum Step {
     Go(f64),
@@ -37,6 +62,8 @@ enum Step {
     NetworkChange,
     Backend(Backend),
     LoseData,
+    /// It keeps no retained message.
+    RestartBroker,
     /// The process dies after this many effects.
     Fuse(usize),
     Relaunch,
@@ -48,14 +75,17 @@ enum Step {
 }
 
 /// Returns the world after all has been mended, and the steps in words.
-pub fn run(seed: u64) -> (World, Vec<String>) {
+pub fn run(seed: u64, mode: Mode) -> (World, Vec<String>) {
     let mut rng = StdRng::seed_from_u64(seed);
-    let mut world = World::joined(seed);
+    let mut world = World::joined_with(seed, mode.method());
     world.edit_profile(|profile| {
-        profile.privacy.enabled = seed % 4 != 1;
-        profile.privacy.method = if seed % 4 == 2 { Method::Decoys } else { Method::Area };
+        profile.privacy.enabled = mode != Mode::Exact;
         profile.privacy.self_tuning = false;
     });
+    world.notes_endings = mode.is_listening();
+    if mode == Mode::ListeningToSmallCells {
+        crowd_the_cells(&mut world);
+    }
     let mut life = Life {
         profile: world.view().profile,
         world,
@@ -66,7 +96,11 @@ pub fn run(seed: u64) -> (World, Vec<String>) {
     };
     let mut steps = Vec::new();
     for _ in 0..STEPS {
-        let step = draw(&mut rng);
+        let step = match draw(&mut rng) {
+            // At QoS 0 a broker repeats nothing.
+            Step::Repeat(_) if mode.is_listening() => Step::RestartBroker,
+            step => step,
+        };
         steps.push(format!("{} {step:?}", life.world.now.millis() / 1000 % 100_000));
         life.take(step);
         if !life.world.phone.is_running() && rng.random_bool(0.6) {
@@ -75,6 +109,15 @@ pub fn run(seed: u64) -> (World, Vec<String>) {
     }
     life.mend();
     (life.world, steps)
+}
+
+/// With a notice on a topic that the phone hears, but does not follow.
+fn crowd_the_cells(world: &mut World) {
+    world.edit_profile(|profile| profile.privacy.budget = 10);
+    let mut ballast = notice("ballast", &"x".repeat(5_000), spot(0.0));
+    ballast.topic = "t/ballast".parse().unwrap();
+    world.publish(ballast);
+    world.wait(2);
 }
 
 fn draw(rng: &mut StdRng) -> Step {
@@ -156,6 +199,10 @@ impl Life {
             Step::LoseData => {
                 world.server.lose_data(world.now);
                 world.network.forget_delivered();
+            }
+            Step::RestartBroker => {
+                world.server.restart_broker(world.now);
+                world.network.hang_up();
             }
             Step::Fuse(effects) => world.phone.fuse = Some(effects),
             Step::Relaunch => world.launch(),

@@ -9,20 +9,32 @@ mod oracle;
 
 use std::ops::Range;
 
+use history::Mode;
 use oracle::Tally;
 
-fn seeds() -> Range<u64> {
-    let Ok(given) = std::env::var("MODEL_SEEDS") else { return 0..2_000 };
+fn seeds(default: Range<u64>) -> Range<u64> {
+    let Ok(given) = std::env::var("MODEL_SEEDS") else { return default };
     let (first, end) = given.split_once("..").expect("MODEL_SEEDS is FIRST..END");
     first.parse().unwrap()..end.parse().unwrap()
 }
 
 #[test]
 fn each_notice_that_reached_the_device_and_applied_is_shown_once_and_no_other() {
-    let (mut tally, mut failures) = (Tally::default(), Vec::new());
-    for seed in seeds() {
-        let (world, steps) = history::run(seed);
-        if let Err(fault) = oracle::check(world, &mut tally) {
+    check(&[Mode::Area, Mode::Exact, Mode::Decoys, Mode::Area], seeds(0..2_000));
+}
+
+#[test]
+fn the_same_holds_for_a_listener_and_it_makes_no_request() {
+    check(&[Mode::Listening, Mode::ListeningToSmallCells], seeds(0..1_000));
+}
+
+fn check(modes: &[Mode], seeds: Range<u64>) {
+    let mut tally = Tally::default();
+    let mut failures = Vec::new();
+    for seed in seeds.clone() {
+        let mode = modes[seed as usize % modes.len()];
+        let (world, steps) = history::run(seed, mode);
+        if let Err(fault) = oracle::check(world, mode, &mut tally) {
             failures.push(format!(
                 "seed {seed}: {fault}\n{}",
                 if failures.is_empty() { steps.join("\n") + "\n" } else { String::new() }
@@ -34,7 +46,7 @@ fn each_notice_that_reached_the_device_and_applied_is_shown_once_and_no_other() 
         failures.is_empty(),
         "{} of {:?} fail.\n{}",
         failures.len(),
-        seeds(),
+        seeds,
         failures[..failures.len().min(8)].concat()
     );
     // The histories must reach the cases that the oracle is there for.

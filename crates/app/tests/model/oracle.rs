@@ -3,14 +3,15 @@
 //! A process that dies in the middle of a step may or may not have stored it. So for each version there is what the
 //! app *must* hold, from which follows what it owes the user, and what it *may* hold, and so may show.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use lamqtt_protocol::{Event, Name, Notification, Outline, Point, Time, Version};
+use lamqtt_protocol::{Cell, Event, Name, Notification, Outline, Point, Time, Version};
 use nearcast_app::Alert;
 
 use crate::common::{Fact, World};
+use crate::history::Mode;
 
 /// What the manual promises.
 const LAUNCH_WAIT: Duration = Duration::from_secs(3);
@@ -54,6 +55,8 @@ struct Known {
 
 #[derive(Default)]
 struct Oracle {
+    is_listening: bool,
+    has_small_cells: bool,
     /// By the number that is their content.
     known: BTreeMap<usize, Known>,
     /// The fixes of this launch.
@@ -66,11 +69,21 @@ struct Oracle {
     /// Until then an alert may be late.
     excused_until: Time,
     last_shown: BTreeMap<u32, Time>,
+    /// Whether this launch is a listener's that has yet to hear the backend's time.
+    lacks_time: bool,
+    /// The numbers of the versions that the backend no longer has, if the phone listens.
+    superseded: BTreeSet<usize>,
+    /// The smallest cell around the last fix of any launch.
+    cell: Option<Cell>,
 }
 
-pub fn check(mut world: World, tally: &mut Tally) -> Result<(), String> {
+pub fn check(mut world: World, mode: Mode, tally: &mut Tally) -> Result<(), String> {
     tally.histories += 1;
-    let mut oracle = Oracle::default();
+    if mode.is_listening() && !world.network.sent.is_empty() {
+        return Err("a listener made a request".into());
+    }
+    let has_small_cells = mode == Mode::ListeningToSmallCells;
+    let mut oracle = Oracle { is_listening: mode.is_listening(), has_small_cells, ..Oracle::default() };
     for (now, fact) in &world.journal {
         oracle.observe(fact, *now, tally).map_err(|fault| format!("at {}, {fault}", now.millis() / 1000 % 100_000))?;
     }
@@ -83,6 +96,7 @@ impl Oracle {
         match fact {
             Fact::Launched => {
                 self.launched_at = now;
+                self.lacks_time = self.is_listening;
                 self.excused_until = now + LAUNCH_WAIT;
             }
             Fact::Killed => {
@@ -90,7 +104,13 @@ impl Oracle {
                 self.step.clear();
                 self.fixes.clear();
             }
-            Fact::Rebooted | Fact::HeardDeletion(_) | Fact::HeardClock | Fact::Superseded(_) | Fact::Lost => {}
+            Fact::Rebooted => {}
+            Fact::HeardClock => self.lacks_time = false,
+            Fact::Superseded(version) if version.notice.topic.as_str() == "t" => {
+                self.superseded.insert(number(version));
+                self.release(|known| number(known) == number(version));
+            }
+            Fact::Superseded(_) => {}
             Fact::Muted(is_muted) => self.is_muted = *is_muted,
             Fact::Permitted(is_permitted) => self.is_forbidden = !is_permitted,
             Fact::PlatformFailed => self.excused_until = now + LONGEST_RETRY,
@@ -100,7 +120,9 @@ impl Oracle {
             Fact::Settled => return self.settle(now, tally),
         }
         if self.is_muted || self.is_forbidden {
-            self.known.values_mut().for_each(|known| known.owed_since = None);
+            for known in self.known.values_mut() {
+                known.owed_since = None;
+            }
         }
         if matches!(fact, Fact::Fix(_) | Fact::Heard(_) | Fact::Shown(_) | Fact::PlatformFailed) {
             self.step.push(fact.clone());
@@ -108,7 +130,19 @@ impl Oracle {
         Ok(())
     }
 
+    /// The app need no longer hold these.
+    fn release(&mut self, is_released: impl Fn(&Version) -> bool) {
+        for known in self.known.values_mut().filter(|known| is_released(&known.version)) {
+            known.must_hold = false;
+            known.owed_since = None;
+        }
+    }
+
     fn observe_fix(&mut self, point: Point, now: Time) {
+        let cell = Cell::at(point, Cell::FINEST);
+        if self.cell.replace(cell) != Some(cell) && self.has_small_cells {
+            self.release(|_| true);
+        }
         self.fixes.push((now, point));
         let last_leg = &self.fixes[self.fixes.len().saturating_sub(2)..];
         for known in self.known.values_mut() {
@@ -215,16 +249,19 @@ impl Oracle {
         }
         for (number, known) in &mut of_name {
             known.may_hold &= heard == Some(**number);
-            known.must_hold = known.may_hold;
+            let awaits_time = self.lacks_time && known.version.expires.is_some();
+            known.must_hold = known.may_hold && !awaits_time && !self.superseded.contains(number);
         }
-        heard.filter(|heard| self.known[heard].hearings == 1)
+        let is_judged_at_once = |known: &Known| known.must_hold || known.version.notice.is_transient();
+        heard.filter(|heard| self.known[heard].hearings == 1 && is_judged_at_once(&self.known[heard]))
     }
 
     /// With all mended, the device agrees with the backend.
     fn check_the_end(&self, world: &mut World) -> Result<(), String> {
         let now = world.now;
         let (_, here) = *self.fixes.last().unwrap();
-        let live: Vec<Arc<Version>> = world.server.engine.notices().cloned().collect();
+        let followed = world.server.engine.notices().filter(|version| version.notice.topic.as_str() == "t");
+        let live: Vec<Arc<Version>> = followed.cloned().collect();
         let live =
             |slack| live.iter().filter(move |version| version.expires.is_none_or(|expires| now < expires + slack));
         let is_shown = |version: &Version| self.known.get(&number(version)).is_some_and(|known| known.is_shown);

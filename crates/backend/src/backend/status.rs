@@ -101,6 +101,7 @@ impl Running {
     fn say_online(&mut self, lost: Option<Lanes>) {
         let mut online = Online::new(self.config.position_ttl);
         online.cells = self.offers_cells();
+        online.public = !self.config.public.is_empty();
         self.status.has_offered_cells = online.cells;
         online.lanes = lost.map(|lanes| lanes.of_clients().map(u32::from).collect());
         let spread = Duration::from_secs_f64(self.intake.engine.count_clients() as f64 / ANNOUNCEMENTS);

@@ -121,9 +121,13 @@ impl Phone {
     }
 
     pub fn grant_and_locate(&self) {
+        self.grant();
+        self.go(10.0);
+    }
+
+    pub fn grant(&self) {
         self.signal(Signal::Access(Permission::Notifications, Access::Granted));
         self.signal(Signal::Access(Permission::Location, Access::Granted));
-        self.go(10.0);
     }
 
     /// Gives a fix at this latitude, once the app asks for fixes.
