@@ -57,7 +57,7 @@ impl Broker {
     /// What a new subscription gets.
     pub fn replay(&self, filter: &CellFilter) -> Vec<Publication> {
         let mut found = Vec::new();
-        self.retained.find(&filter.to_string().split('/').collect::<Vec<_>>(), &mut found);
+        self.retained.find(&levels(&filter.to_string()), &mut found);
         found
     }
 
@@ -66,7 +66,7 @@ impl Broker {
             return;
         }
         let mut node = &mut self.retained;
-        for level in publication.topic.to_string().split('/') {
+        for level in levels(&publication.topic.to_string()) {
             node = node.children.entry(level.into()).or_default();
         }
         node.message = (!publication.payload.is_empty()).then(|| publication.clone());
@@ -90,4 +90,12 @@ impl Node {
             }
         }
     }
+}
+
+/// With the last but one first. That is the page, by which the backend reads everything each hour.
+fn levels(topic: &str) -> Vec<&str> {
+    let mut levels: Vec<_> = topic.split('/').collect();
+    let page = levels.remove(levels.len() - 2);
+    levels.insert(0, page);
+    levels
 }

@@ -95,14 +95,27 @@ fn on_recorded_tracks_the_wire_does_not_give_the_real_route_away() {
 }
 
 #[test]
-fn the_report_bears_out_the_findings() {
+fn the_report_bears_out_all_findings_but_five() {
     let report = Report::run(2, 1, |_| {});
-    // docs/privacy.md explains these four.
-    let known = |claim: &str| {
-        claim.starts_with("The same for") || claim.starts_with("The same with") || claim.starts_with("Δ = 0.5")
-    };
-    let (doubtful, firm): (Vec<_>, Vec<_>) = report.findings().into_iter().partition(|finding| known(finding.claim));
-    assert!(doubtful.len() == 4 && firm.iter().all(|finding| finding.holds), "{firm:#?}");
+    // Where our results are not the paper's, as docs/privacy.md explains.
+    let failures = [
+        ("The same for regions of 100 m, which", 91.0..95.0),
+        ("The same for regions of 100 m, where", 5.0..9.0),
+        ("Δ = 0.5 explores too little", -0.01..0.02),
+        ("Δ = 4 explores until the run ends", 0.0..1.0),
+        ("The same with sources in Bologna alone", 36.0..48.0),
+    ];
+    let findings = report.findings();
+    let failed: Vec<_> = findings.iter().filter(|finding| !finding.holds).collect();
+    assert_eq!(failed.len(), failures.len(), "{findings:#?}");
+    for (finding, (claim, found)) in failed.into_iter().zip(failures) {
+        assert!(finding.claim.starts_with(claim) && found.contains(&finding.value), "{findings:#?}");
+    }
+    let large_b = findings.iter().find(|finding| finding.claim.starts_with("gamma = 1")).unwrap();
+    assert!((53.0..63.0).contains(&large_b.value), "{large_b:?}");
+    // Equation 6 ends the exploring after 12 actions × 4 epochs, which is 8,640 s.
+    let (_, rewards) = report.tables().find(|(name, _)| *name == "figure-10a").unwrap();
+    assert_eq!(["8100", "9900"].map(|seconds| rewards.get(seconds, "Exploring %: Δ = 4")), [Some(100.0), Some(0.0)]);
     let page = report.html();
     assert_eq!((page.matches("<svg").count(), page.matches("No plot").count()), (21, 0));
     assert!(
