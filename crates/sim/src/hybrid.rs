@@ -137,11 +137,10 @@ impl Stage {
 
     /// Leaves no retained message on the broker.
     async fn clear_retained(&self) {
-        self.delete(vec![self.namespace.status(), self.namespace.topics()]).await;
         // A broker may replay only a part at a time.
         let mut deleted = Vec::new();
         loop {
-            let topics = self.retained_in_cells().await;
+            let topics = self.retained_topics().await;
             if topics.is_empty() || topics == deleted {
                 return;
             }
@@ -150,8 +149,8 @@ impl Stage {
         }
     }
 
-    async fn retained_in_cells(&self) -> Vec<String> {
-        let mut link = self.link(vec![self.namespace.cells_of("#")]);
+    async fn retained_topics(&self) -> Vec<String> {
+        let mut link = self.link(vec![self.plain_topic("#")]);
         let mut topics = Vec::new();
         if matches!(link.next().await, Some(lamqtt_link::Event::Up)) {
             while let Ok(Some(event)) = tokio::time::timeout(END_OF_REPLAY, link.next()).await {
