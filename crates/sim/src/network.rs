@@ -36,7 +36,7 @@ pub(crate) struct Sent {
 
 #[derive(Clone)]
 pub(crate) enum Message {
-    Request(Request),
+    Request(Box<Request>),
     Listen(Listen),
 }
 
@@ -133,7 +133,7 @@ impl Network {
     pub fn run(&mut self, now: Time) {
         for phone in 0..self.phones.len() {
             while let Some(request) = self.core_mut(phone).poll_request() {
-                self.send_up(phone, Message::Request(request), now);
+                self.send_up(phone, Message::Request(Box::new(request)), now);
             }
             self.send_subscriptions(phone, now);
         }
@@ -182,7 +182,7 @@ impl Network {
             }
             match sent.message {
                 Message::Request(request) => {
-                    self.engine.handle(request, now).expect("the client sends only valid requests");
+                    self.engine.handle(*request, now).expect("the client sends only valid requests");
                 }
                 Message::Listen(Listen::Subscribe(filters)) => self.subscribe(sent.phone, &filters, now),
                 Message::Listen(Listen::Unsubscribe(filters)) => {

@@ -23,7 +23,7 @@ pub(super) fn changes(log: &[Sent], departure: Time) -> Vec<Change> {
     for sent in log {
         let time = sent.arrives.since(departure).as_secs_f64();
         match &sent.message {
-            Message::Request(Request::Report(report)) => reader.read_report(&report.place, time),
+            Message::Request(request) => reader.read_request(request, time),
             Message::Listen(Listen::Subscribe(filters)) => reader.read_subscription(filters, time),
             Message::Listen(Listen::Unsubscribe(filters)) => reader.read_unsubscription(filters, time),
             _ => {}
@@ -43,8 +43,9 @@ struct Reader {
 }
 
 impl Reader {
-    fn read_report(&mut self, place: &Place, time: f64) {
-        let Place::Area(area) = place else { return };
+    fn read_request(&mut self, request: &Request, time: f64) {
+        let Request::Report(report) = request else { return };
+        let Place::Area(area) = &report.place else { return };
         let Some(to) = area.boxes().next().map(without_margin) else { return };
         if let Some(from) = self.reported.replace(to).filter(|from| *from != to) {
             self.changes.push(Change { time, from, to, overlap: 0.0 });
