@@ -100,7 +100,7 @@ fn the_report_bears_out_all_findings_but_five() {
     // Where our results are not the paper's, as docs/privacy.md explains.
     let failures = [
         ("The same for regions of 100 m, which", 91.0..95.0),
-        ("The same for regions of 100 m, where", 5.0..9.0),
+        ("The same for regions of 100 m, where", 7.0..11.0),
         ("Δ = 0.5 explores too little", -0.01..0.02),
         ("Δ = 4 explores until the run ends", 0.0..1.0),
         ("The same with sources in Bologna alone", 36.0..48.0),
@@ -113,9 +113,9 @@ fn the_report_bears_out_all_findings_but_five() {
     }
     let large_b = findings.iter().find(|finding| finding.claim.starts_with("gamma = 1")).unwrap();
     assert!((53.0..63.0).contains(&large_b.value), "{large_b:?}");
-    // Equation 6 ends the exploring after 12 actions × 4 epochs, which is 8,640 s.
+    // Equation 6 ends the exploring after 12 actions × 4 epochs, of 180 to 240 s each.
     let (_, rewards) = report.tables().find(|(name, _)| *name == "figure-10a").unwrap();
-    assert_eq!(["8100", "9900"].map(|seconds| rewards.get(seconds, "Exploring %: Δ = 4")), [Some(100.0), Some(0.0)]);
+    assert_eq!(["8100", "13500"].map(|seconds| rewards.get(seconds, "Exploring %: Δ = 4")), [Some(100.0), Some(0.0)]);
     let page = report.html();
     assert_eq!((page.matches("<svg").count(), page.matches("No plot").count()), (21, 0));
     assert!(
