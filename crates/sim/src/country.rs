@@ -15,7 +15,7 @@ use crate::network::Network;
 pub(crate) const OPENING: Time = Time::from_millis(100_000);
 const TOPIC: &str = "news";
 const RADIUS: f64 = 300.0;
-/// With so many letters of content, a notice's payload has about 330 bytes.
+/// With so many letters of content, a notice's payload has about 320 bytes.
 const CONTENT: usize = 140;
 /// No listener takes a cell with so many notices, whatever its budget. So what lies around does not matter.
 const CROWD: f64 = 1_000.0;
@@ -97,11 +97,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_notice_has_about_330_bytes() {
+    fn a_notice_has_about_320_bytes() {
         let country = Country::new(0.01, &mut Rng::seed_from_u64(1));
         let publish = Request::Publish(Id::anonymous(), country.notices[500].clone());
         let version = Engine::default().handle(publish, OPENING).unwrap().unwrap();
         let bytes = version.full_payload().len();
-        assert!((325..=335).contains(&bytes), "{bytes}");
+        assert!((315..=325).contains(&bytes), "{bytes}");
     }
 }

@@ -25,7 +25,7 @@ struct Person {
     travels: bool,
 }
 
-/// The cell that a listener takes with the default budget, and its kilobytes a day, among notices of 330 bytes that
+/// The cell that a listener takes with the default budget, and its kilobytes a day, among notices of 320 bytes that
 /// change daily. A row is for a number of notices a km².
 ///
 /// Someone at rest has one connection. A traveller has eight, and drives 40 km. Bytes are MQTT 5 packets both ways.
