@@ -13,7 +13,9 @@ const LARGEST_PEM: u64 = 256 << 10;
 #[component]
 pub fn InvitationForm() -> Html {
     let link = use_state(String::new);
-    let (clear, setter, text) = (link.setter(), link.setter(), (*link).clone());
+    let clear = link.setter();
+    let setter = link.setter();
+    let text = (*link).clone();
     let (sender, error) = use_form(Callback::from(move |()| clear.set(String::new())));
     html! {
         <form onsubmit={submit(sender.always(Command::OpenInvitation(text.clone())))}>
@@ -46,7 +48,8 @@ pub fn ServerForm(Props { server, has_password, has_identity, is_page }: &Props)
     use_effect_with(blank, move |blank| reset.set(blank.clone()));
     let (sender, error) = use_form(Callback::noop());
     let edit = |change: fn(&mut Login, String)| {
-        let (login, setter) = (login.clone(), setter.clone());
+        let login = login.clone();
+        let setter = setter.clone();
         Callback::from(move |text| {
             let mut login = login.clone();
             change(&mut login, text);
@@ -54,7 +57,8 @@ pub fn ServerForm(Props { server, has_password, has_identity, is_page }: &Props)
         })
     };
     let certificate = |name: &'static str, action: &'static str, present: bool, change: Callback<String>| {
-        let (sender, remove) = (sender.clone(), change.reform(|_| String::new()));
+        let sender = sender.clone();
+        let remove = change.reform(|_| String::new());
         let onpick = Callback::from(move |file: gloo::file::File| {
             let change = change.clone();
             sender.run(async move {

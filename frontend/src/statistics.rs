@@ -76,7 +76,8 @@ fn chart(history: &[Sample]) -> Html {
     let minutes = (history.len() as u64 * Stats::SAMPLE_SECONDS).div_ceil(60).max(5);
     let step = 300.0 * Stats::SAMPLE_SECONDS as f32 / (minutes * 60) as f32;
     let line = |measure: fn(&Sample) -> Option<f32>| {
-        let (mut path, mut drawing) = (String::new(), false);
+        let mut path = String::new();
+        let mut drawing = false;
         for (age, sample) in history.iter().rev().enumerate() {
             if let Some(share) = measure(sample) {
                 path += &format!(

@@ -17,7 +17,8 @@ pub struct Props {
 
 #[component]
 pub fn Welcome(Props { page }: &Props) -> Html {
-    let (sender, connecting) = (use_sender(), use_state(|| false));
+    let sender = use_sender();
+    let connecting = use_state(|| false);
     let show = |form: bool| {
         let setter = connecting.setter();
         Callback::from(move |()| setter.set(form))

@@ -50,7 +50,9 @@ pub fn menu<T: Copy + PartialEq + 'static>(
 pub fn file_button(label: &'static str, onpick: Callback<gloo::file::File>) -> Html {
     let onchange = move |event: Event| {
         let input: HtmlInputElement = event.target_unchecked_into();
-        input.files().and_then(|files| files.get(0)).into_iter().for_each(|file| onpick.emit(file.into()));
+        if let Some(file) = input.files().and_then(|files| files.get(0)) {
+            onpick.emit(file.into());
+        }
         // So that picking the same file again counts as a change.
         input.set_value("");
     };
@@ -134,7 +136,8 @@ pub fn Slider(SliderProps { label, value, range, describe, onchange, disabled, e
     let setter = shown.setter();
     use_effect_with(*value, move |value| setter.set(*value));
     let read = |event: &Event| event.target_unchecked_into::<HtmlInputElement>().value_as_number() as u8;
-    let (words, setter) = (describe.emit(*shown), shown.setter());
+    let words = describe.emit(*shown);
+    let setter = shown.setter();
     html! {
         <label class={classes!("slider", disabled.then_some("disabled"))}>
             <span><b>{*label}</b><output>{&words}</output></span>

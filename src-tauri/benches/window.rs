@@ -39,8 +39,8 @@ fn main() {
     let circles = (0..500).map(|i| circle(f64::from(i % 20 - 10) * 0.0004, f64::from(i / 20 - 12) * 0.0003));
     pan("500 regions", circles.collect());
     let vertex = |i: u32| {
-        let (angle, wobble) =
-            (f64::from(i) / 50_000.0 * std::f64::consts::TAU, 1.0 + 0.1 * (f64::from(i) / 40.0).sin());
+        let angle = f64::from(i) / 50_000.0 * std::f64::consts::TAU;
+        let wobble = 1.0 + 0.1 * (f64::from(i) / 40.0).sin();
         [HOME.1 + 0.004 * wobble * angle.cos(), HOME.0 + 0.003 * wobble * angle.sin()]
     };
     pan(

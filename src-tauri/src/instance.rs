@@ -17,7 +17,8 @@ pub fn claim(
     on_launch: impl Fn(Option<String>) + Send + 'static,
 ) -> io::Result<bool> {
     fs::create_dir_all(folder)?;
-    let (lock, handover) = (create_private(&folder.join(LOCK))?, folder.join(HANDOVER));
+    let lock = create_private(&folder.join(LOCK))?;
+    let handover = folder.join(HANDOVER);
     match lock.try_lock() {
         Ok(()) => {}
         Err(TryLockError::Error(error)) => return Err(error),

@@ -84,7 +84,8 @@ impl Journey {
             None => made_up_track(),
         };
         let stage = Stage::with(Mosquitto::start());
-        let (dunst, proxy) = (stage.desktop.notifications(), Proxy::to(stage.broker.port()));
+        let dunst = stage.desktop.notifications();
+        let proxy = Proxy::to(stage.broker.port());
         let mut journey = Self { window: None, backend: None, dunst, proxy, track, expected: Vec::new(), stage };
         journey.start_backend();
         for stop in 1..=STOPS {

@@ -38,7 +38,8 @@ fn back_closes_a_sheet_or_returns_to_the_map_and_only_then_leaves() {
 #[test]
 fn the_checks_name_what_is_wrong_and_send_a_test_notice() {
     let mut stage = Stage::new();
-    let (dunst, window) = (stage.desktop.notifications(), stage.joined(&[]));
+    let dunst = stage.desktop.notifications();
+    let window = stage.joined(&[]);
     window.click("Settings");
     window.click("Mute Parking");
     window.click("Will I be alerted?");

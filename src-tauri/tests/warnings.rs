@@ -53,7 +53,8 @@ impl Chain {
 #[test]
 fn a_warning_appears_updates_and_ends_with_one_buzz() {
     let chain = std::env::var_os("FEED_SAMPLES").map_or_else(Chain::made_up, |folder| Chain::canadian(folder.into()));
-    let (stage, issuer) = (Stage::new(), FeedServer::start());
+    let stage = Stage::new();
+    let issuer = FeedServer::start();
     let dunst = stage.desktop.notifications();
     let window = open_at(&stage, chain.home);
     issuer.put("/", &chain.messages[0]);

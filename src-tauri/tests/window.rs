@@ -14,7 +14,8 @@ const END_KEY: &str = "\u{e010}";
 #[test]
 fn a_notice_from_outside_shows_and_counts_and_a_distant_one_does_not() {
     let stage = Stage::new();
-    let (dunst, window) = (stage.desktop.notifications(), stage.joined(&[]));
+    let dunst = stage.desktop.notifications();
+    let window = stage.joined(&[]);
     window.wait_for_text(".sheet", "Nothing here right now");
     window.click("Statistics");
     assert!(window.text(".received b") == "0" && window.text(".sp b") == "–" && window.text(".sent b") != "0");
@@ -167,8 +168,10 @@ fn a_broker_restart_shows_and_mends_itself() {
 
 #[test]
 fn markup_in_a_notice_stays_text_and_the_page_can_reach_nothing_else() {
-    let (stage, elsewhere) = (Stage::new(), TileServer::start());
-    let (dunst, window) = (stage.desktop.notifications(), stage.joined(&[]));
+    let stage = Stage::new();
+    let elsewhere = TileServer::start();
+    let dunst = stage.desktop.notifications();
+    let window = stage.joined(&[]);
     let markup = "<img src=x onerror=window.hit=1><b>bold</b>";
     stage.publish("<i>title</i>", json!({ "<u>key</u>": markup }), HOME);
     window.click("<i>title</i>");
@@ -210,7 +213,8 @@ fn switching_self_tuning_and_gamma_changes_the_reports() {
     let memory = json!({"privacy": {"stays": [], "learned": {"temperature": 0.1, "entries": entries}}, "raised": []});
     std::fs::create_dir(stage.data()).unwrap();
     std::fs::write(stage.data().join("client.json"), json!({"version": 1, "data": memory}).to_string()).unwrap();
-    let (mut spy, window) = (stage.broker.tools().watch(&["GPS_DATA/#"]), stage.joined(&[]));
+    let mut spy = stage.broker.tools().watch(&["GPS_DATA/#"]);
+    let window = stage.joined(&[]);
     assert_eq!(spy.message().1["area"]["type"], "Polygon");
 
     open_advanced(&window);
@@ -245,7 +249,8 @@ fn marker(window: &Window) -> Value {
 
 #[test]
 fn the_map_drags_zooms_recentres_and_moves_the_mock_gps() {
-    let (stage, tiles) = (Stage::new(), TileServer::start());
+    let stage = Stage::new();
+    let tiles = TileServer::start();
     let window = stage.joined(&["--tiles", &tiles.template()]);
     window.wait_until("document.querySelector('image.loaded') && document.querySelector('.user')");
     assert!(tiles.requests().iter().any(|head| head.starts_with("GET /16/34832/23704.png")));
@@ -292,7 +297,8 @@ fn a_picked_gpx_file_is_replayed_and_a_bad_one_is_explained() {
     let stage = Stage::new();
     let window = stage.joined(&["--speed", "100"]);
     stage.publish("Goal", json!("arrived"), (45.005, 13.0));
-    let (good, bad) = (stage.desktop.home().join("trip.gpx"), stage.desktop.home().join("bad.gpx"));
+    let good = stage.desktop.home().join("trip.gpx");
+    let bad = stage.desktop.home().join("bad.gpx");
     std::fs::write(&good, r#"<gpx><rte><rtept lat="45" lon="13"/><rtept lat="45.005" lon="13"/></rte></gpx>"#).unwrap();
     std::fs::write(&bad, r#"<gpx><wpt lat="95" lon="13"/></gpx>"#).unwrap();
     open_advanced(&window);
@@ -322,14 +328,19 @@ fn a_pasted_place_is_watched() {
 #[test]
 fn a_watched_place_brings_its_notices_from_afar_until_it_is_removed() {
     let stage = Stage::new();
-    let (mut spy, window) = (stage.broker.tools().watch(&["MC_SUB/#"]), stage.joined(&[]));
+    let mut spy = stage.broker.tools().watch(&["MC_SUB/#"]);
+    let window = stage.joined(&[]);
     window.wait_for_text(".sheet", "Nothing here right now");
     window.click("Watch a place");
     window.wait_for_text(".drawing", "The server learns this area");
-    [(40, 110), (140, 200), (140, 110), (40, 200)].into_iter().for_each(|corner| window.drag(&[corner]));
+    for corner in [(40, 110), (140, 200), (140, 110), (40, 200)] {
+        window.drag(&[corner]);
+    }
     window.click("Watch");
     window.wait_for_text(".problem", "crosses itself");
-    (0..3).for_each(|_| window.click("Undo"));
+    for _ in 0..3 {
+        window.click("Undo");
+    }
     window.fill("Name", "Home");
     window.click("Watch");
     let subscription = std::iter::repeat_with(|| spy.message().1).find(|message| message["areas"].is_array()).unwrap();

@@ -49,7 +49,10 @@ pub use bound::upper_bound;
 pub use envelope::{PublicKey, SecretKey};
 pub use guard::{Memory, MemoryError};
 pub use message::Message;
-pub use model::{Answer, Error, Event, Peer, Query, QueryEvent, Sensor, Settings};
+// A type alias could be deprecated, but its variants cannot be imported.
+#[doc(hidden)]
+pub use model::QueryEvent as Event;
+pub use model::{Answer, Error, Peer, Query, QueryEvent, Sensor, Settings};
 pub use network::Network;
 pub use quantity::Quantity;
 pub use router::Router;

@@ -168,9 +168,6 @@ pub enum QueryEvent {
     Withheld(Time, String),
 }
 
-/// The earlier name of [`QueryEvent`].
-pub type Event = QueryEvent;
-
 /// The result of one window. Each producer counts once, with the mean of its readings in the window.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

@@ -34,7 +34,9 @@ fn troubles(world: &mut World) -> Vec<(String, Health)> {
 #[test]
 fn a_first_invitation_leads_through_every_permission_to_alerts_in_the_pocket() {
     let mut world = World::new(1);
-    world.phone.permissions.values_mut().for_each(|access| *access = Access::Ask);
+    for access in world.phone.permissions.values_mut() {
+        *access = Access::Ask;
+    }
     world.launch();
     world.send(Command::Visible(true));
     world.send(Command::OpenInvitation("nearcast://join?broker=192.168.1.9&topic=t".into()));

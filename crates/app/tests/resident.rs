@@ -96,7 +96,8 @@ fn each_notice_is_listed_once_by_urgency_and_by_the_way_to_its_border() {
     world.publish(district);
 
     let state = world.state();
-    let (notices, history) = (state.notices.unwrap(), state.history.unwrap());
+    let notices = state.notices.unwrap();
+    let history = state.history.unwrap();
     let lists = Lists::new(&notices, &history, &state.view, "");
     assert_eq!(contents(&lists.now), ["tornado", "car park"]);
     assert_eq!(contents(&lists.nearby), ["wide district", "left behind"]);

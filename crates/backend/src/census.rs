@@ -35,7 +35,9 @@ impl Census {
         self.parts.retain(|_, (time, _)| now.since(*time) < self.interval * 3 / 2);
         let mut sums = vec![0; districts.paths().len()];
         for (_, counts) in self.parts.values() {
-            sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+            for (sum, count) in sums.iter_mut().zip(counts) {
+                *sum += count;
+            }
         }
         let counts: BTreeMap<&str, u32> = districts.disclose(&sums, self.threshold).into_iter().collect();
         json!({ "time": now.millis() / 1000, "threshold": self.threshold, "counts": counts }).to_string()

@@ -276,7 +276,8 @@ impl Intake {
             return Err(self.source_rate.refusal());
         }
         self.engine.handle_timeout(now);
-        let (mut is_transient, is_withdrawal) = (false, matches!(request, Request::Withdraw(_)));
+        let mut is_transient = false;
+        let is_withdrawal = matches!(request, Request::Withdraw(_));
         if let Request::Publish(source, notice) = &mut request {
             self.limits.check_topic(&self.routes.namespace, &notice.topic)?;
             self.engine.districts().locate(notice)?;

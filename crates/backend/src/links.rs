@@ -80,7 +80,8 @@ impl Links {
     pub fn set_witness(&mut self, wanted: bool) {
         if wanted && self.witness.is_none() {
             let mut options = Options::new(self.broker.clone(), Vec::new());
-            (options.will, options.keep_alive) = (Some(self.offline.clone()), KEEP_ALIVE);
+            options.will = Some(self.offline.clone());
+            options.keep_alive = KEEP_ALIVE;
             self.witness = Some(Link::start(options));
         } else if let Some(witness) = self.witness.take_if(|_| !wanted) {
             tokio::spawn(close(witness));
@@ -159,9 +160,11 @@ impl Links {
 impl Queue {
     fn options(self, broker: Broker) -> Options {
         let mut options = Options::new(broker, self.filters);
-        (options.persistent_id, options.former_filters) = (Some(self.client_id), self.former_filters);
+        options.persistent_id = Some(self.client_id);
+        options.former_filters = self.former_filters;
         options.unqueued_filters = self.unqueued_filters;
-        (options.keep_alive, options.bulk) = (KEEP_ALIVE, true);
+        options.keep_alive = KEEP_ALIVE;
+        options.bulk = true;
         options
     }
 }

@@ -1,7 +1,7 @@
 //! What waits to be sent or acknowledged, and for what.
 //!
 //! Two rules keep a crash from losing anything. A message goes out only once the changes behind it are stored. And
-//! every commit also stores the deliveries that the broker has not accepted yet, as debts for the next backend.
+//! every commit also stores the deliveries that the broker has not accepted yet, for the next backend to send.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -15,7 +15,7 @@ use crate::store::{Kind, Rows};
 /// Commits and messages are each numbered from 0.
 #[derive(Default)]
 pub(crate) struct Outbox {
-    /// Sets this run's debt rows apart from any other's.
+    /// Sets this run's rows of pending deliveries apart from any other's.
     run: u64,
     commits_begun: u64,
     commits_done: u64,
@@ -26,11 +26,11 @@ pub(crate) struct Outbox {
     /// From the oldest message that the broker has not answered for. The first has the number `settled`.
     open: VecDeque<Entry>,
     settled: u64,
-    /// The debts of the messages below these numbers are in a commit that has begun, and in one that is done.
+    /// The pending deliveries among the messages below these numbers are in a commit that has begun, and in one that is done.
     recorded: u64,
     stored: u64,
-    /// Debt rows, to be deleted once the messages below the number are settled.
-    debts: VecDeque<(u64, Lane, String)>,
+    /// Rows of pending deliveries, to be deleted once the messages below the number are settled.
+    pending_rows: VecDeque<(u64, Lane, String)>,
     /// Each with its gate, and the number after the last message that it caused.
     tickets: VecDeque<(u64, u64, Ticket)>,
     /// Lanes on their way to another backend, which will send what their clients are still owed.
@@ -121,14 +121,14 @@ impl Outbox {
 
     /// Leaves in `rows` exactly what these lanes are still owed, and forgets it.
     pub fn hand_over(&mut self, lanes: Lanes, rows: &mut Rows) {
-        // A row may hold debts that have been paid since.
-        for (_, lane, key) in self.debts.iter().filter(|(_, lane, _)| lanes.has(*lane)) {
+        // A row may hold deliveries that have been made since.
+        for (_, lane, key) in self.pending_rows.iter().filter(|(_, lane, _)| lanes.has(*lane)) {
             rows.delete(Kind::Owed, key.clone(), *lane);
         }
-        self.debts.retain(|(_, lane, _)| !lanes.has(*lane));
+        self.pending_rows.retain(|(_, lane, _)| !lanes.has(*lane));
         let is_leaving = |delivery: &&Delivery| passes_on(delivery, lanes);
-        for (lane, debts) in debts_by_lane(self.open.iter().filter_map(Entry::delivery).filter(is_leaving)) {
-            rows.put(Kind::Owed, format!("{:016x}-left-{:x}-{lane}", self.run, self.commits_begun), lane, &debts);
+        for (lane, marks) in pending_by_lane(self.open.iter().filter_map(Entry::delivery).filter(is_leaving)) {
+            rows.put(Kind::Owed, format!("{:016x}-left-{:x}-{lane}", self.run, self.commits_begun), lane, &marks);
         }
         for entry in self.open.iter_mut().filter(|entry| entry.delivery().filter(is_leaving).is_some()) {
             *entry = Entry::Settled;
@@ -173,20 +173,20 @@ impl Outbox {
         delivery
     }
 
-    /// Adds to `rows` the debts that are new, and the deletion of those that are paid.
-    pub fn write_debts(&mut self, rows: &mut Rows, owned: Lanes) {
-        while let Some((_, lane, key)) = self.debts.pop_front_if(|(end, ..)| *end <= self.settled) {
+    /// Adds to `rows` the pending deliveries that are new, and the deletion of those that are made.
+    pub fn write_pending(&mut self, rows: &mut Rows, owned: Lanes) {
+        while let Some((_, lane, key)) = self.pending_rows.pop_front_if(|(end, ..)| *end <= self.settled) {
             if owned.has(lane) {
                 rows.delete(Kind::Owed, key, lane);
             }
         }
         let unrecorded = self.open.iter().skip(self.recorded.saturating_sub(self.settled) as usize);
-        let by_lane = debts_by_lane(unrecorded.filter_map(Entry::delivery));
+        let by_lane = pending_by_lane(unrecorded.filter_map(Entry::delivery));
         self.recorded = self.end();
-        for (lane, debts) in by_lane.into_iter().filter(|(lane, _)| owned.has(*lane)) {
+        for (lane, marks) in by_lane.into_iter().filter(|(lane, _)| owned.has(*lane)) {
             let key = format!("{:016x}-{:012x}-{lane}", self.run, self.recorded);
-            rows.put(Kind::Owed, key.clone(), lane, &debts);
-            self.debts.push_back((self.recorded, lane, key));
+            rows.put(Kind::Owed, key.clone(), lane, &marks);
+            self.pending_rows.push_back((self.recorded, lane, key));
         }
     }
 
@@ -195,7 +195,8 @@ impl Outbox {
     }
 
     pub fn commit_done(&mut self) {
-        (self.commits_done, self.stored) = (self.commits_begun, self.recorded);
+        self.commits_done = self.commits_begun;
+        self.stored = self.recorded;
     }
 
     fn drop_settled(&mut self) {
@@ -230,10 +231,10 @@ fn passes_on(delivery: &Delivery, lanes: Lanes) -> bool {
     !lanes.is_empty() && !is_transient && lanes.serves(&delivery.mc)
 }
 
-fn debts_by_lane<'a>(deliveries: impl Iterator<Item = &'a Delivery>) -> BTreeMap<Lane, Vec<Mark>> {
+fn pending_by_lane<'a>(deliveries: impl Iterator<Item = &'a Delivery>) -> BTreeMap<Lane, Vec<Mark>> {
     let mut by_lane: BTreeMap<Lane, Vec<Mark>> = BTreeMap::new();
-    for debt in deliveries.filter_map(Delivery::debt) {
-        by_lane.entry(lane_of(&debt.mc)).or_default().push(debt);
+    for mark in deliveries.filter_map(Delivery::pending_mark) {
+        by_lane.entry(lane_of(&mark.mc)).or_default().push(mark);
     }
     by_lane
 }

@@ -179,7 +179,8 @@ impl Probe {
     /// Sends a marker, and says whether a wanted message comes before it. A broker may also refuse by hanging up.
     async fn arrives(&mut self, wanted: impl Fn(&Message) -> bool) -> bool {
         self.sent += 1;
-        let (marker, deadline) = (self.message(&format!("live/{}", self.sent)), Instant::now() + WAIT);
+        let marker = self.message(&format!("live/{}", self.sent));
+        let deadline = Instant::now() + WAIT;
         self.link.publish(marker.clone(), ());
         let mut found = false;
         loop {

@@ -26,8 +26,8 @@ impl Rate {
 
     /// Counts a message, and returns how many too many its sender has now sent in this window.
     pub fn excess(&mut self, sender: &Id) -> u32 {
-        let (hash, limit) =
-            (self.counts.hasher().hash_one(sender.owner()), self.per_second.saturating_mul(WINDOW_SECONDS));
+        let hash = self.counts.hasher().hash_one(sender.owner());
+        let limit = self.per_second.saturating_mul(WINDOW_SECONDS);
         let bucket = &mut self.buckets[hash as usize % BUCKETS];
         if *bucket < limit / 8 {
             *bucket += 1;

@@ -47,6 +47,8 @@ impl Replays {
     }
 
     pub fn write_changes(&mut self, rows: &mut Rows) {
-        self.changed.drain().for_each(|topic| rows.put(Kind::Replay, topic.clone(), LEAD, &self.histories[&topic]));
+        for topic in self.changed.drain() {
+            rows.put(Kind::Replay, topic.clone(), LEAD, &self.histories[&topic]);
+        }
     }
 }

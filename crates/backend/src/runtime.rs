@@ -14,7 +14,8 @@ const STREAK: u32 = 16;
 /// a position, so under a steady stream it naps instead of waiting, and then takes what has gathered at once.
 pub fn runtime() -> std::io::Result<Runtime> {
     let waits = Arc::new(Mutex::new((Instant::now(), 0_u32)));
-    let (before, after) = (waits.clone(), waits);
+    let before = waits.clone();
+    let after = waits;
     let park = move || {
         let (began, streak) = &mut *before.lock().expect("neither hook panics");
         if *streak >= STREAK {

@@ -12,7 +12,7 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use crate::lanes::{LEAD, Lanes};
 use crate::outbox::Outbox;
-use crate::store::{Batch, Keeper, Loaded, Reader};
+use crate::store::{Batch, Loaded, Reader, StoreThread};
 use crate::{Error, Storage, now};
 
 /// Raw values, so that content passes through byte for byte.
@@ -35,7 +35,7 @@ struct Feature {
 pub fn live_notices(storage: &Storage) -> Result<Vec<Arc<Version>>, Error> {
     let loaded = match storage {
         Storage::Folder(folder) if Reader::has_data(folder) => Reader::open(folder)?.load()?,
-        _ => Keeper::open(storage, false)?.1.loaded.unwrap_or_default(),
+        _ => StoreThread::open(storage, false)?.1.loaded.unwrap_or_default(),
     };
     let mut notices = loaded.snapshot.notices;
     let now = now();
@@ -60,10 +60,12 @@ pub fn export(storage: &Storage) -> Result<String, Error> {
 /// were imported, and how many were left out because they had expired.
 pub async fn import(storage: &Storage, geojson: &str) -> Result<(usize, usize), Error> {
     let collection: Collection = serde_json::from_str(geojson).map_err(|error| {
-        let (line, column) = (error.line(), error.column());
+        let line = error.line();
+        let column = error.column();
         Error::Invalid(format!("it is not a GeoJSON FeatureCollection (line {line}, column {column})"))
     })?;
-    let (total, now) = (collection.features.len(), now());
+    let total = collection.features.len();
+    let now = now();
     let requests = collection.features.into_iter().enumerate().map(|(index, feature)| {
         request(feature, now).map_err(|error| Error::Invalid(format!("features[{index}]: {error}")))
     });
@@ -74,16 +76,18 @@ pub async fn import(storage: &Storage, geojson: &str) -> Result<(usize, usize), 
     let in_use =
         || Error::Store { place: storage.to_string(), cause: "a backend is using it; stop them all first".into() };
     // A look from outside first, because running backends would make room for one more member.
-    if storage.is_shared() && Keeper::open(storage, false)?.1.others > 0 {
+    if storage.is_shared() && StoreThread::open(storage, false)?.1.others > 0 {
         return Err(in_use());
     }
-    let (mut keeper, tidings) = Keeper::open(storage, true)?;
-    if tidings.others > 0 || !tidings.gained.has(LEAD) {
+    let (mut store, update) = StoreThread::open(storage, true)?;
+    if update.others > 0 || !update.gained.has(LEAD) {
         return Err(in_use());
     }
-    let (Loaded { snapshot, .. }, mut engine) = (tidings.loaded.unwrap_or_default(), Engine::default());
+    let Loaded { snapshot, .. } = update.loaded.unwrap_or_default();
+    let mut engine = Engine::default();
     engine.restore(snapshot, now);
-    let (imported, mut batch) = (requests.len(), Batch::default());
+    let imported = requests.len();
+    let mut batch = Batch::default();
     for request in requests {
         engine.handle(request, now).map_err(|error| Error::Invalid(error.to_string()))?;
     }
@@ -91,12 +95,14 @@ pub async fn import(storage: &Storage, geojson: &str) -> Result<(usize, usize), 
         batch.rows.apply(change, Lanes::ALL);
     }
     // Those with areas of interest match without a position, and no report will bring them the notice.
-    let debts: Vec<_> = std::iter::from_fn(|| engine.poll_delivery()).collect();
+    let pending: Vec<_> = std::iter::from_fn(|| engine.poll_delivery()).collect();
     let mut outbox = Outbox::new(rand::random());
-    debts.into_iter().for_each(|delivery| outbox.push(Message::new(String::new(), ""), Some(delivery)));
-    outbox.write_debts(&mut batch.rows, Lanes::ALL);
-    keeper.send(batch);
-    keeper.answer().await?;
+    for delivery in pending {
+        outbox.push(Message::new(String::new(), ""), Some(delivery));
+    }
+    outbox.write_pending(&mut batch.rows, Lanes::ALL);
+    store.send(batch);
+    store.answer().await?;
     Ok((imported, total - imported))
 }
 

@@ -89,7 +89,8 @@ fn each_failure_has_its_cause_and_is_tried_again_within_20_seconds() {
     assert!(matches!(cause(&[ACCEPTED, &[0x90, 3, 0, 1, 0x80]].concat()), Failure::Refused(_)));
     assert!(matches!(cause(&[0xff; 9]), Failure::Lost(_)));
 
-    let (mut transport, mut now) = (opened(), at(0));
+    let mut transport = opened();
+    let mut now = at(0);
     let mut pauses = Vec::new();
     for _ in 0..10 {
         transport.handle_closed(now);

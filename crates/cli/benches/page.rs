@@ -69,7 +69,8 @@ impl Pipe {
 /// Returns the port to connect to, and the way down.
 fn link_to(port: u16, megabits: f64, round_trip: u64) -> (u16, Arc<Pipe>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (up, down) = (Pipe::new(megabits / 2.0, round_trip), Pipe::new(megabits, round_trip));
+    let up = Pipe::new(megabits / 2.0, round_trip);
+    let down = Pipe::new(megabits, round_trip);
     let entrance = (listener.local_addr().unwrap().port(), down.clone());
     std::thread::spawn(move || {
         for client in listener.incoming().flatten() {

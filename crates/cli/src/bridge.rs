@@ -75,12 +75,14 @@ impl Bridge {
             sensor.route(&self.file).with_context(|| format!("{}: sensor {number}", self.file.display()))
         });
         let routes: Vec<Route> = routes.collect::<anyhow::Result<_>>()?;
-        let (source, broker, namespace) =
-            (self.sender.id(), self.sender.connection.broker()?, &self.sender.connection.prefix);
+        let source = self.sender.id();
+        let broker = self.sender.connection.broker()?;
+        let namespace = &self.sender.connection.prefix;
         let filters = routes.iter().map(|route| route.from.to_string()).chain([namespace.errors(&source)]);
         let mut link = Link::start(Options::new(broker.clone(), lamqtt_link::disjoint(filters)));
         // A hash of each topic's last payload, so that the broker's replay of it is not a new reading.
-        let (mut last, mut was_up) = (HashMap::new(), false);
+        let mut last = HashMap::new();
+        let mut was_up = false;
         loop {
             let event = tokio::select! {
                 Some(event) = link.next() => event,
@@ -140,7 +142,8 @@ impl Sensor {
         );
         let event = self.event.unwrap_or(Event::In);
         anyhow::ensure!((event == Event::Dwell) == self.dwell.is_some(), "`event = \"DWELL\"` and `dwell` go together");
-        let (topic, content) = (self.topic.clone().map_or_else(|| "_".parse(), Ok)?, Content::new(&())?);
+        let topic = self.topic.clone().map_or_else(|| "_".parse(), Ok)?;
+        let content = Content::new(&())?;
         let mut template = match self.district {
             Some(_) if self.circle.is_some() || self.region.is_some() => {
                 anyhow::bail!("give `district` or a region, not both")
@@ -152,9 +155,13 @@ impl Sensor {
                 settings::region(file, self.circle, self.region.as_deref(), self.feature.as_deref())?,
             ),
         };
-        (template.id, template.event, template.dwell, template.ttl) = (self.id, event, self.dwell, self.ttl);
-        (template.title, template.priority, template.origin) =
-            (self.title, self.priority.unwrap_or_default(), self.position);
+        template.id = self.id;
+        template.event = event;
+        template.dwell = self.dwell;
+        template.ttl = self.ttl;
+        template.title = self.title;
+        template.priority = self.priority.unwrap_or_default();
+        template.origin = self.position;
         Ok(Route { from: self.from, topic: self.topic, template })
     }
 }

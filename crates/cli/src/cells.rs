@@ -1,6 +1,6 @@
 //! `lamqtt cells`, and the roots that `--public` takes.
 
-use lamqtt_protocol::{Cell, CellFilter, Filter, Namespace, Point, Root};
+use lamqtt_protocol::{Cell, CellFilter, Filter, Namespace, Outage, Point, Root, Warning};
 use serde_json::json;
 
 use crate::output::Output;
@@ -49,4 +49,11 @@ pub fn public_root(text: &str) -> Result<Root, String> {
             "listeners get all topics under a first level, so give {first:?}, and move what is private under another"
         )),
     }
+}
+
+/// Whoever may hear official warnings must also hear when their feeds are down.
+pub fn with_outages(roots: &[Root]) -> Vec<Root> {
+    let has = |wanted: &str| roots.iter().any(|root| root == wanted);
+    let outages = (has(Warning::ROOT) && !has(Outage::TOPIC)).then(|| Outage::TOPIC.into());
+    roots.iter().cloned().chain(outages).collect()
 }

@@ -26,7 +26,8 @@ pub struct Doctor {
 
 impl Doctor {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
-        let (broker, namespace) = (self.connection.broker()?, &self.connection.prefix);
+        let broker = self.connection.broker()?;
+        let namespace = &self.connection.prefix;
         let say = |check: &str, state: &str, detail: &str| {
             output.print(&json!({ "check": check, "state": state, "detail": detail }), || {
                 format!("{state:7}{check:13}{}", printable(detail))
@@ -37,7 +38,8 @@ impl Doctor {
             Err(detail) => say(check, "failed", &detail).and(Err(anyhow::anyhow!("{check}: {detail}"))),
         };
         let mut link = Link::start(Options::new(broker.clone(), vec![namespace.status()]));
-        let (mut says_online, reached) = (None, format!("{broker} answers"));
+        let mut says_online = None;
+        let reached = format!("{broker} answers");
         while says_online.is_none() {
             match link.next().await {
                 Some(Event::Down(failure @ (Failure::Login | Failure::Refused(_)))) => {
@@ -127,7 +129,8 @@ async fn outages(broker: &Broker, namespace: &Namespace) -> Option<String> {
 }
 
 async fn findings(probe: &mut Probe) -> Vec<(&'static str, String)> {
-    let (unusable, has_properties) = (probe.unusable_characters().await, probe.carries_properties().await);
+    let unusable = probe.unusable_characters().await;
+    let has_properties = probe.carries_properties().await;
     let most_slashes = probe.most_slashes().await;
     let [by_wildcard, by_name] = probe.replays_retained().await;
     let lacks = [
@@ -157,14 +160,16 @@ fn describe_queue(limit: Option<QueueLimit>) -> (&'static str, String) {
 
 /// Plays a source and a client in the middle of the Pacific, and leaves nothing behind.
 async fn whole_trip(broker: &Broker, namespace: &Namespace) -> anyhow::Result<String> {
-    let (id, at) = (random_id(), Point::new(-48.88, -123.39)?);
+    let id = random_id();
+    let at = Point::new(-48.88, -123.39)?;
     let mut config = Config::new(id.clone(), vec![id.as_str().parse()?]);
     config.privacy = Method::Off.into();
     let mut client = Client::connect(broker.clone(), namespace.clone(), config);
     client.set_position(Fix::new(at));
     let mut notice = Notice::new(id.as_str().parse()?, Content::new("check")?, Region::circle(at, 10.0)?);
     notice.ttl = Some(6 * WAIT);
-    let (mut source, start) = (Source::connect(broker.clone(), namespace.clone(), id), Instant::now());
+    let mut source = Source::connect(broker.clone(), namespace.clone(), id);
+    let start = Instant::now();
     let receipt = timeout(2 * WAIT, source.publish(notice)).await;
     let alert = async {
         while client.next_event().await.is_some_and(|event| !matches!(event, lamqtt_client::Event::Alert(_))) {}
@@ -185,8 +190,8 @@ async fn whole_trip(broker: &Broker, namespace: &Namespace) -> anyhow::Result<St
 /// A login that is bound to one id may be in use, so it sends only what the backend will refuse.
 async fn as_oneself(broker: &Broker, namespace: &Namespace, id: &Id) -> Result<String, String> {
     for (root, role) in [("GEOFENCE_DATA", "source"), ("MC_SUB", "client")] {
-        let (mut link, reference) =
-            (Link::start(Options::new(broker.clone(), vec![namespace.errors(id)])), random_id());
+        let mut link = Link::start(Options::new(broker.clone(), vec![namespace.errors(id)]));
+        let reference = random_id();
         link.publish(Message::new(namespace.topic(&[root, id.as_str()]), json!({ "ref": reference }).to_string()), ());
         let is_answer = |message: &Message| match namespace.decode_reply(&message.topic, &message.payload) {
             Ok(Reply::Refusal(refusal)) => (refusal.reference.as_ref() == Some(&reference)).then_some(()),

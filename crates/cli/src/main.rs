@@ -208,7 +208,8 @@ fn interrupted() -> anyhow::Result<impl Future<Output = ()>> {
         (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?)
     };
     #[cfg(windows)]
-    let (mut first, mut second) = (tokio::signal::windows::ctrl_c()?, tokio::signal::windows::ctrl_close()?);
+    let mut first = tokio::signal::windows::ctrl_c()?;
+    let mut second = tokio::signal::windows::ctrl_close()?;
     Ok(async move {
         tokio::select! {
             _ = first.recv() => {}

@@ -167,7 +167,8 @@ impl Sender {
         output: Output,
         ask: impl AsyncFnOnce(&mut Source) -> Result<Receipt, SourceError>,
     ) -> anyhow::Result<()> {
-        let (broker, id) = (self.connection.broker()?, self.id());
+        let broker = self.connection.broker()?;
+        let id = self.id();
         let mut source = Source::connect(broker.clone(), self.connection.prefix, id.clone());
         let receipt = ask(&mut source).await;
         source.close().await;
@@ -216,7 +217,8 @@ async fn publish_with_glp(
         areas.push(GlpArea { exclude: true, ..area(outline)? });
     }
     let position = Some(notice.origin.map_or_else(|| notice.region.anchor(), |origin| origin.point));
-    let (mut message, broker) = (Message::new(notice.topic.to_string(), payload), connection.broker()?);
+    let mut message = Message::new(notice.topic.to_string(), payload);
+    let broker = connection.broker()?;
     message.properties = Glp { position, areas }.properties();
     let mut link = Link::start(Options::new(broker.clone(), Vec::new()));
     link.publish(message, ());

@@ -154,7 +154,7 @@ impl Serve {
         config.metrics = self.metrics;
         config.owntracks_topics = self.owntracks_topic;
         config.cells = !self.listening.no_cells;
-        config.public = self.listening.public;
+        config.public = crate::cells::with_outages(&self.listening.public);
         config.client_rate = self.limits.client_rate.get();
         config.source_rate = self.limits.source_rate.get();
         config.source_notices = self.limits.source_notices;
@@ -178,7 +178,7 @@ impl Serve {
         config.identity = identity;
         config.namespace = self.connection.prefix.clone();
         config.relay = self.relay.clone();
-        config.public = self.listening.public.clone();
+        config.public = crate::cells::with_outages(&self.listening.public);
         config.public_listeners = Some(self.listening.public_listeners);
         let users = Users::in_folder(&self.data.folder.path()?);
         if !users.are_required() && !config.public.is_empty() {

@@ -94,7 +94,7 @@ impl Acl {
         let sources = self.source.into_iter().map(|name| (name, Role::Source));
         let listeners = self.listener.into_iter().map(|name| (name, Role::Client));
         let logins: Vec<_> = backends.chain(sources).chain(listeners).collect();
-        let mut acl = match self.public.as_slice() {
+        let mut acl = match crate::cells::with_outages(&self.public).as_slice() {
             [] => lamqtt_backend::mosquitto_acl(&self.prefix, &logins),
             roots => lamqtt_backend::mosquitto_acl_with_public(&self.prefix, &logins, roots),
         };

@@ -175,7 +175,8 @@ pub async fn follow(
 }
 
 fn print(version: &Version, output: Output) -> anyhow::Result<()> {
-    let (notice, payload) = (&version.notice, version.full_payload());
+    let notice = &version.notice;
+    let payload = version.full_payload();
     let title = notice.title.as_ref().map_or(String::new(), |title| format!("{title}: "));
     output.print(serde_json::from_slice::<&RawValue>(&payload)?, || {
         printable(&format!("[{}] {title}{}", notice.topic, notice.content.text()))

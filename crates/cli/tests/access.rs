@@ -151,7 +151,8 @@ fn the_embedded_broker_speaks_tls_and_websockets() {
 #[test]
 fn limits_refuse_by_name_and_spare_the_others() {
     let server = Server::on_mosquitto("--client-rate 1 --source-rate 1 --source-notices 2");
-    let (tools, mut phone) = (server.tools, server.client());
+    let tools = server.tools;
+    let mut phone = server.client();
     let far = |id: usize| json!({"id": (id % 3).to_string(), "topic": "other", "content": 0, "region": common::circle(0.0, 0.0)});
     tools.stream("GEOFENCE_DATA/s", (0..3).map(far), &[]).wait().unwrap();
     assert!(phone.message().1["message"].as_str().unwrap().contains("limited to 2 live notices"));

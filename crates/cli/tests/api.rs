@@ -116,7 +116,8 @@ fn only_a_sources_login_or_its_token_gets_in() {
     assert!(fails(&mut in_folder("token add anna")).contains("no source `anna`"));
     let [first, second] =
         ["gauge", "siren"].map(|label| succeeds(&mut in_folder(&format!("token add hall --label {label}"))));
-    let (first, second) = (first.trim(), second.trim());
+    let first = first.trim();
+    let second = second.trim();
     assert_eq!(api.ask(first, "POST", &format!("notices?{CIRCLE}"), "x").body["source"], "hall");
     assert!(!std::fs::read_to_string(server.data().join("users.json")).unwrap().contains(&first[12..]));
 
@@ -151,7 +152,8 @@ fn a_long_list_comes_in_parts() {
 #[test]
 fn beside_mosquitto_its_own_logins_count_and_an_outage_is_named() {
     let acl = succeeds(&mut lamqtt("acl --source hall"));
-    let (mosquitto, port) = (Mosquitto::with_logins(&["backend", "hall", "anna"], "secret", Some(&acl)), free_port());
+    let mosquitto = Mosquitto::with_logins(&["backend", "hall", "anna"], "secret", Some(&acl));
+    let port = free_port();
     let flags = format!("--broker {} --username backend --password secret --strict-ids --web {port}", mosquitto.url());
     let mut server = Server::start(mosquitto.tools(), flags, Some(mosquitto));
     let api = Api::on(port);
@@ -196,7 +198,8 @@ fn publish_holds_a_notice_back_across_a_restart() {
     assert_eq!(client.message().1["content"], "soon");
     server.expect_silence(&mut client);
 
-    let (export, copy) = (succeeds(lamqtt("export --data").arg(server.data())), tempfile::tempdir().unwrap());
+    let export = succeeds(lamqtt("export --data").arg(server.data()));
+    let copy = tempfile::tempdir().unwrap();
     std::fs::write(copy.path().join("notices.geojson"), export).unwrap();
     succeeds(lamqtt("import notices.geojson --data data").current_dir(&copy));
     let copied: Value = serde_json::from_str(&succeeds(lamqtt("export --data data").current_dir(&copy))).unwrap();

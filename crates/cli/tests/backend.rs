@@ -153,7 +153,8 @@ fn the_backend_outlives_a_broker_restart() {
 
 #[test]
 fn serve_says_why_it_cannot_start() {
-    let (server, data) = (Server::embedded(), tempfile::tempdir().unwrap());
+    let server = Server::embedded();
+    let data = tempfile::tempdir().unwrap();
     let serve = |flags: &str, data| fails(lamqtt(&format!("serve {flags} --data")).arg(data));
     assert!(serve("--listen 127.0.0.1:0", server.data()).contains("another backend"));
     assert!(serve(&format!("--listen {}", server.tools.0), data.path()).contains("--broker"));

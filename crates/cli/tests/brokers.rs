@@ -42,7 +42,8 @@ fn a_delivery_past_the_brokers_size_limit_costs_only_itself() {
 #[test]
 fn a_broker_without_qos_1_or_retained_messages_is_refused_by_name() {
     for (setting, name) in [("max_qos 0", "`max_qos`"), ("retain_available false", "`retain_available true`")] {
-        let (broker, data) = (with_setting(setting), tempfile::tempdir().unwrap());
+        let broker = with_setting(setting);
+        let data = tempfile::tempdir().unwrap();
         let error = fails(lamqtt(&format!("serve --broker {} --data", broker.url())).arg(data.path()));
         assert!(error.contains(name), "{error}");
         let error = fails(&mut lamqtt(&format!("doctor --broker {}", broker.url())));
@@ -53,7 +54,8 @@ fn a_broker_without_qos_1_or_retained_messages_is_refused_by_name() {
 #[test]
 fn a_login_without_a_backends_rights_is_never_ready() {
     let mosquitto = Mosquitto::with_logins(&["anna"], "secret", Some(&succeeds(&mut lamqtt("acl"))));
-    let (data, port) = (tempfile::tempdir().unwrap(), free_port());
+    let data = tempfile::tempdir().unwrap();
+    let port = free_port();
     let serve = |url: String| {
         let mut command = lamqtt(&format!("serve --broker {url} --username anna --password secret --metrics {port}"));
         command.arg("--data").arg(data.path());
@@ -83,7 +85,8 @@ fn a_login_with_all_rights_but_the_roll_call_serves() {
 
 #[test]
 fn a_reset_during_the_tls_handshake_is_tried_again() {
-    let (listener, data) = (TcpListener::bind("127.0.0.1:0").unwrap(), tempfile::tempdir().unwrap());
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let data = tempfile::tempdir().unwrap();
     let arguments = format!("serve --broker mqtts://{} --data", listener.local_addr().unwrap());
     let backend = Process::start(lamqtt(&arguments).arg(data.path()));
     listener.set_nonblocking(true).unwrap();
@@ -128,7 +131,8 @@ fn a_retained_subscription_that_was_ended_stays_ended() {
 
 #[test]
 fn a_backend_keeps_within_the_limits_of_aws_iot_core() {
-    let (postgres, port) = (Postgres::start(), free_port());
+    let postgres = Postgres::start();
+    let port = free_port();
     let mosquitto = Mosquitto::start();
     let aws = Proxy::with_aws_limits(mosquitto.port());
     let arguments = format!("--broker {} --store {}", aws.url(), postgres.url());

@@ -91,7 +91,8 @@ fn every_kind_of_region_is_published_and_a_notice_can_be_edited_and_withdrawn() 
     assert_eq!(market["expires"].as_f64().unwrap() - market["starts"].as_f64().unwrap(), 3.0 * 3600.0);
     publisher.wait_for_text(".publish .cards", "Starts");
 
-    let (file, line) = (town.home().join("zone.wkt"), "((11 46, 11.1 46, 11 46, 11 46))");
+    let file = town.home().join("zone.wkt");
+    let line = "((11 46, 11.1 46, 11 46, 11 46))";
     std::fs::write(&file, "POLYGON((11.12 46.07, 11.13 46.07").unwrap();
     publisher.press("Load a file", file.to_str().unwrap());
     publisher.wait_for_text(".problem", "zone.wkt");

@@ -82,7 +82,8 @@ fn expect_all(tools: Tools, phones: &Watcher, clients: usize, notices: usize) {
 
 #[test]
 fn three_backends_on_three_nats_nodes_outlive_the_lead_and_a_node() {
-    let (postgres, mut nats) = (Postgres::start(), Nats::start(3));
+    let postgres = Postgres::start();
+    let mut nats = Nats::start(3);
     let mut members: Vec<Member> = nats.ports.iter().map(|port| join(&postgres, *port)).collect();
     wait_until_settled(&members);
     let tools = Tools(nats.ports[2]);
@@ -115,11 +116,13 @@ fn three_backends_on_three_nats_nodes_outlive_the_lead_and_a_node() {
 
 #[test]
 fn a_hung_backend_loses_its_lanes_and_only_the_last_one_says_offline() {
-    let (postgres, mosquitto) = (Postgres::start(), Mosquitto::start());
+    let postgres = Postgres::start();
+    let mosquitto = Mosquitto::start();
     let tools = mosquitto.tools();
     let mut members = vec![join(&postgres, tools.0), join(&postgres, tools.0), join(&postgres, tools.0)];
     wait_until_settled(&members);
-    let (phones, mut status) = (tools.watch(&["MC_NOTIFY/#"]), tools.watch(&["LAMQTT/status"]));
+    let phones = tools.watch(&["MC_NOTIFY/#"]);
+    let mut status = tools.watch(&["LAMQTT/status"]);
     let mut library =
         Process::start(&mut lamqtt(&format!("watch --broker {} --mc lib --topic news --at 1,1", mosquitto.url())));
     subscribe(tools, 0..CLIENTS);
@@ -184,8 +187,10 @@ fn wait_for_outbox(member: &Member) {
 
 #[test]
 fn a_backend_that_was_cut_off_sends_nothing_old_on_its_return() {
-    let (postgres, mosquitto) = (Postgres::start(), Mosquitto::start());
-    let (tools, network) = (mosquitto.tools(), Proxy::to(mosquitto.port()));
+    let postgres = Postgres::start();
+    let mosquitto = Mosquitto::start();
+    let tools = mosquitto.tools();
+    let network = Proxy::to(mosquitto.port());
     let members = [join(&postgres, tools.0), join(&postgres, network.port())];
     wait_until_settled(&members);
     let phones = watch_the_area(tools);
@@ -208,8 +213,10 @@ fn a_backend_that_was_cut_off_sends_nothing_old_on_its_return() {
 
 #[test]
 fn a_backend_that_joins_repeats_no_delivery() {
-    let (postgres, mosquitto) = (Postgres::start(), Mosquitto::start());
-    let (tools, network) = (mosquitto.tools(), Proxy::to(mosquitto.port()));
+    let postgres = Postgres::start();
+    let mosquitto = Mosquitto::start();
+    let tools = mosquitto.tools();
+    let network = Proxy::to(mosquitto.port());
     let first = join(&postgres, network.port());
     let phones = watch_the_area(tools);
 
@@ -231,7 +238,8 @@ fn a_backend_that_joins_repeats_no_delivery() {
 
 #[test]
 fn backends_say_offline_while_the_database_is_away_and_then_carry_on() {
-    let (mut postgres, mosquitto) = (Postgres::start(), Mosquitto::start());
+    let mut postgres = Postgres::start();
+    let mosquitto = Mosquitto::start();
     let tools = mosquitto.tools();
     let mut members = [join(&postgres, tools.0), join(&postgres, tools.0)];
     wait_until_settled(&members);

@@ -20,7 +20,8 @@ fn watch(server: &Server, flags: &str) -> Process {
 
 #[test]
 fn a_district_from_a_file_reaches_the_client_inside_and_not_the_one_across_the_border() {
-    let (server, folder) = (Server::on_mosquitto(""), tempfile::tempdir().unwrap());
+    let server = Server::on_mosquitto("");
+    let folder = tempfile::tempdir().unwrap();
     let district = |name, west: f64| {
         json!({"type": "Feature", "properties": {"name": name}, "geometry":
         {"type": "Polygon", "coordinates": [[[west, -34.0], [west + 1.0, -34.0], [west + 1.0, -33.0], [west, -33.0]]]}})
@@ -66,7 +67,8 @@ fn text_from_others_cannot_drive_the_terminal() {
 
 #[test]
 fn a_track_meets_its_fences_in_order_and_no_other() {
-    let (server, folder) = (Server::embedded(), tempfile::tempdir().unwrap());
+    let server = Server::embedded();
+    let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("walk.gpx");
     let point =
         |lat, minute| format!(r#"<trkpt lat="{lat}" lon="13"><time>2024-01-01T10:0{minute}:00Z</time></trkpt>"#);
@@ -122,7 +124,8 @@ fn a_wrong_password_an_unreachable_broker_and_an_offline_backend_each_show_as_th
 
 #[test]
 fn tls_trusts_the_system_roots_or_a_given_ca_and_presents_a_client_certificate() {
-    let (certificates, port) = (Certificates::generate(), free_port());
+    let certificates = Certificates::generate();
+    let port = free_port();
     let listener = format!(
         "allow_anonymous true\nlistener {port} 127.0.0.1\nrequire_certificate true\n{}",
         certificates.mosquitto_config()
@@ -153,7 +156,9 @@ fn an_eavesdropper_finds_no_point_in_area_mode_and_no_message_after_a_match() {
     };
     for round in 0..3 {
         succeeds(&mut server.lamqtt(&format!("publish --topic t --content {round} --circle 44.4939,11.3426,90")));
-        phones.iter_mut().for_each(|phone| assert_eq!(parsed(&phone.line())["content"], round.to_string()));
+        for phone in phones.iter_mut() {
+            assert_eq!(parsed(&phone.line())["content"], round.to_string());
+        }
     }
     server.tools.publish("MC_SUB/end", "{}");
     wait_for("the end", || spy.transcript().last().filter(|(topic, _)| topic == "MC_SUB/end").map(drop));
@@ -172,7 +177,8 @@ fn an_eavesdropper_finds_no_point_in_area_mode_and_no_message_after_a_match() {
 
 #[test]
 fn decoys_look_like_the_user_and_stay_the_same_only_with_data() {
-    let (server, data) = (Server::on_mosquitto(""), tempfile::tempdir().unwrap());
+    let server = Server::on_mosquitto("");
+    let data = tempfile::tempdir().unwrap();
     let launch = |flags: &str| {
         let spy = server.tools.watch(&["GPS_DATA/#"]);
         let _phone = watch(
@@ -195,8 +201,10 @@ fn decoys_look_like_the_user_and_stay_the_same_only_with_data() {
 /// The fixture was written by `watch` with state format 1, and must open in every later release.
 #[test]
 fn client_state_of_format_1_opens_whole() {
-    let (server, data) = (Server::on_mosquitto(""), tempfile::tempdir().unwrap());
-    let (file, fixture) = (data.path().join("client-a.json"), include_str!("fixtures/client-format-1.json"));
+    let server = Server::on_mosquitto("");
+    let data = tempfile::tempdir().unwrap();
+    let file = data.path().join("client-a.json");
+    let fixture = include_str!("fixtures/client-format-1.json");
     std::fs::write(&file, fixture).unwrap();
     let spy = server.tools.watch(&["GPS_DATA/#"]);
     let _phone = watch(

@@ -50,7 +50,8 @@ fn play_the_parking_example(server: &Server) {
 /// `lacks` is what `doctor` must find missing.
 fn conform(mut server: Server, lacks: &[&str]) {
     play_the_parking_example(&server);
-    let (tools, mut phone) = (server.tools, server.client());
+    let tools = server.tools;
+    let mut phone = server.client();
     tools.publish("GEOFENCE_DATA/s", notice("n", "città 주차"));
     assert_eq!(phone.message().1["content"], "città 주차");
     tools.publish("GPS_DATA/a/3", "{");

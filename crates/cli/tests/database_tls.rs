@@ -57,7 +57,8 @@ impl Database {
     }
 
     fn install(&self, name: &str, contents: &[u8]) {
-        let (path, owner) = (self.data.join(name), self.data.metadata().unwrap());
+        let path = self.data.join(name);
+        let owner = self.data.metadata().unwrap();
         std::fs::write(&path, contents).unwrap();
         std::fs::set_permissions(&path, PermissionsExt::from_mode(0o600)).unwrap();
         std::os::unix::fs::chown(&path, Some(owner.uid()), Some(owner.gid())).unwrap();

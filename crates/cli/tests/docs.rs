@@ -26,7 +26,8 @@ fn fits(line: &str, pattern: &str) -> bool {
 
 /// Returns how many commands it ran.
 fn play(page: &Path) -> usize {
-    let (mosquitto, folder) = (Mosquitto::start(), tempfile::tempdir().unwrap());
+    let mosquitto = Mosquitto::start();
+    let folder = tempfile::tempdir().unwrap();
     let address = format!("127.0.0.1:{}", mosquitto.port());
     mosquitto.tools().publish_with("probe/ready", "subscribed", &["-r"]);
     for (tool, more) in [("mosquitto_pub", ""), ("mosquitto_sub", "-t probe/ready")] {
@@ -53,7 +54,9 @@ fn play(page: &Path) -> usize {
         shell.current_dir(&folder).args(["-c", line]);
         shell
     };
-    let (text, mut processes, mut used) = (std::fs::read_to_string(page).unwrap(), Vec::<Process>::new(), Vec::new());
+    let text = std::fs::read_to_string(page).unwrap();
+    let mut processes = Vec::<Process>::new();
+    let mut used = Vec::new();
     for (kind, body) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
         let body = body.replace("\\\n", "");
         if let Some((_, title)) = kind.split_once(" title=") {

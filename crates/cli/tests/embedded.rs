@@ -28,7 +28,8 @@ fn backend(server: &Server) -> &Process {
 
 #[test]
 fn a_renewed_certificate_is_served_and_connections_stay() {
-    let (old, new) = (Certificates::generate(), Certificates::generate());
+    let old = Certificates::generate();
+    let new = Certificates::generate();
     let (server, tls) = serve_tls(&old);
     let ca = old.path("ca.pem").display().to_string();
     let mut anna = tls.watch_with(&["MC_NOTIFY/anna/#"], &[&ANNA[..], &["--cafile", &ca]].concat());

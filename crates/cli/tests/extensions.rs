@@ -38,7 +38,8 @@ fn glp_at(east: f64, north: f64) -> String {
 #[test]
 fn a_visit_fires_each_event_once_without_flapping_and_across_a_restart() {
     let mut server = Server::on_mosquitto("");
-    let (tools, mut phone) = (server.tools, server.tools.watch(&["MC_NOTIFY/a/#", "LAMQTT/errors/#"]));
+    let tools = server.tools;
+    let mut phone = server.tools.watch(&["MC_NOTIFY/a/#", "LAMQTT/errors/#"]);
     let go = |east: f64, accuracy: u32| {
         tools.publish("GPS_DATA/a", json!({"position": spot(east, 0.0), "accuracy": accuracy}))
     };
@@ -49,10 +50,13 @@ fn a_visit_fires_each_event_once_without_flapping_and_across_a_restart() {
         )
     };
     tools.publish("MC_SUB/a", json!({"topic": "shop"}));
-    ["enter", "exit"].into_iter().for_each(fence);
+    fence("enter");
+    fence("exit");
     go(3000.0, 4000);
     assert_eq!(news(&server, &mut phone), [""; 0]);
-    [500.0, 50.0, 95.0, 105.0, 95.0].into_iter().for_each(|east| go(east, 20));
+    for east in [500.0, 50.0, 95.0, 105.0, 95.0] {
+        go(east, 20);
+    }
     fence("enter");
     assert_eq!(news(&server, &mut phone), ["enter"]);
     server.stop();
@@ -60,14 +64,17 @@ fn a_visit_fires_each_event_once_without_flapping_and_across_a_restart() {
     go(50.0, 20);
     fence("dwell");
     assert_eq!(phone.message().1["event"], "DWELL");
-    [60.0, 130.0, 140.0].into_iter().for_each(|east| go(east, 20));
+    for east in [60.0, 130.0, 140.0] {
+        go(east, 20);
+    }
     assert_eq!(news(&server, &mut phone), ["exit"]);
 }
 
 #[test]
 fn areas_stand_in_for_the_position_and_a_bad_one_changes_nothing() {
     let server = Server::on_mosquitto("");
-    let (tools, mut phone) = (server.tools, server.tools.watch(&["MC_NOTIFY/a/#", "LAMQTT/errors/#"]));
+    let tools = server.tools;
+    let mut phone = server.tools.watch(&["MC_NOTIFY/a/#", "LAMQTT/errors/#"]);
     let following = json!({"type": "Point", "coordinates": [0, 0], "radius": 500});
     let areas = json!([{"region": dot(0.0, 0.0, 1000.0)}, {"region": dot(0.0, 0.0, 300.0), "exclude": true}, {"region": following, "follow": true}]);
     tools.publish("MC_SUB/a", json!({"topic": "t", "areas": areas}));
@@ -92,7 +99,8 @@ fn areas_stand_in_for_the_position_and_a_bad_one_changes_nothing() {
 #[test]
 fn the_glp_scenario_plays_through_a_relay() {
     let server = Server::on_mosquitto("--relay # --relay city/+");
-    let (tools, mut phone) = (server.tools, server.tools.watch(&["MC_NOTIFY/a/#", "LAMQTT/errors/#"]));
+    let tools = server.tools;
+    let mut phone = server.tools.watch(&["MC_NOTIFY/a/#", "LAMQTT/errors/#"]);
     let ordinary = tools.watch(&["city/#"]);
     let listing = [
         ("gpl_current_pos", glp_at(0.0, 0.0)),
@@ -139,7 +147,9 @@ fn a_relay_takes_only_its_filters_and_reaches_a_subscriber_with_no_position() {
     server.stop();
     server.arguments = server.arguments.replace("city", "village");
     server.restart();
-    ["city/news", "village/news"].iter().for_each(|topic| server.tools.publish(topic, topic));
+    for topic in ["city/news", "village/news"] {
+        server.tools.publish(topic, topic);
+    }
     assert_eq!(news(&server, &mut phone), ["village/news"]);
 }
 
@@ -164,7 +174,8 @@ fn a_notice_reaches_a_district_at_any_level_and_heads_are_counted() {
         "{} --district-name label --census-threshold 2 --census-interval 200ms",
         files.join(" ")
     ));
-    let (tools, mut phone) = (server.tools, server.tools.watch(&["MC_NOTIFY/a/#", "LAMQTT/errors/turn"]));
+    let tools = server.tools;
+    let mut phone = server.tools.watch(&["MC_NOTIFY/a/#", "LAMQTT/errors/turn"]);
     let go =
         |mc: &str, lon: f64| tools.publish(&format!("GPS_DATA/{mc}"), json!({"position": {"lat": 0.5, "lon": lon}}));
     tools.publish("MC_SUB/a", json!({"topic": "t"}));
@@ -187,7 +198,8 @@ fn a_notice_reaches_a_district_at_any_level_and_heads_are_counted() {
 #[test]
 fn owntracks_and_the_reference_library_are_understood() {
     let server = Server::on_mosquitto("--dialect owntracks --dialect reference --relay #");
-    let (tools, mut all) = (server.tools, server.tools.watch(&["MC_NOTIFY/#", "LAMQTT/errors/#", "parking_7"]));
+    let tools = server.tools;
+    let mut all = server.tools.watch(&["MC_NOTIFY/#", "LAMQTT/errors/#", "parking_7"]);
     tools.publish("MC_SUB/anna.phone", json!({"topic": "+"}));
     tools.publish("PUBLISH_SUB", json!({"id": "7", "topic": "parking"}));
     tools.publish("PUBLISH_GEOFENCE", json!({"id": "s", "latitude": 44.49, "longitude": 11.34, "radius": 100, "message": "free", "topicGeofence": "parking"}));
@@ -209,7 +221,8 @@ fn owntracks_and_the_reference_library_are_understood() {
 
 #[test]
 fn the_bridge_gives_a_deployed_sensor_a_region() {
-    let (server, file) = (Server::on_mosquitto(""), tempfile::NamedTempFile::new().unwrap());
+    let server = Server::on_mosquitto("");
+    let file = tempfile::NamedTempFile::new().unwrap();
     let mut phone = server.client();
     let good = "[[sensor]]\nfrom = \"garage/+\"\ntopic = \"parking\"\ncircle = [44.49, 11.34, 300]\nttl = \"10m\"\n";
     for (bad, cause) in [("circle", "line 4: unknown field `radius`"), ("garage", "sensor 1: `from`")]
@@ -223,18 +236,20 @@ fn the_bridge_gives_a_deployed_sensor_a_region() {
     std::fs::write(&file, good).unwrap();
     let bridge = Process::start(server.lamqtt("bridge").arg(file.path()));
     bridge.wait_for_log("bridging 1");
-    [("garage/1", "12"), ("garage/2", "full"), ("garage/1", "11")]
-        .iter()
-        .for_each(|(topic, payload)| server.tools.publish(topic, payload));
+    let messages = [("garage/1", "12"), ("garage/2", "full"), ("garage/1", "11")];
+    for (topic, payload) in messages {
+        server.tools.publish(topic, payload);
+    }
     let got = [(); 3].map(|()| phone.message().1).map(|message| json!([message["content"], message["seq"]]));
     assert_eq!(got, [json!([12, 1]), json!(["full", 1]), json!([11, 2])]);
 }
 
 #[test]
 fn the_esp32_examples_payload_reaches_a_client() {
-    let (server, folder) = (Server::on_mosquitto(""), tempfile::tempdir().unwrap());
-    let (sketch, program) =
-        (concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/esp32_temperature"), folder.path().join("print"));
+    let server = Server::on_mosquitto("");
+    let folder = tempfile::tempdir().unwrap();
+    let sketch = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/esp32_temperature");
+    let program = folder.path().join("print");
     let main = r#"#include "notice.h"
         int main() { char text[400]; return format_notice(text, sizeof text, NAN, {44.49, 11.34, 54, 300}) || format_notice(text, 20, 1, {0, 0, 0, 1})
             || !format_notice(text, sizeof text, -3.25F, {44.49, 11.34, 54, 300}) || std::puts(text) < 0; }"#;

@@ -13,7 +13,8 @@ use serde_json::{Value, json};
 
 /// A backend that reaches a Mosquitto through a proxy, and the port of its metrics.
 fn behind_a_proxy() -> (Server, Proxy, u16) {
-    let (mosquitto, port) = (Mosquitto::start(), free_port());
+    let mosquitto = Mosquitto::start();
+    let port = free_port();
     let proxy = Proxy::to(mosquitto.port());
     (
         Server::start(mosquitto.tools(), format!("--broker {} --metrics {port}", proxy.url()), Some(mosquitto)),
@@ -37,7 +38,8 @@ fn wait_for_arrivals(phones: &Watcher, count: usize) {
 #[test]
 fn kills_and_cuts_at_random_moments_under_load() {
     let ((mut server, proxy, _), mut rng) = (behind_a_proxy(), StdRng::seed_from_u64(5));
-    let (tools, phones) = (server.tools, server.tools.watch_crowd(&["MC_NOTIFY/#"]));
+    let tools = server.tools;
+    let phones = server.tools.watch_crowd(&["MC_NOTIFY/#"]);
     for round in 0..10 {
         let subscribing = tools.stream("MC_SUB", [watching_the_area(&format!("c{round}"))], &[]);
         let publishing = tools.stream("GEOFENCE_DATA/s", notices(round, 150, "x"), &[]);
@@ -90,7 +92,8 @@ fn a_broker_that_dies_with_a_delivery_in_flight_gets_it_again() {
 #[test]
 fn a_slow_broker_costs_stale_positions_and_no_notice() {
     let (server, proxy, port) = behind_a_proxy();
-    let (tools, phones) = (server.tools, server.tools.watch_crowd(&["MC_NOTIFY/#"]));
+    let tools = server.tools;
+    let phones = server.tools.watch_crowd(&["MC_NOTIFY/#"]);
     let send = |topic: &str, payloads: Vec<Value>, flags: &[&str]| {
         assert!(tools.stream(topic, payloads, flags).wait().unwrap().success())
     };
@@ -162,7 +165,8 @@ fn sigterm_stores_what_the_embedded_broker_had_accepted() {
 
 #[test]
 fn a_second_backend_on_the_same_broker_is_refused_and_the_first_goes_on() {
-    let (server, other) = (Server::on_mosquitto("--client-id shared"), tempfile::tempdir().unwrap());
+    let server = Server::on_mosquitto("--client-id shared");
+    let other = tempfile::tempdir().unwrap();
     for flags in ["--client-id shared", ""] {
         let error =
             fails(lamqtt(&format!("serve --broker 127.0.0.1:{} {flags} --data", server.tools.0)).arg(other.path()));

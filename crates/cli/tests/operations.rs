@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 
 #[test]
 fn notices_move_from_one_store_to_another_as_geojson() {
-    let (mut from, mut to, file) = (Server::embedded(), Server::embedded(), tempfile::NamedTempFile::new().unwrap());
+    let mut from = Server::embedded();
+    let mut to = Server::embedded();
+    let file = tempfile::NamedTempFile::new().unwrap();
     succeeds(
         from.lamqtt(
             "publish --source s --id n --topic parking --circle 44.49,11.34,300 --ttl 1h --priority 5 --content",
@@ -48,7 +50,9 @@ fn metrics_count_and_logs_are_json() {
     let mut phone = server.client();
     server.tools.publish("GPS_DATA/a", json!({"position": circle(144.49, 11.34)}));
     server.tools.publish("GEOFENCE_DATA", notice("n", "x"));
-    (0..2).for_each(|_| drop(phone.message()));
+    for _ in 0..2 {
+        phone.message();
+    }
     let names = ["positions_total", "refused_total", "delivered_total", "live_notices", "clients", "ready"];
     wait_for("the counts", || (names.map(|name| metric(port, name)) == [1.0; 6]).then_some(()));
     assert!(get(port, "/health").starts_with("HTTP/1.1 200") && get(port, "/").starts_with("HTTP/1.1 404"));

@@ -40,7 +40,8 @@ fn expect_nothing_more(server: &Server, phone: &mut Watcher) {
 #[test]
 fn a_subscription_that_a_stalled_backend_never_got_is_sent_again() {
     let mosquitto = Mosquitto::start();
-    let (url, old) = (mosquitto.url(), Proxy::refusing_mqtt5(mosquitto.port()));
+    let url = mosquitto.url();
+    let old = Proxy::refusing_mqtt5(mosquitto.port());
     let server = Server::start(mosquitto.tools(), format!("--broker {}", old.url()), Some(mosquitto));
     server.tools.publish("GEOFENCE_DATA/s", notice("n", "at last"));
     let mut requests = server.tools.watch(&["MC_SUB/lib/#"]);

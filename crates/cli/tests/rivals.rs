@@ -24,7 +24,8 @@ fn a_late_will_is_put_right() {
 fn of_two_backends_that_found_the_broker_free_the_older_stays() {
     for flags in ["", "--client-id shared"] {
         let mosquitto = Mosquitto::start();
-        let (url, network) = (mosquitto.url(), Proxy::to(mosquitto.port()));
+        let url = mosquitto.url();
+        let network = Proxy::to(mosquitto.port());
         let older = Server::start(mosquitto.tools(), format!("--broker {} {flags}", network.url()), Some(mosquitto));
         network.set_cut(true);
         let mut younger = Server::start(older.tools, format!("--broker {url} {flags}"), None);
@@ -52,7 +53,8 @@ fn two_deployments_with_one_client_id_are_told_why_they_are_thrown_off() {
 fn two_devices_under_one_login_each_get_their_own_notices() {
     let acl = succeeds(&mut lamqtt("acl --source s"));
     let mosquitto = Mosquitto::with_logins(&["backend", "anna", "s"], "secret", Some(&acl));
-    let (tools, port) = (mosquitto.tools(), mosquitto.port());
+    let tools = mosquitto.tools();
+    let port = mosquitto.port();
     let broker = |name: &str| format!("{name}:secret@127.0.0.1:{port}");
     let mut server = Server::start(tools, format!("--strict-ids --broker {}", broker("backend")), Some(mosquitto));
     let publish = |topic: &str, content: &str, at: &str| {

@@ -10,7 +10,9 @@ use serde_json::json;
 
 #[test]
 fn the_map_is_served_in_ranges_and_nothing_else_is() {
-    let (folder, port, map) = (tempfile::tempdir().unwrap(), free_port(), Schema::Protomaps.archive());
+    let folder = tempfile::tempdir().unwrap();
+    let port = free_port();
+    let map = Schema::Protomaps.archive();
     let file = folder.path().join("town.pmtiles");
     std::fs::write(&file, &map).unwrap();
     let _server = Server::on_mosquitto(&format!("--web {port} --map {}", file.display()));

@@ -157,7 +157,9 @@ fn each_code_for_residents_has_a_login_of_its_own_and_the_poster_keeps_text_as_t
 
 #[test]
 fn a_renewed_certificate_is_taken_up() {
-    let (old, new, port) = (Certificates::generate(), Certificates::generate(), free_port());
+    let old = Certificates::generate();
+    let new = Certificates::generate();
+    let port = free_port();
     let files =
         format!("--tls-cert {} --tls-key {}", old.path("server.pem").display(), old.path("server.key").display());
     let _server = Server::on_mosquitto(&format!("--web {port} {files}"));
@@ -175,7 +177,8 @@ fn a_renewed_certificate_is_taken_up() {
 
 #[test]
 fn built_without_the_page_it_serves_the_api_and_says_how_to_get_the_rest() {
-    let (backend, port) = (Server::embedded(), free_port());
+    let backend = Server::embedded();
+    let port = free_port();
     let broker: lamqtt_link::Broker = format!("127.0.0.1:{}", backend.tools.0).parse().unwrap();
     common::add_user(backend.data(), "hall", "source");
     let _web = lamqtt_web::Server::start(lamqtt_web::Config {

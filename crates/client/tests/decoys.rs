@@ -57,9 +57,11 @@ fn notice_around(user: Point, rng: &mut StdRng) -> Notice {
 fn percent_heard(privacy: &Settings, speed: f64) -> f64 {
     let mut heard = 0;
     for seed in 0..PHONES {
-        let (mut core, mut engine) = (phone(privacy, seed), Engine::default());
+        let mut core = phone(privacy, seed);
+        let mut engine = Engine::default();
         let mut rng = StdRng::seed_from_u64(seed.into());
-        let (mut user, mut heading) = (home(), 0.0_f64);
+        let mut user = home();
+        let mut heading = 0.0_f64;
         core.handle_input(Input::Connected, Time::default());
         core.handle_input(Input::Replayed(Reply::Online(Online::default())), Time::default());
         for second in 0..SECONDS {

@@ -25,7 +25,8 @@ fn alerts_at(core: &mut Core, east: f64, seconds: u64) -> Vec<String> {
 #[test]
 fn one_fix_raises_its_events_in_the_order_of_the_way() {
     let config = Config::new("a".parse().unwrap(), vec!["t".parse().unwrap()]);
-    let (mut core, now) = (Core::new(config, Memory::default(), [1; 32]), Time::default());
+    let mut core = Core::new(config, Memory::default(), [1; 32]);
+    let now = Time::default();
     core.handle_fix(Some(Fix::new(spot(0.0))), now);
     core.handle_input(Input::Connected, now);
     core.handle_input(Input::Replayed(Reply::Online(Online::default())), now);

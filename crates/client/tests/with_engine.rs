@@ -25,7 +25,8 @@ impl World {
     fn new(method: Method) -> Self {
         let mut config = Config::new("a".parse().unwrap(), vec!["t".parse().unwrap()]);
         config.privacy = Settings::from(method);
-        (config.privacy.burst, config.privacy.digits) = (true, 1.try_into().unwrap());
+        config.privacy.burst = true;
+        config.privacy.digits = 1.try_into().unwrap();
         let core = Core::new(config.clone(), Memory::default(), [1; 32]);
         let mut world = Self {
             engine: Engine::default(),
@@ -65,7 +66,8 @@ impl World {
     fn publish(&mut self, id: &str, content: &str, centre: Point, ttl: Option<u64>) {
         let mut notice =
             Notice::new("t".parse().unwrap(), Content::new(content).unwrap(), Region::circle(centre, 50.0).unwrap());
-        (notice.id, notice.ttl) = (Some(id.parse().unwrap()), ttl.map(Duration::from_secs));
+        notice.id = Some(id.parse().unwrap());
+        notice.ttl = ttl.map(Duration::from_secs);
         self.engine.handle(Request::Publish(Id::anonymous(), notice), self.now).unwrap();
         self.settle();
     }
@@ -195,7 +197,8 @@ fn a_backend_that_comes_back_empty_hears_everything_again() {
 
 #[test]
 fn an_area_stays_alive_under_a_position_limit_shorter_than_the_interval() {
-    let (mut world, limit) = (World::new(Method::Area), Duration::from_secs(3));
+    let mut world = World::new(Method::Area);
+    let limit = Duration::from_secs(3);
     world.engine = Engine::new(limit);
     world.input(Input::Reply(Reply::Online(Online::new(limit))));
     world.wait(18);
@@ -228,7 +231,9 @@ fn dropping_a_topic_and_taking_it_up_again_works() {
 fn holdings_are_bounded_and_what_was_dropped_comes_again() {
     let mut world = World::new(Method::Area);
     world.publish("far", "far", spot(140.0), None);
-    (0..2_100).for_each(|index| world.publish(&index.to_string(), "near", spot(-60.0), None));
+    for index in 0..2_100 {
+        world.publish(&index.to_string(), "near", spot(-60.0), None);
+    }
     let held = world.core.status(world.now).held;
     assert!(held.len() <= 2_000 && held.iter().all(|held| held.version.name.id.as_str() != "far"));
     world.go(spot(140.0));
@@ -242,7 +247,8 @@ fn visit_notice(world: &mut World, event: lamqtt_client::protocol::Event) {
         Content::new(event.as_str()).unwrap(),
         Region::circle(spot(500.0), 100.0).unwrap(),
     );
-    (notice.event, notice.dwell) = (event, Some(Duration::from_secs(60)));
+    notice.event = event;
+    notice.dwell = Some(Duration::from_secs(60));
     world.engine.handle(Request::Publish(Id::anonymous(), notice), world.now).unwrap();
     world.settle();
 }
@@ -258,9 +264,13 @@ fn the_device_decides_visits_from_the_true_position_in_every_mode() {
             world.core.handle_fix(Some(Fix::new(spot(500.0 - from_centre)).with_accuracy(20.0)), world.now);
             world.wait(seconds);
         };
-        [Enter, Exit, Dwell].into_iter().for_each(|event| visit_notice(&mut world, event));
+        for event in [Enter, Exit, Dwell] {
+            visit_notice(&mut world, event);
+        }
         stand(&mut world, 500.0, 600);
-        [50.0, 95.0, 105.0, 95.0].into_iter().for_each(|metres| stand(&mut world, metres, 11));
+        for metres in [50.0, 95.0, 105.0, 95.0] {
+            stand(&mut world, metres, 11);
+        }
         assert_eq!(world.alerts, ["ENTER"], "{method:?}");
 
         // Neither a new version nor a new launch is a new visit.
@@ -278,8 +288,8 @@ fn the_device_decides_visits_from_the_true_position_in_every_mode() {
 
 #[test]
 fn a_following_area_in_area_mode_sends_only_the_cell_and_is_judged_on_the_device() {
-    let (mut world, mut area) =
-        (World::new(Method::Area), Area::new(Region::circle(Point::new(0.0, 0.0).unwrap(), 2_000.0).unwrap()));
+    let mut world = World::new(Method::Area);
+    let mut area = Area::new(Region::circle(Point::new(0.0, 0.0).unwrap(), 2_000.0).unwrap());
     area.follow = true;
     world.core.set_interest(Some(Interest::new(vec![area]).unwrap()), world.now);
     world.settle();

@@ -52,7 +52,8 @@ fn age_the_cache(phone: &Phone) {
 
 #[test]
 fn raster_tiles_are_fetched_once_then_on_condition_and_outlast_their_server() {
-    let (phone, server) = (Phone::joined(), TileServer::start());
+    let phone = Phone::joined();
+    let server = TileServer::start();
     use_map(&phone, &server.template());
     assert_eq!(
         [tile(&phone, "/key/3/4/5"), tile(&phone, "/key/3/4/5")],
@@ -103,7 +104,8 @@ fn a_tilejson_server_learns_no_place_finer_than_a_fixed_block_and_its_map_opens_
 
 #[test]
 fn an_address_that_does_not_say_its_kind_is_taken_for_vectors_until_it_sends_an_image() {
-    let (phone, server) = (Phone::joined(), TileServer::start());
+    let phone = Phone::joined();
+    let server = TileServer::start();
     use_map(&phone, &server.url("/{z}/{x}/{y}"));
     tile(&phone, &path(Schema::CENTRE, 17));
     assert!(server.paths()[0].starts_with("/14/"));
@@ -119,7 +121,8 @@ fn a_pmtiles_address_is_read_in_ranges_and_a_damaged_or_oversized_tile_costs_onl
         _ if square == [14, x + 2, y] => vec![0; 9 << 20],
         _ => Schema::Protomaps.tile(),
     });
-    let (phone, served) = (Phone::joined(), archive.clone());
+    let phone = Phone::joined();
+    let served = archive.clone();
     let server = TileServer::serving(move |_| Answer::File(served.clone()));
     fs::write(phone.file("town.pmtiles"), archive).unwrap();
     for setting in [server.url("/town.pmtiles"), "town.pmtiles".into()] {
@@ -169,8 +172,11 @@ fn large_town(seed: u64) -> Vec<u8> {
 fn an_invitations_map_downloads_across_an_outage_a_relaunch_and_a_new_edition() {
     let editions = [large_town(1), large_town(2)];
     for last in 0..2 {
-        let (mut phone, served, count) = (Phone::new(), editions.clone(), Arc::new(AtomicUsize::new(0)));
-        let (is_back, seen) = (Arc::new(AtomicUsize::new(0)), count.clone());
+        let mut phone = Phone::new();
+        let served = editions.clone();
+        let count = Arc::new(AtomicUsize::new(0));
+        let is_back = Arc::new(AtomicUsize::new(0));
+        let seen = count.clone();
         let state = is_back.clone();
         let server = TileServer::serving(move |_| match state.load(Ordering::SeqCst) {
             0 if seen.fetch_add(1, Ordering::SeqCst) < 2 => Answer::File(served[0].clone()),

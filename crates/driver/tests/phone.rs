@@ -111,7 +111,9 @@ fn a_muted_topic_fills_the_bounded_history_without_a_notification() {
     let mut profile = phone.view().profile;
     profile.topics[0].muted = true;
     phone.send(Command::SetProfile(profile));
-    (0..205).for_each(|id| phone.publish(&id.to_string(), &id.to_string(), 10.0));
+    for id in 0..205 {
+        phone.publish(&id.to_string(), &id.to_string(), 10.0);
+    }
     let history = wait_for("the last notice", || {
         phone.state().history.filter(|cards| cards.iter().any(|card| card.body.summary() == "204"))
     });

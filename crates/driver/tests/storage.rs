@@ -36,7 +36,8 @@ fn a_password_goes_to_the_secure_store_or_else_a_private_file_and_never_to_anoth
 #[test]
 fn a_refused_command_changes_nothing() {
     let phone = Phone::joined();
-    let (before, mut profile) = (fs::read(phone.file("settings.json")).unwrap(), phone.view().profile);
+    let before = fs::read(phone.file("settings.json")).unwrap();
+    let mut profile = phone.view().profile;
     profile.privacy.gamma = 1.5;
     let tiles = |tiles: &str| Command::SetDisplay(Display { tiles: tiles.into(), ..Display::default() });
     for (command, cause) in [
@@ -82,7 +83,9 @@ fn erasing_sends_forget_and_leaves_only_other_peoples_files() {
 fn damaged_files_are_set_aside_with_a_message_and_the_app_starts() {
     let mut phone = Phone::new();
     let names = ["settings.json", "clock.json", "client.json", "inbox.json", "history.json"];
-    names.iter().for_each(|name| fs::write(phone.file(name), format!("{{broken {name}")).unwrap());
+    for name in names.iter() {
+        fs::write(phone.file(name), format!("{{broken {name}")).unwrap();
+    }
     phone.launch();
     phone.join("");
     phone.grant_and_locate();
@@ -104,7 +107,8 @@ fn files_of_format_1_open_whole() {
         fs::write(phone.file(name), text.replace("mqtt://broker.invalid:1883", &phone.network.url())).unwrap();
     }
     phone.launch();
-    let (view, history) = (phone.view(), phone.state().history.unwrap());
+    let view = phone.view();
+    let history = phone.state().history.unwrap();
     assert_eq!(
         (view.message, view.has_password, view.server.prefix.as_str(), view.display.theme),
         (None, true, "campus", Theme::Dark)

@@ -115,11 +115,17 @@ pub struct Mark {
 impl Delivery {
     /// What to store in [`Snapshot::owed`] while the broker does not have this. Other deliveries need nothing
     /// stored: a transient notice is not kept, and a holder's old mark stands for any news.
-    pub fn debt(&self) -> Option<Mark> {
+    pub fn pending_mark(&self) -> Option<Mark> {
         let Notification::Notice(version) = &self.notification else { return None };
         let mark =
             || Mark { mc: self.mc.clone(), name: version.name.clone(), seq: version.seq, topic: self.topic.clone() };
         (!version.notice.is_transient()).then(mark)
+    }
+
+    /// The earlier name of [`pending_mark`](Self::pending_mark).
+    #[deprecated(note = "use `pending_mark`")]
+    pub fn debt(&self) -> Option<Mark> {
+        self.pending_mark()
     }
 }
 

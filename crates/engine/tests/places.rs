@@ -113,7 +113,7 @@ fn visits_and_areas_send_what_the_model_owes() {
                 }
             }
             let pair = |delivery: lamqtt_engine::Delivery| {
-                delivery.debt().map(|mark| format!("{} {}", mark.mc, mark.name.id)).unwrap()
+                delivery.pending_mark().map(|mark| format!("{} {}", mark.mc, mark.name.id)).unwrap()
             };
             let mut sent: Vec<String> = store.settle(&mut engine).into_iter().map(pair).collect();
             sent.sort();

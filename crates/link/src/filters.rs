@@ -14,7 +14,9 @@ pub fn disjoint(filters: impl Iterator<Item = String>) -> Vec<String> {
 
 /// A filter for everything that either matches, if some topic matches both.
 fn cover(a: &str, b: &str) -> Option<String> {
-    let (mut a, mut b, mut levels) = (a.split('/'), b.split('/'), Vec::new());
+    let mut a = a.split('/');
+    let mut b = b.split('/');
+    let mut levels = Vec::new();
     loop {
         match (a.next(), b.next()) {
             (Some("#"), _) | (_, Some("#")) => return Some([&levels[..], &["#"]].concat().join("/")),

@@ -58,7 +58,8 @@ async fn failure(broker: Broker, bulk: bool) -> Failure {
 /// Publishes, and waits for both the acknowledgement and the message to come back.
 async fn echo(link: &mut Link<u8>, payload: Vec<u8>) {
     link.publish(Message::new("echo".into(), payload.clone()), 7);
-    let (mut accepted, mut returned) = (false, false);
+    let mut accepted = false;
+    let mut returned = false;
     while !(accepted && returned) {
         match next(link).await {
             Event::Accepted(7) => accepted = true,
@@ -140,7 +141,8 @@ async fn hanging_up_on_a_crowds_copies_costs_none_of_the_messages_among_them(bul
 
 async fn tls_and_websockets_carry_messages_and_certificates_are_checked(bulk: bool) {
     let certificates = Certificates::generate();
-    let (ca, identity) = (certificates.read("ca.pem"), certificates.read("client.pem"));
+    let ca = certificates.read("ca.pem");
+    let identity = certificates.read("client.pem");
     let [tls, mutual, ws, wss] = [(); 4].map(|()| free_port());
     let secure = certificates.mosquitto_config();
     let _broker = Mosquitto::with_config(&format!(
@@ -176,8 +178,11 @@ async fn more_messages_than_packet_ids_pass_a_narrow_window_in_order(bulk: bool)
         "max_inflight_messages 100\nmax_queued_messages 0\nset_tcp_nodelay true\nallow_anonymous true",
     );
     let mut link = start(broker.url().parse().unwrap(), bulk);
-    (0..COUNT).for_each(|number| link.publish(Message::new("echo".into(), number.to_string()), 0));
-    let (mut accepted, mut returned) = (0, 0);
+    for number in 0..COUNT {
+        link.publish(Message::new("echo".into(), number.to_string()), 0);
+    }
+    let mut accepted = 0;
+    let mut returned = 0;
     while accepted < COUNT || returned < COUNT {
         match next(&mut link).await {
             Event::Accepted(_) => accepted += 1,

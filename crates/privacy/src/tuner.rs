@@ -64,7 +64,8 @@ impl Epoch {
     /// Learns from `previous` and chooses the next action (Eq. 5).
     pub fn begin(previous: Option<&Self>, score: Score, settings: &Settings, context: &mut Context) -> Self {
         let actions = actions(settings.floor.get());
-        let (state, draw) = (state(context.fix.point()), context.random());
+        let state = state(context.fix.point());
+        let draw = context.random();
         let table = &mut context.memory.learned;
         if let Some(previous) = previous {
             table.learn(previous.state, previous.action, score.since(previous.baseline));
@@ -148,13 +149,16 @@ mod tests {
     fn score(metres: f64, notices: &[bool]) -> Score {
         let mut score = Score::default();
         score.count_report(metres);
-        notices.iter().for_each(|relevant| score.count_notice(*relevant));
+        for relevant in notices.iter() {
+            score.count_notice(*relevant);
+        }
         score
     }
 
     #[test]
     fn q_follows_equations_2_to_4() {
-        let (mut table, action) = (Table::default(), Action { dummies: 3, digits: 1 });
+        let mut table = Table::default();
+        let action = Action { dummies: 3, digits: 1 };
         table.learn(0, action, score(1_500.0, &[true, false, false, false]));
         let first = 0.6 * 0.5 + 0.4 * 0.25;
         assert!((table.value(0, action, 0.6) - first).abs() < 1e-12);

@@ -45,7 +45,8 @@ fn radius(veil: &mut Veil, at: Point, second: u64) -> f64 {
 #[test]
 fn it_repeats_the_points_in_their_order_with_one_radius_and_is_not_counted() {
     for method in [Method::Routes, Method::Dummies, Method::Auto] {
-        let (mut veil, mut points) = (veil(bursts(method, 3)), 0);
+        let mut veil = veil(bursts(method, 3));
+        let mut points = 0;
         for second in (0..1_000).step_by(10) {
             let (reports, area) = step(&mut veil, spot(second as f64, 0.0), second);
             let (centres, radii) = circles(&area.unwrap());

@@ -19,8 +19,9 @@ fn places() -> [Point; 5] {
 
 fn settings(method: Method, dummies: u8, digits: u8) -> Settings {
     let mut settings = Settings::from(method);
-    (settings.dummies, settings.digits, settings.burst) =
-        (dummies.try_into().unwrap(), digits.try_into().unwrap(), true);
+    settings.dummies = dummies.try_into().unwrap();
+    settings.digits = digits.try_into().unwrap();
+    settings.burst = true;
     settings
 }
 
@@ -68,7 +69,8 @@ fn perturbation_keeps_exactly_d_decimals() {
 #[test]
 fn each_step_holds_the_truth_once_in_any_of_its_slots() {
     for method in [Method::Dummies, Method::Routes] {
-        let (mut paced, home) = (settings(method, 3, 1), places()[0]);
+        let mut paced = settings(method, 3, 1);
+        let home = places()[0];
         paced.burst = false;
         let mut veil = veil(paced, 2);
         let sent: Vec<_> = (0..16_000).map(|second| points(&mut veil, home, second)).collect();
@@ -88,7 +90,8 @@ fn each_step_holds_the_truth_once_in_any_of_its_slots() {
 fn decoys_move_exactly_as_far_as_the_user_in_the_same_step() {
     for (seed, home) in places().into_iter().enumerate() {
         let mut veil = veil(settings(Method::Routes, 7, 1), seed as u8);
-        let (mut at, mut before) = (home.moved(1.0, 1.0), Vec::new());
+        let mut at = home.moved(1.0, 1.0);
+        let mut before = Vec::new();
         for (step, metres) in [0.0, 40.0, 0.0, 3.0, 90.0, 15.0, 0.0].into_iter().enumerate() {
             at = at.moved(metres * (step as f64).sin(), metres * (step as f64).cos());
             let now = points(&mut veil, at, step as u64 * 10);
@@ -104,7 +107,8 @@ fn decoys_move_exactly_as_far_as_the_user_in_the_same_step() {
 
 #[test]
 fn decoys_come_home_too_after_a_relaunch() {
-    let (home, routes) = (places()[0], settings(Method::Routes, 3, 2));
+    let home = places()[0];
+    let routes = settings(Method::Routes, 3, 2);
     let mut first = veil(routes.clone(), 3);
     let homes = set(&points(&mut first, home, 0));
     assert!(set(&points(&mut first, home.moved(50_000.0, 0.0), 10)).is_disjoint(&homes));
@@ -127,7 +131,8 @@ fn a_receiver_with_five_decimals_does_not_leave_the_user_alone_with_round_number
 
 #[test]
 fn under_self_tuning_the_floor_is_there_in_every_epoch_and_learning_persists() {
-    let (home, auto) = (places()[0], settings(Method::Auto, 0, 0));
+    let home = places()[0];
+    let auto = settings(Method::Auto, 0, 0);
     let mut veil = veil(auto.clone(), 5);
     let steps: Vec<_> = (0..1_000).map(|step| set(&points(&mut veil, home, step * 10))).collect();
     assert_eq!(steps.iter().map(BTreeSet::len).collect::<BTreeSet<_>>(), [2, 4, 8].into());
@@ -145,7 +150,8 @@ fn area(place: &Place) -> &Region {
 #[test]
 fn area_mode_always_covers_the_user_and_speaks_rarely() {
     for (home, speed) in places().into_iter().flat_map(|home| [(home, 1.5), (home, 35.0)]) {
-        let (mut veil, mut sent) = (veil(Settings::default(), 6), Vec::new());
+        let mut veil = veil(Settings::default(), 6);
+        let mut sent = Vec::new();
         for second in 0..(6_000.0 / speed) as u64 {
             let at = home.moved(second as f64 * speed * 0.6, second as f64 * speed * 0.8);
             sent.extend(reports(&mut veil, at, second));
@@ -183,7 +189,8 @@ fn everyone_in_a_cell_reports_the_same_area_and_leaves_it_at_a_different_moment(
 
 #[test]
 fn laplace_noise_has_the_right_spread_and_home_keeps_its_point() {
-    let (home, laplace) = (places()[0], Settings::from(Method::Laplace));
+    let home = places()[0];
+    let laplace = Settings::from(Method::Laplace);
     let mut veil = veil(laplace.clone(), 8);
     let at_home: Vec<_> =
         (0..50).flat_map(|step| points(&mut veil, home.moved((step % 9) as f64, 0.0), step * 10)).collect();
@@ -202,12 +209,15 @@ fn laplace_noise_has_the_right_spread_and_home_keeps_its_point() {
 
 #[test]
 fn at_rest_one_heartbeat_covers_every_route_and_moving_ends_it_at_once() {
-    let (home, mut resting) = (places()[0], settings(Method::Routes, 3, 1));
+    let home = places()[0];
+    let mut resting = settings(Method::Routes, 3, 1);
     resting.rest = true;
     let mut veil = veil(resting, 9);
     veil.set_position_ttl(Duration::from_secs(600));
     let routes = points(&mut veil, home, 0);
-    (1..=60).for_each(|second| drop(reports(&mut veil, home, second)));
+    for second in 1..=60 {
+        reports(&mut veil, home, second);
+    }
     let sent: Vec<_> =
         (61..=1_060).flat_map(|second| reports(&mut veil, home.moved((second % 20) as f64, 0.0), second)).collect();
     assert!(sent.len() == 5 && sent.iter().all(|place| routes.iter().all(|route| area(place).contains(*route))));
@@ -231,7 +241,8 @@ fn a_setting_out_of_range_is_refused_with_the_range() {
 
 #[test]
 fn movement_counts_while_nothing_is_reported() {
-    let (home, mut resting) = (places()[0], settings(Method::Routes, 3, 1));
+    let home = places()[0];
+    let mut resting = settings(Method::Routes, 3, 1);
     resting.rest = true;
     let mut veil = veil(resting, 10);
     reports(&mut veil, home, 0);

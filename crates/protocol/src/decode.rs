@@ -34,10 +34,8 @@ impl Namespace {
         properties: &[(String, String)],
         strict_ids: bool,
     ) -> Inbound {
-        let (topic, mut answer) = (self.strip(topic).unwrap_or_default(), Answer::default());
-        if let Some(report) = crate::usual::report(topic, payload).filter(|_| properties.is_empty()) {
-            return Inbound { sender: Some(report.mc.clone()), reference: None, request: Ok(Request::Report(report)) };
-        }
+        let topic = self.strip(topic).unwrap_or_default();
+        let mut answer = Answer::default();
         let request = read(topic, payload, properties, strict_ids, &mut answer);
         Inbound { sender: answer.sender, reference: answer.reference, request }
     }
@@ -58,7 +56,9 @@ fn read(
     answer: &mut Answer,
 ) -> Result<Request, Error> {
     let mut levels = topic.splitn(3, '/');
-    let (root, in_topic, lane) = (levels.next().unwrap_or_default(), levels.next(), levels.next());
+    let root = levels.next().unwrap_or_default();
+    let in_topic = levels.next();
+    let lane = levels.next();
     if ![POSITIONS, SUBSCRIPTIONS, NOTICES].contains(&root) {
         return Err(Error::new(Code::InvalidTopic, format!("publish on {POSITIONS}, {SUBSCRIPTIONS} or {NOTICES}")));
     }
@@ -159,7 +159,8 @@ fn subscription(mc: Id, fields: &Fields, glp: &Glp) -> Result<Request, Error> {
         (true, false) => Mode::Local,
         (true, true) => Mode::Lean,
     };
-    let (fresh, interest) = (fields.flag("fresh")?, Interest::read(fields, glp.interest_areas()?)?.map(Arc::new));
+    let fresh = fields.flag("fresh")?;
+    let interest = Interest::read(fields, glp.interest_areas()?)?.map(Arc::new);
     // A field of this name may mean something else to a program that does not know ours.
     let confirm = fields.parsed("confirm").ok().flatten().filter(|_| mode.is_local());
     Ok(Request::Subscribe(Subscription { mc, filter, mode, fresh, interest, position: glp.position, confirm }))

@@ -67,7 +67,8 @@ impl Namespace {
     /// The topic and payload that bring `version` to a client of the reference dialect. `None` if that topic is
     /// reserved.
     pub fn reference_answer(&self, mc: &Id, version: &Version) -> Option<(String, Vec<u8>)> {
-        let (notice, centre) = (&version.notice, version.notice.region.anchor());
+        let notice = &version.notice;
+        let centre = version.notice.region.anchor();
         let topic = reference_topic(notice.topic.as_str(), mc).ok()?;
         let payload = Object::new().with("message", &notice.content).with("latitude", centre.lat());
         Some((self.topic(&[&topic]), payload.with("longitude", centre.lon()).finish()))

@@ -44,7 +44,8 @@ pub enum GlpShape {
 impl Glp {
     /// Reads the properties whose keys start with `gpl_` or `glp_`, as the paper spells both, and ignores the rest.
     pub fn read(properties: &[(String, String)]) -> Result<Self, Error> {
-        let (mut glp, mut line) = (Self::default(), None);
+        let mut glp = Self::default();
+        let mut line = None;
         for (key, value) in properties {
             let lower = key.trim().to_ascii_lowercase();
             if let Some(kind) = lower.strip_prefix("gpl_").or_else(|| lower.strip_prefix("glp_")) {
@@ -140,7 +141,8 @@ impl Glp {
             self.position = centre;
             return Ok(());
         }
-        let (exclude, unit) = (values.exclude()?, values.unit()?);
+        let exclude = values.exclude()?;
+        let unit = values.unit()?;
         let length = |name: &str| match values.number(name)? * unit {
             metres if metres > 0.0 && metres <= 40_000_000.0 => Ok(metres),
             _ => Err(invalid(format!("`{name}` must be above 0 and at most 40,000 km"))),

@@ -124,7 +124,8 @@ impl Interest {
         let listed = list.into_iter().take(limits::AREAS + 1).enumerate();
         let listed = listed.map(|(index, json)| area(json).map_err(|e: Error| e.within(format!("`areas[{index}]`"))));
         let areas = listed.chain(given.into_iter().map(Ok)).collect::<Result<Vec<_>, _>>()?;
-        let (presence, here) = (fields.flag("presence")?, fields.flag("here")?);
+        let presence = fields.flag("presence")?;
+        let here = fields.flag("here")?;
         (!areas.is_empty()).then(|| Ok(Self { presence, here, ..Self::new(areas)? })).transpose()
     }
 

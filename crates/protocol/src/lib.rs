@@ -30,7 +30,6 @@ mod reply;
 mod request;
 mod sync;
 mod time;
-mod usual;
 mod visit;
 mod warning;
 

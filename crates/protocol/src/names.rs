@@ -153,7 +153,8 @@ fn check_levels(text: &str) -> Result<(), Error> {
         return Err(Error::new(Code::InvalidTopic, "a topic must not be empty or contain a control character"));
     }
     if text.len() > limits::TOPIC_BYTES || text.split('/').count() > limits::TOPIC_LEVELS {
-        let (bytes, levels) = (limits::TOPIC_BYTES, limits::TOPIC_LEVELS);
+        let bytes = limits::TOPIC_BYTES;
+        let levels = limits::TOPIC_LEVELS;
         return Err(Error::new(
             Code::LimitExceeded,
             format!("a topic is limited to {bytes} bytes and {levels} levels"),

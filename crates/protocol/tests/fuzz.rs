@@ -4,8 +4,8 @@ use lamqtt_protocol::*;
 use lamqtt_testkit::mutations;
 
 fn exercise(request: Request) {
-    let (here, probe) =
-        (Point::new(44.5, 11.3).unwrap(), Region::circle(Point::new(44.5, 11.3).unwrap(), 500.0).unwrap());
+    let here = Point::new(44.5, 11.3).unwrap();
+    let probe = Region::circle(Point::new(44.5, 11.3).unwrap(), 500.0).unwrap();
     match request {
         Request::Publish(source, notice) => {
             notice.region.side(here, 20.0);
@@ -52,7 +52,8 @@ fn requests() {
         r#"{"_type":"location","lat":44.5,"lon":11.3,"tst":1700000000.0,"acc":5.0}"#,
         r#"{"id":7,"latitude":44.5,"longitude":11.3,"radius":100,"message":"m","topicGeofence":"t","topic":"t"}"#,
     ];
-    let (namespace, mut accepted) = (Namespace::default(), 0);
+    let namespace = Namespace::default();
+    let mut accepted = 0;
     for payload in mutations(&seeds) {
         let own = ["GPS_DATA", "MC_SUB", "GEOFENCE_DATA"].map(|topic| namespace.decode_request(topic, &payload, false));
         let reference = ["PUBLISH_POSITION", "PUBLISH_SUB", "PUBLISH_GEOFENCE"]

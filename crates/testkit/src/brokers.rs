@@ -23,7 +23,8 @@ impl Nats {
         let [ports, routes]: [Vec<u16>; 2] = [(); 2].map(|()| (0..size).map(|_| free_port()).collect());
         let peers: Vec<String> = routes.iter().map(|port| format!("nats://127.0.0.1:{port}")).collect();
         let node = |index: usize| {
-            let (file, store) = (folder.path().join(format!("{index}.conf")), folder.path().join(index.to_string()));
+            let file = folder.path().join(format!("{index}.conf"));
+            let store = folder.path().join(index.to_string());
             let cluster = format!("cluster {{ name: test, listen: 127.0.0.1:{}, routes: {peers:?} }}", routes[index]);
             let config = format!(
                 "server_name: node{index}\nlisten: 127.0.0.1:{}\njetstream {{ store_dir: {store:?} }}\n\
@@ -36,7 +37,9 @@ impl Nats {
             Some(Process::start(crate::server("nats-server").arg("-c").arg(file)))
         };
         let nodes = (0..size).map(node).collect();
-        ports.iter().for_each(|port| wait_until_serving(*port));
+        for port in ports.iter() {
+            wait_until_serving(*port);
+        }
         Self { nodes, ports, _folder: folder }
     }
 }
@@ -51,7 +54,9 @@ pub struct RabbitMq {
 impl RabbitMq {
     /// Returns once it takes MQTT messages.
     pub fn start() -> Self {
-        let (folder, port, names) = (TempDir::new().unwrap(), free_port(), free_port().to_string());
+        let folder = TempDir::new().unwrap();
+        let port = free_port();
+        let names = free_port().to_string();
         let path = |name: &str| folder.path().join(name);
         std::fs::write(path("plugins"), "[rabbitmq_mqtt].").unwrap();
         std::fs::write(

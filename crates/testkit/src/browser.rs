@@ -146,7 +146,8 @@ impl Browser {
     }
 
     fn with(rules: &str, more: &[String]) -> Self {
-        let (folder, port) = (TempDir::new().unwrap(), free_port());
+        let folder = TempDir::new().unwrap();
+        let port = free_port();
         let mut flags: Vec<String> = FLAGS.split_whitespace().map(String::from).collect();
         flags.push(format!("--host-resolver-rules={rules}MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"));
         flags.push(format!("--user-data-dir={}", folder.path().join("profile").display()));

@@ -114,7 +114,8 @@ fn answer(mut stream: TcpStream, site: &Mutex<Site>) -> std::io::Result<()> {
     let etag = format!("\"{}\"", BuildHasherDefault::<DefaultHasher>::default().hash_one(&page.body));
     let is_unchanged = status == 200 && head.contains(&etag);
     let (status, body) = if is_unchanged { (304, &[][..]) } else { (status, &page.body[..]) };
-    let (headers, length) = (&page.headers, body.len());
+    let headers = &page.headers;
+    let length = body.len();
     let head = format!("HTTP/1.1 {status} -\r\n{headers}ETag: {etag}\r\nContent-Length: {length}\r\nConnection: close");
     stream.write_all(&[head.as_bytes(), b"\r\n\r\n", body].concat())
 }

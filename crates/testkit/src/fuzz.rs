@@ -62,7 +62,8 @@ pub fn mutations<'a>(seeds: &'a [&str]) -> impl Iterator<Item = Vec<u8>> + 'a {
     (0..rounds).map(move |round| {
         let mut bytes = seeds[round % seeds.len()].as_bytes().to_vec();
         for _ in 0..=below(3) {
-            let (at, other) = (below(bytes.len()), seeds[below(seeds.len())].as_bytes());
+            let at = below(bytes.len());
+            let other = seeds[below(seeds.len())].as_bytes();
             let is_numeric = |byte: &&u8| b"0123456789.-".contains(byte);
             let number = at + bytes[at..].iter().take_while(|byte| !is_numeric(byte)).count();
             let (span, new): (_, Vec<u8>) = match below(8) {

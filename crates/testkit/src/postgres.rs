@@ -21,7 +21,8 @@ pub struct Postgres {
 impl Postgres {
     /// Returns once it takes connections.
     pub fn start() -> Self {
-        let (folder, port) = (TempDir::new().unwrap(), free_port());
+        let folder = TempDir::new().unwrap();
+        let port = free_port();
         if folder.path().metadata().unwrap().uid() == 0 {
             std::os::unix::fs::chown(&folder, Some(NOBODY), Some(NOBODY)).unwrap();
         }

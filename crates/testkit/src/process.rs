@@ -21,7 +21,8 @@ impl Process {
         let name = command.get_program().to_string_lossy().into_owned();
         let child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
         let mut child = child.unwrap_or_else(|e| panic!("cannot run {name} ({e}); `cargo xtask test` installs it"));
-        let (out, log) = (collect(child.stdout.take()), collect(child.stderr.take()));
+        let out = collect(child.stdout.take());
+        let log = collect(child.stderr.take());
         Self { child, name, out, log, taken: 0 }
     }
 
@@ -96,8 +97,13 @@ pub(crate) fn run(command: &mut Command) {
 }
 
 fn collect(stream: Option<impl Read + Send + 'static>) -> Lines {
-    let (lines, reader) = (Lines::default(), BufReader::new(stream.expect("the stream is piped")));
+    let lines = Lines::default();
+    let reader = BufReader::new(stream.expect("the stream is piped"));
     let sink = lines.clone();
-    std::thread::spawn(move || reader.lines().map_while(Result::ok).for_each(|line| sink.lock().unwrap().push(line)));
+    std::thread::spawn(move || {
+        for line in reader.lines().map_while(Result::ok) {
+            sink.lock().unwrap().push(line);
+        }
+    });
     lines
 }

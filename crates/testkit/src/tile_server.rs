@@ -105,6 +105,7 @@ fn respond(head: &str, answer: Answer) -> Vec<u8> {
     let headers = format!("ETag: {etag}\r\nAccess-Control-Allow-Origin: *\r\n");
     let range = head.lines().find_map(|line| line.strip_prefix("range: bytes=")?.split_once('-'));
     let Some((first, last)) = range else { return message(200, &headers, &file) };
-    let (first, last) = (first.parse().unwrap(), last.parse::<usize>().unwrap().min(file.len() - 1));
+    let first = first.parse().unwrap();
+    let last = last.parse::<usize>().unwrap().min(file.len() - 1);
     message(206, &format!("{headers}Content-Range: bytes {first}-{last}/{}\r\n", file.len()), &file[first..=last])
 }

@@ -162,7 +162,8 @@ impl Window {
         // From the display's memory, in XWD format. The driver's own screenshots can hang for ever.
         let screen = std::fs::read(&self.screen).unwrap();
         let field = |index: usize| u32::from_be_bytes(screen[4 * index..][..4].try_into().unwrap()) as usize;
-        let (pixels, stride) = (&screen[field(0) + 12 * field(19)..], field(12));
+        let pixels = &screen[field(0) + 12 * field(19)..];
+        let stride = field(12);
         let [left, top, width, height]: [usize; 4] =
             serde_json::from_value(self.run("return [screenX, screenY, innerWidth, innerHeight]")).unwrap();
         let rows = pixels.chunks(stride).skip(top).take(height);

@@ -24,9 +24,11 @@ fn the_tiles_in_view_are_those_of_the_place() {
 
 #[test]
 fn what_is_under_the_fingers_stays_there() {
-    let (before, after) = (camera(15.0), camera(15.0).moved([10.0, 20.0], [300.0, 500.0], 1.7));
+    let before = camera(15.0);
+    let after = camera(15.0).moved([10.0, 20.0], [300.0, 500.0], 1.7);
     let held = LatLon::from_world(before.at([10.0, 20.0]));
-    let (pixel, shift) = (after.frame().locate(held).unwrap(), after.shift());
+    let pixel = after.frame().locate(held).unwrap();
+    let shift = after.shift();
     assert!((pixel[0] + shift[0] - 300.0).abs() <= 0.5 && (pixel[1] + shift[1] - 500.0).abs() <= 0.5);
     assert_eq!((after.zoom, before.moved([0.0; 2], [0.0; 2], 99.0).zoom), (16.7, 20.0));
 }

@@ -69,7 +69,8 @@ fn a_locale_gives_the_language_and_its_country_the_units() {
 
 #[test]
 fn units_change_where_rounding_would_overflow_them() {
-    let (words, miles) = (Words::default(), Words::for_locale("en-US"));
+    let words = Words::default();
+    let miles = Words::for_locale("en-US");
     assert_eq!([7.4, 994.0, 996.0, 9_960.0].map(|metres| words.distance(metres)), ["7 m", "990 m", "1 km", "10 km"]);
     assert_eq!(
         [30.0, 400.0, 1e4].map(|metres| miles.distance(miles.round_distance(metres))),

@@ -106,7 +106,8 @@ mod tests {
 
     #[test]
     fn a_name_gets_ten_guesses_and_then_one_in_ten_seconds_and_locks_out_no_other() {
-        let (guesses, now) = (Guesses::default(), Instant::now());
+        let guesses = Guesses::default();
+        let now = Instant::now();
         assert_eq!(allowed(&guesses, "192.0.2.1", |_| "anna".into(), now), 10);
         assert_eq!(allowed(&guesses, "192.0.2.1", |_| "anna".into(), now + Duration::from_secs(25)), 2);
         assert_eq!(allowed(&guesses, "192.0.2.1", |_| "ben".into(), now), 10);
@@ -115,14 +116,17 @@ mod tests {
 
     #[test]
     fn other_names_and_other_addresses_of_one_network_gain_little() {
-        let (guesses, now) = (Guesses::default(), Instant::now());
+        let guesses = Guesses::default();
+        let now = Instant::now();
         assert_eq!(allowed(&guesses, "2001:db8::1", |attempt| attempt.to_string(), now), 100);
         assert_eq!(allowed(&guesses, "2001:db8::2", |attempt| attempt.to_string(), now), 0);
     }
 
     #[test]
     fn right_passwords_use_up_nothing() {
-        let (guesses, now, visitor) = (Guesses::default(), Instant::now(), "192.0.2.1".parse().unwrap());
+        let guesses = Guesses::default();
+        let now = Instant::now();
+        let visitor = "192.0.2.1".parse().unwrap();
         for _ in 0..500 {
             guesses.begin(visitor, "anna", now).unwrap();
             guesses.pardon(visitor, "anna");

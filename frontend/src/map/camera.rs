@@ -17,7 +17,9 @@ impl Map {
         if let Some(card) = props.selected.as_ref().filter(|_| self.visiting && !props.hidden)
             && let Some(Some(shapes)) = self.shapes.get(&card.region).cloned()
         {
-            (self.visiting, self.following, self.placed) = (false, false, true);
+            self.visiting = false;
+            self.following = false;
+            self.placed = true;
             self.look(self.camera.over(card.at.world()));
             self.fit(shapes.iter());
         }

@@ -46,7 +46,8 @@ impl Pointers {
     }
 
     fn grip(&self) -> ([f64; 2], f64) {
-        let (first, last) = (self.down[0].1, self.down[self.down.len() - 1].1);
+        let first = self.down[0].1;
+        let last = self.down[self.down.len() - 1].1;
         ([0, 1].map(|axis| (first[axis] + last[axis]) / 2.0), distance(first, last).max(1.0))
     }
 }

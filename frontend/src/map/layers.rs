@@ -35,7 +35,8 @@ pub fn graticule(camera: Camera) -> Html {
 
 /// Shapes in one style. A circle too small to see becomes a ring of a fixed size.
 pub fn outlines<'a>(class: &'static str, shapes: impl Iterator<Item = &'a Shape>, frame: Frame) -> Html {
-    let (mut circles, mut others) = (String::new(), Vec::new());
+    let mut circles = String::new();
+    let mut others = Vec::new();
     for drawn in shapes.filter_map(|shape| shape.draw(frame)) {
         match drawn {
             Drawn::Circle { centre: [x, y], radius } => {

@@ -145,7 +145,8 @@ impl Component for Map {
             }
             Message::Draw(draft) => {
                 // The map must hold still under the user's finger.
-                (self.following, self.draft) = (self.following && draft.is_none(), draft);
+                self.following = self.following && draft.is_none();
+                self.draft = draft;
                 None
             }
             Message::Typed(draft) => {
@@ -159,12 +160,15 @@ impl Component for Map {
             Message::Wheel(event) => Some(gestures::wheel(&event, place(&event))),
             Message::Key(name) => gestures::key(&name, self.focus()),
             Message::Recentre => {
-                (self.following, self.show_reports, self.placed) = (true, false, self.camera.zoom >= STREET_ZOOM - 2.0);
+                self.following = true;
+                self.show_reports = false;
+                self.placed = self.camera.zoom >= STREET_ZOOM - 2.0;
                 None
             }
             Message::ToggleReports => {
                 self.show_reports ^= true;
-                (self.following, self.placed) = (!self.show_reports, self.show_reports);
+                self.following = !self.show_reports;
+                self.placed = self.show_reports;
                 if self.show_reports {
                     self.fit(props.view.reports.iter());
                 }
@@ -185,9 +189,9 @@ impl Component for Map {
             Message::Measure => None,
             Message::Shapes(found) => {
                 let mut shapes = (*self.shapes).clone();
-                found
-                    .into_iter()
-                    .for_each(|(key, parts)| drop(shapes.entry(key).and_modify(|slot| *slot = Some(Arc::new(parts)))));
+                for (key, parts) in found {
+                    shapes.entry(key).and_modify(|slot| *slot = Some(Arc::new(parts)));
+                }
                 self.shapes = Shared(Arc::new(shapes));
                 None
             }
@@ -209,7 +213,8 @@ impl Component for Map {
     fn rendered(&mut self, context: &Context<Self>, first: bool) {
         let link = context.link();
         if let Some(surface) = self.surface.cast::<Element>().filter(|_| first) {
-            let (on_wheel, on_resize) = (link.callback(Message::Wheel), link.callback(|()| Message::Measure));
+            let on_wheel = link.callback(Message::Wheel);
+            let on_resize = link.callback(|()| Message::Measure);
             // Yew's own wheel listener is passive, and could not stop the page from zooming.
             self.listeners = vec![
                 EventListener::new_with_options(
@@ -240,8 +245,14 @@ impl Map {
                 let _ = self.surface.cast::<Element>()?.set_pointer_capture(id);
                 self.pointers.press(id, at);
             }
-            "pointerup" => self.pointers.release(id).into_iter().for_each(|at| self.tap(at, props)),
-            _ => drop(self.pointers.release(id)),
+            "pointerup" => {
+                if let Some(at) = self.pointers.release(id) {
+                    self.tap(at, props);
+                }
+            }
+            _ => {
+                self.pointers.release(id);
+            }
         }
         None
     }
@@ -255,7 +266,8 @@ impl Map {
         if let Some(draft) = &mut self.draft {
             return draft.points.push(LatLon::from_world(self.camera.at(at)));
         }
-        let (frame, shift) = (self.camera.frame(), self.camera.shift());
+        let frame = self.camera.frame();
+        let shift = self.camera.shift();
         let gap = |card: &Card| Some(gestures::distance(frame.locate(card.at)?, [at[0] - shift[0], at[1] - shift[1]]));
         let within_reach =
             props.notices.iter().filter_map(|card| Some((gap(card).filter(|gap| *gap < MARKER_REACH)?, card)));

@@ -19,7 +19,8 @@ impl Map {
     pub(super) fn picture(&self, context: &Context<Self>) -> Html {
         let (Props { view, notices, selected, hidden, sender, on_select, on_settings, sketch, on_sketch, .. }, link) =
             (context.props(), context.link());
-        let (frame, shift) = (self.camera.frame(), layers::translate(self.camera.shift()));
+        let frame = self.camera.frame();
+        let shift = layers::translate(self.camera.shift());
         let is_raster = view.tiles.as_ref().is_some_and(|tiles| !tiles.is_vector);
         let (pointer, key) =
             (link.callback(Message::Pointer), |name: &'static str| link.callback(move |_| Message::Key(name.into())));

@@ -101,14 +101,17 @@ fn TileImage(TileProps { url, place, onload }: &TileProps) -> Html {
     let retry = use_mut_ref(|| None);
     let href = use_state(|| None);
     let onerror = Callback::from({
-        let (count, setter) = (*failures, failures.setter());
+        let count = *failures;
+        let setter = failures.setter();
         move |()| {
-            let (pause, setter) = (FIRST_RETRY_MILLIS << count.min(MOST_DOUBLINGS), setter.clone());
+            let pause = FIRST_RETRY_MILLIS << count.min(MOST_DOUBLINGS);
+            let setter = setter.clone();
             retry.replace(Some(Timeout::new(pause, move || setter.set(count + 1))));
         }
     });
     let attempt = if *failures == 0 { url.clone() } else { format!("{url}?try={}", *failures) };
-    let (found, failed) = (href.setter(), onerror.clone());
+    let found = href.setter();
+    let failed = onerror.clone();
     use_effect_with(attempt, move |url| {
         let wanted = url.clone();
         spawn_local(async move {
@@ -121,7 +124,8 @@ fn TileImage(TileProps { url, place, onload }: &TileProps) -> Html {
         move || shell::release_image(&url)
     });
     let onerror = onerror.reform(|_| ());
-    let (setter, url) = (is_loaded.setter(), url.clone());
+    let setter = is_loaded.setter();
+    let url = url.clone();
     let onload = onload.reform(move |_| {
         setter.set(true);
         url.clone()

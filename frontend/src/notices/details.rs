@@ -36,12 +36,16 @@ pub fn Details(Props { card, view, onclose }: &Props) -> Html {
     };
     let is_over = matches!(card.body, Body::Warning(_)) && card.has_ended(view.now);
     let origin = [card.outside.then(|| say("for-outside").into()), Some(words().topic(&card.topic)), from];
-    let (link, ask) = (card.link.clone(), asked.setter());
-    let (copied, text) = (is_copied.setter(), sharing::text(card));
-    let (sharer, is_phone) = (sender.clone(), view.is_phone);
+    let link = card.link.clone();
+    let ask = asked.setter();
+    let copied = is_copied.setter();
+    let text = sharing::text(card);
+    let sharer = sender.clone();
+    let is_phone = view.is_phone;
     let onshare = move |_| copied.set(sharing::share(&text, is_phone, &sharer) == sharing::Outcome::Copied);
     let question = asked.as_ref().map(|link| {
-        let (close, browse) = (asked.setter(), sender.always(Command::Browse(link.clone())));
+        let close = asked.setter();
+        let browse = sender.always(Command::Browse(link.clone()));
         let onanswer = move |is_agreed: bool| {
             close.set(None);
             if is_agreed {

@@ -28,7 +28,8 @@ pub struct Props {
 
 #[component]
 pub fn Notices(Props { view, notices, history, on_show }: &Props) -> Html {
-    let (sender, search) = (use_sender(), use_state(String::new));
+    let sender = use_sender();
+    let search = use_state(String::new);
     let lists = Lists::new(notices, history, view, &search);
     let section = |title: &'static str, cards: &[&Card], action: Html| {
         html! {

@@ -63,7 +63,8 @@ pub fn Form(Props { publishing, topics, now, on_sketch, on_show }: &Props) -> Ht
     let on_send = if draft.priority == Card::URGENT { ask(Question::Urgent) } else { send.clone() };
     let dialog = question.map(|which| {
         let discard = sender.always(Command::Publish(Publish::Discard));
-        let (close, action) = (question.setter(), if which == Question::Urgent { send } else { discard });
+        let close = question.setter();
+        let action = if which == Question::Urgent { send } else { discard };
         let onanswer = Callback::from(move |is_agreed: bool| {
             close.set(None);
             if is_agreed {

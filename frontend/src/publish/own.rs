@@ -33,7 +33,8 @@ pub fn OwnNotices(Props { publishing, now, on_show }: &Props) -> Html {
         Callback::from(move |_: MouseEvent| setter.set(Some(which.clone())))
     };
     let answering = |command: Publish| {
-        let (close, sender) = (question.setter(), sender.clone());
+        let close = question.setter();
+        let sender = sender.clone();
         Callback::from(move |is_agreed: bool| {
             close.set(None);
             if is_agreed {

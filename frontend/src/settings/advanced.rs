@@ -84,7 +84,8 @@ struct TilesProps {
 fn TilesForm(TilesProps { display }: &TilesProps) -> Html {
     let (sender, error) = use_form(Callback::noop());
     let typed = use_state(|| display.tiles.clone());
-    let (reset, setter) = (typed.setter(), typed.setter());
+    let reset = typed.setter();
+    let setter = typed.setter();
     use_effect_with(display.tiles.clone(), move |tiles| reset.set(tiles.clone()));
     let command = Command::SetDisplay(Display { tiles: (*typed).clone(), ..display.clone() });
     html! {

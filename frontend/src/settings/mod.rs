@@ -6,7 +6,7 @@ mod appearance;
 mod privacy;
 mod topics;
 
-use nearcast_view::{Command, Mode, Profile, View, Watched};
+use nearcast_view::{Command, Mode, View, Watched};
 use yew::prelude::*;
 
 pub use self::advanced::Advanced;
@@ -27,8 +27,11 @@ pub struct Props {
 
 #[component]
 pub fn Settings(Props { view, on_checks, on_advanced }: &Props) -> Html {
-    let (sender, erasing) = (use_sender(), use_state(|| false));
-    let (ask, close, erase) = (erasing.setter(), erasing.setter(), sender.clone());
+    let sender = use_sender();
+    let erasing = use_state(|| false);
+    let ask = erasing.setter();
+    let close = erasing.setter();
+    let erase = sender.clone();
     let onanswer = move |agreed: bool| {
         close.set(false);
         if agreed {

@@ -46,7 +46,8 @@ pub struct Props {
 #[component]
 pub fn FilterForm(Props { profile }: &Props) -> Html {
     let typed = use_state(String::new);
-    let (clear, setter) = (typed.setter(), typed.setter());
+    let clear = typed.setter();
+    let setter = typed.setter();
     let (form, error) = use_form(Callback::from(move |()| clear.set(String::new())));
     let filters: Vec<&str> = profile.topics.iter().map(|topic| topic.filter.as_str()).collect();
     html! {

@@ -60,7 +60,8 @@ impl Core {
     pub(super) fn preview(&self, invitation: &Invitation) -> Preview {
         let invite = &invitation.invite;
         let login = self.login_for(invitation);
-        let (old, words) = (&self.settings, self.words());
+        let old = &self.settings;
+        let words = self.words();
         let stored = if self.secrets.password.is_empty() { "" } else { words.say("join-stored-password") };
         let password = match login.password.as_deref() {
             Some("") => "",

@@ -265,7 +265,8 @@ impl Core {
     }
 
     fn words(&self) -> Words {
-        let (device, chosen) = (Words::for_locale(&self.setup.locale), &self.settings.display);
+        let device = Words::for_locale(&self.setup.locale);
+        let chosen = &self.settings.display;
         Words { language: chosen.language.unwrap_or(device.language), units: chosen.units.unwrap_or(device.units) }
     }
 

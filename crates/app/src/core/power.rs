@@ -164,7 +164,8 @@ impl Core {
     }
 
     pub(super) fn is_pulse_due(&self) -> bool {
-        let (pulse, stored) = (self.pulse, self.records.stored_pulse);
+        let pulse = self.pulse;
+        let stored = self.records.stored_pulse;
         let has_aged = match (pulse.alive_at, stored.alive_at) {
             (Some(alive_at), Some(stored)) => alive_at.since(stored) >= PULSE_INTERVAL,
             (alive_at, stored) => alive_at != stored,

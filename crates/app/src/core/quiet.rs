@@ -14,7 +14,8 @@ impl Core {
         let hours = self.settings.display.quiet_hours?;
         let local = (self.reading.calendar.millis() / 1000) as i64 + i64::from(self.utc_offset);
         let [from, to] = [hours.from, hours.to].map(|minutes| i64::from(minutes) * 60);
-        let (elapsed, length) = ((local - from).rem_euclid(DAY), (to - from).rem_euclid(DAY));
+        let elapsed = (local - from).rem_euclid(DAY);
+        let length = (to - from).rem_euclid(DAY);
         (elapsed < length).then(|| self.now + Duration::from_secs((length - elapsed) as u64))
     }
 }

@@ -133,7 +133,8 @@ impl Core {
 
     pub(super) fn sort_out_alerts(&mut self) {
         let access = self.device.access(Permission::Notifications);
-        let (words, languages) = (self.words(), self.languages());
+        let words = self.words();
+        let languages = self.languages();
         let least_priority = if self.quiet_until().is_some() { Card::URGENT } else { 1 };
         let profile = if self.settings.mode == Mode::Demo { &self.demo_profile } else { &self.settings.profile };
         let Some(Session { client, notifier, recorder, .. }) = &mut self.session else { return };
@@ -169,7 +170,8 @@ impl Core {
             }
             records.stored = None;
         }
-        let (privacy, inbox) = (session.client.privacy_memory(), session.client.inbox());
+        let privacy = session.client.privacy_memory();
+        let inbox = session.client.inbox();
         let stored = records.stored.as_ref();
         let mut steps = Vec::new();
         if stored.is_none() || is_pulse_due {
@@ -226,7 +228,8 @@ impl Core {
 
     pub(super) fn send_alerts(&mut self) {
         let is_allowed = self.device.access(Permission::Notifications) == Access::Granted;
-        let (words, languages) = (self.words(), self.languages());
+        let words = self.words();
+        let languages = self.languages();
         let Some(session) = self.session.as_mut().filter(|session| is_allowed && session.client.may_alert()) else {
             return;
         };

@@ -42,7 +42,7 @@ impl Running {
             }
             Event::Accepted(number) => {
                 let Some(delivery) = self.intake.outbox.settle(number) else { return Ok(()) };
-                self.has_paid_visit |=
+                self.has_delivered_visit |=
                     matches!(&delivery.notification, Notification::Notice(v) if v.notice.event.is_visit());
                 self.intake.counts.delivered += 1;
                 self.intake.engine.confirm(delivery);
@@ -67,8 +67,11 @@ impl Running {
                 self.announce();
             }
             Event::Up => {
-                (self.down_since, self.failure, self.listed) = (None, None, None);
-                (self.unannounced, self.is_hurried) = (self.intake.owned, true);
+                self.down_since = None;
+                self.failure = None;
+                self.listed = None;
+                self.unannounced = self.intake.owned;
+                self.is_hurried = true;
                 if !self.config.storage.is_shared() {
                     self.hang_ups.handle_up();
                     self.begin_catching_up();
@@ -113,8 +116,7 @@ impl Running {
     fn answer_call(&mut self, message: &Message) {
         match serde_json::from_slice(&message.payload) {
             Ok(Call::Who(name)) if !message.retain => {
-                let answer =
-                    Call::Here(store_hash(&self.keeper)).on(Probe::answer_topic(&self.config.namespace, &name));
+                let answer = Call::Here(store_hash(&self.store)).on(Probe::answer_topic(&self.config.namespace, &name));
                 self.links.main.publish(answer, UNNUMBERED);
             }
             Ok(Call::Drained(run)) if run == self.run => self.phase = Phase::Finishing,

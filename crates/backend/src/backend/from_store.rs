@@ -11,7 +11,7 @@ use crate::intake::{Arrival, Intake};
 use crate::lanes::{LEAD, Lanes};
 use crate::links::Queue;
 use crate::replays::Replays;
-use crate::store::{Forwarded, Keeper, Kind, Loaded, News, Tidings};
+use crate::store::{Forwarded, Kind, Loaded, News, StoreThread, StoreUpdate};
 use crate::{Config, Error, now};
 
 /// A backend that is cut off from the broker for this long leaves its lanes to the others.
@@ -23,9 +23,11 @@ impl Running {
     /// Begins an exchange with the store, unless there is nothing to say or hear.
     pub(super) fn commit(&mut self, release: Lanes, is_leaving: bool) {
         let Intake { engine, outbox, batch, replays, owned, has_unstored_visit, .. } = &mut self.intake;
-        (self.is_hurried, self.has_paid_visit, *has_unstored_visit) = (false, false, false);
+        self.is_hurried = false;
+        self.has_delivered_visit = false;
+        *has_unstored_visit = false;
         replays.write_changes(&mut batch.rows);
-        outbox.write_debts(&mut batch.rows, *owned);
+        outbox.write_pending(&mut batch.rows, *owned);
         // Only when every lane goes at once. A link would send these on its return, after the next backend's.
         let has_strays = !release.is_empty() && release == *owned && outbox.has_in_flight(release);
         if !release.is_empty() {
@@ -41,8 +43,9 @@ impl Running {
         let mut batch = std::mem::take(batch);
         batch.active = !is_leaving && self.down_since.is_none_or(|since| since.elapsed() < GRACE);
         batch.hungry = self.phase == Phase::Serving && self.backlog.len() == 0 && outbox.leaving().is_empty();
-        (batch.release, self.commit_bytes) = (release, batch.rows.bytes());
-        self.keeper.send(batch);
+        batch.release = release;
+        self.commit_bytes = batch.rows.bytes();
+        self.store.send(batch);
         outbox.commit_begun();
         self.commit_began = Instant::now();
         if release.is_empty() {
@@ -87,15 +90,16 @@ impl Running {
                 self.commit(release, true);
             }
             if self.intake.outbox.is_committing() {
-                self.others = self.keeper.answer().await?.others;
+                self.others = self.store.answer().await?.others;
                 self.intake.outbox.commit_done();
             }
         }
         Ok(())
     }
 
-    pub(super) fn take_tidings(&mut self, tidings: Tidings) -> Result<(), Error> {
-        let (Tidings { news, gained, loaded, surplus, inbox, others }, now) = (tidings, now());
+    pub(super) fn apply_store_update(&mut self, update: StoreUpdate) -> Result<(), Error> {
+        let StoreUpdate { news, gained, loaded, surplus, inbox, others } = update;
+        let now = now();
         for news in news {
             match news {
                 News::Published(kept) => {
@@ -105,7 +109,9 @@ impl Running {
                     self.intake.engine.adopt(version, now);
                 }
                 // It may have expired here first.
-                News::Withdrawn(name) => drop(self.intake.engine.handle(Request::Withdraw(name), now)),
+                News::Withdrawn(name) => {
+                    let _ = self.intake.engine.handle(Request::Withdraw(name), now);
+                }
             }
         }
         self.intake.collect(true);
@@ -117,7 +123,8 @@ impl Running {
             match forwarded {
                 Forwarded::Message { topic, payload, properties, retain } => {
                     let mut message = Message::new(topic, payload);
-                    (message.properties, message.retain) = (properties, retain);
+                    message.properties = properties;
+                    message.retain = retain;
                     self.receive(message, Arrival::Inbox(id), now);
                 }
                 Forwarded::Counts { backend, counts } => {
@@ -141,8 +148,10 @@ impl Running {
         let Loaded { snapshot, histories, filters, owed_rows } = loaded;
         let held_back = snapshot.notices.iter().filter(|version| version.is_scheduled(now())).cloned().collect();
         self.intake.engine.restore(snapshot, now());
-        // The debts are in the outbox again, and the commit that deletes these rows writes them anew.
-        owed_rows.into_iter().for_each(|(lane, key)| self.intake.batch.rows.delete(Kind::Owed, key, lane));
+        // The pending deliveries are in the outbox again, and the commit that deletes these rows writes them anew.
+        for (lane, key) in owed_rows {
+            self.intake.batch.rows.delete(Kind::Owed, key, lane);
+        }
         self.intake.collect(true);
         self.unannounced = self.unannounced.with(gained);
         if gained.has(LEAD) {
@@ -155,7 +164,7 @@ impl Running {
                 self.is_session_up = false;
                 self.links.set_session(Some(queue(
                     &self.config,
-                    &self.keeper,
+                    &self.store,
                     &mut self.intake,
                     &filters,
                     self.has_roll_call,
@@ -175,7 +184,7 @@ impl Running {
 /// The queueing session. Its filters are stored, so that a later start can end those that it no longer wants.
 pub(super) fn queue(
     config: &Config,
-    keeper: &Keeper,
+    store: &StoreThread,
     intake: &mut Intake,
     former: &[String],
     has_roll_call: bool,
@@ -184,7 +193,7 @@ pub(super) fn queue(
     intake.routes.set_former_filters(former);
     intake.batch.rows.put(Kind::Filters, String::new(), LEAD, &filters);
     // Another prefix gets another session, so that nothing queued for one is read as the other's.
-    let session = xxhash_rust::xxh3::xxh3_64_with_seed(config.namespace.prefix().as_bytes(), keeper.instance);
+    let session = xxhash_rust::xxh3::xxh3_64_with_seed(config.namespace.prefix().as_bytes(), store.instance);
     Queue {
         client_id: config.client_id.clone().unwrap_or_else(|| format!("lamqtt{session:016x}")),
         unqueued_filters: intake.routes.position_filters(),

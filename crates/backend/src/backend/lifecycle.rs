@@ -8,7 +8,7 @@ use tokio::sync::watch;
 
 use super::{Backend, Running, reopening};
 use crate::metrics::{self, Readings};
-use crate::store::Keeper;
+use crate::store::StoreThread;
 use crate::{Config, Error, now};
 
 enum Ending {
@@ -31,17 +31,18 @@ impl Backend {
         if districts.paths().len() > 0 {
             tracing::info!("{} districts", districts.paths().len());
         }
-        let (keeper, first) = Keeper::open(&config.storage, false)?;
+        let (store, first) = StoreThread::open(&config.storage, false)?;
         let notices = first.loaded.as_ref().map_or(0, |loaded| loaded.snapshot.notices.len());
         tracing::info!("data in {}: {notices} notices", config.storage);
         let engine = Engine::new(config.position_ttl).with_districts(districts);
         let engine = engine.with_phone_topics(config.owntracks_topics.clone());
-        Ok(Self { config, keeper, first, engine, opened_at: now() })
+        Ok(Self { config, store, first, engine, opened_at: now() })
     }
 
     /// Serves until `stop` completes. An unreachable broker is waited for, and so is a cluster's lost database.
     pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<(), Error> {
-        let (readings, mut stop) = (watch::Sender::new(Readings::default()), std::pin::pin!(stop));
+        let readings = watch::Sender::new(Readings::default());
+        let mut stop = std::pin::pin!(stop);
         if let Some(address) = self.config.metrics {
             tokio::spawn(metrics::serve(metrics::listen(address).await?, readings.subscribe()));
         }
@@ -72,7 +73,7 @@ impl Backend {
         };
         match ended {
             Ok(()) => running.stop().await.map(|()| Ending::Stopped),
-            Err(error) if running.keeper.has_lost_its_database() => {
+            Err(error) if running.store.has_lost_its_database() => {
                 tracing::warn!("{error}; connecting again");
                 Ok(Ending::DatabaseLost(Box::new(running.config)))
             }

@@ -29,7 +29,7 @@ use crate::lanes::{LEAD, Lanes};
 use crate::links::Links;
 use crate::metrics::Readings;
 use crate::probe::{Call, Claim};
-use crate::store::{Forwarded, Keeper, Tidings};
+use crate::store::{Forwarded, StoreThread, StoreUpdate};
 use crate::{Config, Error, now};
 
 /// The most events handled between two looks at the store and the clock.
@@ -48,8 +48,8 @@ const STOP_WAIT: Duration = Duration::from_secs(5);
 /// A backend with its data loaded.
 pub struct Backend {
     config: Config,
-    keeper: Keeper,
-    first: Tidings,
+    store: StoreThread,
+    first: StoreUpdate,
     engine: Engine,
     opened_at: Time,
 }
@@ -58,7 +58,7 @@ struct Running {
     config: Config,
     /// A random number for this run.
     run: u64,
-    keeper: Keeper,
+    store: StoreThread,
     intake: Intake,
     backlog: Backlog,
     census: Census,
@@ -82,7 +82,7 @@ struct Running {
     /// Whether to commit without waiting for the next tick.
     is_hurried: bool,
     /// Whether the broker has accepted an ENTER, EXIT or DWELL since the last commit.
-    has_paid_visit: bool,
+    has_delivered_visit: bool,
     /// How many more commits visits may ask for in this tick.
     visit_commits: u8,
     commit_began: Instant,
@@ -103,17 +103,19 @@ enum Phase {
 
 impl Running {
     fn start(backend: Backend, findings: Findings, readings: watch::Sender<Readings>) -> Result<Self, Error> {
-        let (Backend { config, keeper, first, engine, opened_at }, run) = (backend, rand::random());
-        let (mut intake, has_roll_call) = (Intake::new(engine, &config, run), findings.has_roll_call);
+        let Backend { config, store, first, engine, opened_at } = backend;
+        let run = rand::random();
+        let mut intake = Intake::new(engine, &config, run);
+        let has_roll_call = findings.has_roll_call;
         intake.limits = findings.limits;
-        let claim = Claim { started: opened_at, run, cluster: config.storage.is_shared().then(|| store_hash(&keeper)) };
+        let claim = Claim { started: opened_at, run, cluster: config.storage.is_shared().then(|| store_hash(&store)) };
         let mut catch_up = CatchUp::default();
         let offline = Message::new(config.namespace.status(), Reply::offline_payload()).retained();
         let links = if config.storage.is_shared() {
             Links::in_cluster(config.broker.clone(), offline, intake.routes.lane_filters(Lanes::default()))
         } else {
             let former = first.loaded.as_ref().map_or(&[][..], |loaded| &loaded.filters);
-            let queue = from_store::queue(&config, &keeper, &mut intake, former, has_roll_call);
+            let queue = from_store::queue(&config, &store, &mut intake, former, has_roll_call);
             if queue.unqueued_filters.is_empty() {
                 tracing::warn!(
                     "a relay filter takes in positions too, so they can crowd notices out of the broker's queue"
@@ -128,7 +130,7 @@ impl Running {
             is_session_up: !config.storage.is_shared(),
             config,
             run,
-            keeper,
+            store,
             intake,
             backlog: Backlog::default(),
             links,
@@ -145,14 +147,14 @@ impl Running {
             unannounced: Lanes::default(),
             others: 0,
             is_hurried: false,
-            has_paid_visit: false,
+            has_delivered_visit: false,
             visit_commits: VISIT_COMMITS,
             commit_began: Instant::now(),
             commit_bytes: 0,
             flushed_at: Instant::now(),
             listed: None,
         };
-        running.take_tidings(first)?;
+        running.apply_store_update(first)?;
         running.start_sentry();
         Ok(running)
     }
@@ -175,11 +177,11 @@ impl Running {
                         self.take_event(which, event, now)?;
                     }
                 }
-                tidings = self.keeper.answer() => {
+                update = self.store.answer() => {
                     self.intake.outbox.commit_done();
                     self.intake.counts.commits += 1;
                     self.intake.counts.commit_time += self.commit_began.elapsed();
-                    self.take_tidings(tidings?)?;
+                    self.apply_store_update(update?)?;
                 }
                 _ = ticks.tick() => self.tick(),
             }
@@ -210,13 +212,15 @@ impl Running {
     /// Works off the backlog, begins a commit if one is wanted, and sends what may go.
     fn flush(&mut self) {
         while self.backlog.len() > 0 && (self.has_room() || self.phase == Phase::Finishing) {
-            self.backlog.pop().into_iter().for_each(|job| self.intake.work(job, now()));
+            if let Some(job) = self.backlog.pop() {
+                self.intake.work(job, now());
+            }
         }
         if self.config.storage.is_shared() {
             self.notice_a_pause();
             self.finish_handover();
         }
-        let for_visits = (self.has_paid_visit || self.intake.has_unstored_visit) && self.visit_commits > 0;
+        let for_visits = (self.has_delivered_visit || self.intake.has_unstored_visit) && self.visit_commits > 0;
         if (self.is_hurried || for_visits || self.intake.outbox.wants_commit()) && !self.intake.outbox.is_committing() {
             self.visit_commits -= u8::from(for_visits);
             self.commit(Lanes::default(), false);
@@ -239,10 +243,13 @@ impl Running {
     fn tick(&mut self) {
         let now = now();
         self.intake.handle_timeout(now);
-        (self.is_hurried, self.visit_commits) = (true, VISIT_COMMITS);
-        let (engine, leads) = (&self.intake.engine, self.is_ready && self.intake.owned.has(LEAD));
+        self.is_hurried = true;
+        self.visit_commits = VISIT_COMMITS;
+        let engine = &self.intake.engine;
+        let leads = self.is_ready && self.intake.owned.has(LEAD);
         if self.is_ready && engine.districts().paths().len() > 0 && self.census.is_due(now) {
-            let (backend, counts) = (self.run, engine.head_counts());
+            let backend = self.run;
+            let counts = engine.head_counts();
             if leads {
                 self.census.add(backend, counts, now);
                 let counts =
@@ -293,6 +300,6 @@ impl Running {
 }
 
 /// Tells the backends of one cluster from any other, without giving away their session's client id.
-fn store_hash(keeper: &Keeper) -> u64 {
-    xxhash_rust::xxh3::xxh3_64(&keeper.instance.to_le_bytes()) >> 32
+fn store_hash(store: &StoreThread) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(&store.instance.to_le_bytes()) >> 32
 }

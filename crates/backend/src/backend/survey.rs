@@ -70,7 +70,7 @@ impl Backend {
         if !probe.is_permitted().await {
             return Ok(Findings::default());
         }
-        let colleague = self.config.storage.is_shared().then(|| store_hash(&self.keeper));
+        let colleague = self.config.storage.is_shared().then(|| store_hash(&self.store));
         if probe.running_backend().await.is_some_and(|store| Some(store) != colleague) {
             return Err(Error::Duplicate(self.config.broker.to_string()));
         }

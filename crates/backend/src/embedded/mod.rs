@@ -169,7 +169,8 @@ async fn listen(
     // The busy check would turn clients away whenever anything else loads the machine.
     let context = ServerContext::new().busy_check_enable(false).build().await;
     *context.extends.retain_mut().await = Box::new(Retained(DefaultRetainStorage::new()));
-    let (password, has_logins) = (format!("{:032x}", rand::random::<u128>()), config.users.is_some());
+    let password = format!("{:032x}", rand::random::<u128>());
+    let has_logins = config.users.is_some();
     let peers = tls::Peers::default();
     if let Some(users) = config.users.clone() {
         Guard::install(&context, &config, users, password.clone(), peers.clone()).await?;
@@ -191,7 +192,8 @@ async fn listen(
         let inner = bind(if asked.tls { ANY_LOOPBACK_PORT } else { asked.address }, asked.websocket, has_logins);
         let (inner, address) =
             inner.and_then(|inner| inner.local_addr().map(|at| (inner, at))).map_err(|e| busy(&e))?;
-        (server, listener.address) = (server.listener_by_id(inner, id), address);
+        server = server.listener_by_id(inner, id);
+        listener.address = address;
         if let Some(acceptors) = acceptors.clone().filter(|_| asked.tls) {
             let outer = tokio::net::TcpListener::bind(asked.address).await.map_err(|error| busy(&error))?;
             listener.address = outer.local_addr().map_err(|error| busy(&error))?;

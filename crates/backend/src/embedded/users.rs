@@ -112,7 +112,8 @@ impl Users {
         let mut users = self.read()?;
         let outcome = change(&mut users)?;
         let write = || -> io::Result<()> {
-            let (draft, mut options) = (self.0.with_extension("new"), fs::File::options());
+            let draft = self.0.with_extension("new");
+            let mut options = fs::File::options();
             #[cfg(unix)]
             std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
             let mut file = options.write(true).create(true).truncate(true).open(&draft)?;

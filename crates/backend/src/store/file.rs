@@ -5,7 +5,7 @@ use std::path::Path;
 use redb::{Builder, ConcurrencyMode, Database, DatabaseError, ReadTransaction};
 use redb::{ReadableDatabase, ReadableTable, TableDefinition};
 
-use super::{Batch, FORMAT, Fault, Loaded, Store, Tidings, check_format};
+use super::{Batch, FORMAT, Fault, Loaded, Store, StoreUpdate, check_format};
 use crate::lanes::Lanes;
 
 pub(super) const FILE: &str = "backend.redb";
@@ -68,7 +68,8 @@ pub(super) fn load(transaction: &ReadTransaction) -> Result<Loaded, Fault> {
 impl File {
     fn write(&self, batch: &Batch) -> Result<(), redb::Error> {
         let transaction = self.database.begin_write()?;
-        let (mut rows, mut full_key) = (transaction.open_table(ROWS)?, Vec::new());
+        let mut rows = transaction.open_table(ROWS)?;
+        let mut full_key = Vec::new();
         for (kind, key, _, value) in batch.rows.iter() {
             full_key.clear();
             full_key.push(kind);
@@ -84,16 +85,20 @@ impl File {
 }
 
 impl Store for File {
-    fn exchange(&mut self, batch: Batch) -> Result<Tidings, Fault> {
+    fn exchange(&mut self, batch: Batch) -> Result<StoreUpdate, Fault> {
         if !batch.rows.is_empty() {
             self.write(&batch).map_err(|error| {
                 format!("writing failed ({error}); is the disk full? Everything that was acknowledged is kept")
             })?;
         }
         if std::mem::replace(&mut self.is_loaded, true) {
-            return Ok(Tidings::default());
+            return Ok(StoreUpdate::default());
         }
-        Ok(Tidings { gained: Lanes::ALL, loaded: Some(load(&self.database.begin_read()?)?), ..Tidings::default() })
+        Ok(StoreUpdate {
+            gained: Lanes::ALL,
+            loaded: Some(load(&self.database.begin_read()?)?),
+            ..StoreUpdate::default()
+        })
     }
 }
 

@@ -35,7 +35,7 @@ type Fault = Box<dyn std::error::Error + Send + Sync>;
 
 trait Store {
     /// Applies all of `batch` or nothing, and returns once it is on disk.
-    fn exchange(&mut self, batch: Batch) -> Result<Tidings, Fault>;
+    fn exchange(&mut self, batch: Batch) -> Result<StoreUpdate, Fault>;
 
     /// Called each second that passes without a batch.
     fn stay_alive(&mut self) -> Result<(), Fault> {
@@ -61,7 +61,7 @@ pub(crate) struct Batch {
 
 /// What a store answers.
 #[derive(Default)]
-pub(crate) struct Tidings {
+pub(crate) struct StoreUpdate {
     /// What the lead has done to the notices.
     pub news: Vec<News>,
     pub gained: Lanes,
@@ -75,58 +75,63 @@ pub(crate) struct Tidings {
 }
 
 /// A store on its thread.
-pub(crate) struct Keeper {
+pub(crate) struct StoreThread {
     /// A random number that tells this data from any other.
     pub instance: u64,
     place: String,
     has_lost_its_database: bool,
     batches: Option<mpsc::Sender<Batch>>,
-    tidings: tokio::sync::mpsc::Receiver<Result<Tidings, Fault>>,
+    updates: tokio::sync::mpsc::Receiver<Result<StoreUpdate, Fault>>,
     thread: Option<std::thread::JoinHandle<()>>,
 }
 
-impl Keeper {
+impl StoreThread {
     /// Opens or creates the store, and makes the first exchange.
-    pub fn open(storage: &Storage, active: bool) -> Result<(Self, Tidings), Error> {
+    pub fn open(storage: &Storage, active: bool) -> Result<(Self, StoreUpdate), Error> {
         let (batches, batch_queue) = mpsc::channel::<Batch>();
-        let (tidings_queue, tidings) = tokio::sync::mpsc::channel(1);
+        let (update_queue, updates) = tokio::sync::mpsc::channel(1);
         let (opened, opening) = mpsc::channel();
-        let (place, storage) = (storage.to_string(), storage.clone());
+        let place = storage.to_string();
+        let storage = storage.clone();
         let thread = std::thread::spawn(move || {
             let first = storage.open().and_then(|(mut store, instance)| {
-                let tidings = store.exchange(Batch { active, ..Batch::default() })?;
-                Ok((store, instance, tidings))
+                let update = store.exchange(Batch { active, ..Batch::default() })?;
+                Ok((store, instance, update))
             });
             match first {
-                Ok((store, instance, tidings)) => {
-                    let _ = opened.send(Ok((instance, tidings)));
-                    serve(store, &batch_queue, &tidings_queue);
+                Ok((store, instance, update)) => {
+                    let _ = opened.send(Ok((instance, update)));
+                    serve(store, &batch_queue, &update_queue);
                 }
-                Err(fault) => drop(opened.send(Err(fault))),
+                Err(fault) => {
+                    let _ = opened.send(Err(fault));
+                }
             }
         });
-        let mut keeper = Self {
+        let mut store = Self {
             instance: 0,
             place,
             has_lost_its_database: false,
             batches: Some(batches),
-            tidings,
+            updates,
             thread: Some(thread),
         };
-        let (instance, first) = keeper.explain(opening.recv().ok())?;
-        keeper.instance = instance;
-        Ok((keeper, first))
+        let (instance, first) = store.explain(opening.recv().ok())?;
+        store.instance = instance;
+        Ok((store, first))
     }
 
     /// Starts an exchange. The answer to the one before must have come.
     pub fn send(&self, batch: Batch) {
         // A store that has failed says so through `answer`.
-        self.batches.iter().zip([batch]).for_each(|(batches, batch)| drop(batches.send(batch)));
+        if let Some(batches) = &self.batches {
+            let _ = batches.send(batch);
+        }
     }
 
     /// Safe to cancel.
-    pub async fn answer(&mut self) -> Result<Tidings, Error> {
-        let answer = self.tidings.recv().await;
+    pub async fn answer(&mut self) -> Result<StoreUpdate, Error> {
+        let answer = self.updates.recv().await;
         self.has_lost_its_database = matches!(&answer, Some(Err(fault)) if is_of_the_database(fault));
         self.explain(answer)
     }
@@ -147,18 +152,20 @@ impl Keeper {
 }
 
 /// Waits for the store to close, so that the next backend can open it.
-impl Drop for Keeper {
+impl Drop for StoreThread {
     fn drop(&mut self) {
         self.batches = None;
-        self.tidings.close();
-        self.thread.take().into_iter().for_each(|thread| drop(thread.join()));
+        self.updates.close();
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }
 
 fn serve(
     mut store: Box<dyn Store>,
     batches: &mpsc::Receiver<Batch>,
-    answers: &tokio::sync::mpsc::Sender<Result<Tidings, Fault>>,
+    answers: &tokio::sync::mpsc::Sender<Result<StoreUpdate, Fault>>,
 ) {
     loop {
         let answer = match batches.recv_timeout(Duration::from_secs(1)) {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use postgres::Client;
 use postgres::fallible_iterator::FallibleIterator;
 
-use super::{Batch, FORMAT, Fault, Loaded, Store, Tidings, check_format};
+use super::{Batch, FORMAT, Fault, Loaded, Store, StoreUpdate, check_format};
 use crate::lanes::{LEAD, Lane, Lanes};
 
 /// The lock that every active backend shares, so that they can count each other.
@@ -56,47 +56,50 @@ pub(super) fn open(url: &str) -> Result<(Box<dyn Store>, u64), Fault> {
     client.batch_execute("COMMIT")?;
     check_format(meta.get::<_, i64>(0) as u64)?;
     let instance = meta.get::<_, i64>(1) as u64;
-    let (locks, owned, pruned) = (instance as i32 & i32::MAX, Lanes::default(), Instant::now());
+    let locks = instance as i32 & i32::MAX;
+    let owned = Lanes::default();
+    let pruned = Instant::now();
     let store = Postgres { client, locks, owned, is_member: false, others: 0, cursor: None, balanced: None, pruned };
     Ok((Box::new(store), instance))
 }
 
 impl Store for Postgres {
-    fn exchange(&mut self, batch: Batch) -> Result<Tidings, Fault> {
+    fn exchange(&mut self, batch: Batch) -> Result<StoreUpdate, Fault> {
         self.write(&batch)?;
         for lane in batch.release.iter() {
             self.lock("pg_advisory_unlock", lane.into())?;
         }
         self.owned = self.owned.without(batch.release);
-        let (mut tidings, was_lead) = (Tidings::default(), self.owned.has(LEAD));
+        let mut update = StoreUpdate::default();
+        let was_lead = self.owned.has(LEAD);
         if batch.active != self.is_member || self.balanced.is_none_or(|last| last.elapsed() >= BALANCE_EVERY) {
-            self.balance(batch.active, &mut tidings)?;
+            self.balance(batch.active, &mut update)?;
         }
-        tidings.others = self.others;
+        update.others = self.others;
         // News comes before the rows, because marks refer to versions; and after the lock, so that a lead has all.
         let wanted = match self.cursor {
             Some(cursor) => {
-                tidings.news = if was_lead { Vec::new() } else { self.read_news(cursor)? };
-                tidings.gained
+                update.news = if was_lead { Vec::new() } else { self.read_news(cursor)? };
+                update.gained
             }
             None => {
                 self.cursor = Some(self.client.query_one("SELECT coalesce(max(id), 0) FROM lamqtt_news", &[])?.get(0));
-                tidings.gained.with(Lanes::from_iter([LEAD]))
+                update.gained.with(Lanes::from_iter([LEAD]))
             }
         };
-        tidings.loaded = (!wanted.is_empty()).then(|| self.read_rows(wanted)).transpose()?;
+        update.loaded = (!wanted.is_empty()).then(|| self.read_rows(wanted)).transpose()?;
         if batch.hungry {
             let query = "SELECT id, body FROM lamqtt_inbox WHERE lane = ANY($1) ORDER BY id LIMIT $2";
-            for row in self.client.query(query, &[&numbers(self.owned.without(tidings.surplus)), &INBOX_BATCH])? {
+            for row in self.client.query(query, &[&numbers(self.owned.without(update.surplus)), &INBOX_BATCH])? {
                 let forwarded = serde_json::from_slice(row.get(1)).map_err(|_| "a row of lamqtt_inbox is damaged")?;
-                tidings.inbox.push((row.get(0), forwarded));
+                update.inbox.push((row.get(0), forwarded));
             }
         }
         if was_lead && self.pruned.elapsed() >= PRUNE_EVERY {
             self.pruned = Instant::now();
             self.client.execute("DELETE FROM lamqtt_news WHERE at < now() - interval '10 minutes'", &[])?;
         }
-        Ok(tidings)
+        Ok(update)
     }
 
     fn stay_alive(&mut self) -> Result<(), Fault> {
@@ -109,7 +112,10 @@ impl Postgres {
         if batch.rows.is_empty() && batch.news.is_empty() && batch.forwards.is_empty() && batch.done.is_empty() {
             return Ok(());
         }
-        let (mut kinds, mut keys, mut lanes, mut values) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut kinds = Vec::new();
+        let mut keys = Vec::new();
+        let mut lanes = Vec::new();
+        let mut values = Vec::new();
         for (kind, key, lane, value) in batch.rows.iter() {
             kinds.push(i16::from(kind));
             keys.push(key.as_bytes());
@@ -147,7 +153,7 @@ impl Postgres {
     }
 
     /// Takes free lanes up to an equal share, and names those past it.
-    fn balance(&mut self, active: bool, tidings: &mut Tidings) -> Result<(), Fault> {
+    fn balance(&mut self, active: bool, update: &mut StoreUpdate) -> Result<(), Fault> {
         self.balanced = Some(Instant::now());
         if std::mem::replace(&mut self.is_member, active) != active {
             self.lock(if active { "pg_try_advisory_lock_shared" } else { "pg_advisory_unlock_shared" }, MEMBER)?;
@@ -159,16 +165,17 @@ impl Postgres {
         let held: Vec<i32> = self.client.query(query, &[&self.locks])?.iter().map(|row| row.get(0)).collect();
         self.others = held.iter().filter(|lock| **lock == MEMBER).count();
         if !active {
-            tidings.surplus = self.owned;
+            update.surplus = self.owned;
             return Ok(());
         }
         let share = usize::from(LEAD).div_ceil(self.others + 1);
-        tidings.surplus = self.owned.of_clients().skip(share).collect();
+        update.surplus = self.owned.of_clients().skip(share).collect();
         for lane in Lanes::ALL.without(self.owned).iter().filter(|lane| !held.contains(&i32::from(*lane))) {
             let is_wanted = lane == LEAD || self.owned.of_clients().count() < share;
             if is_wanted && self.lock("pg_try_advisory_lock", lane.into())? {
                 let lane = Lanes::from_iter([lane]);
-                (self.owned, tidings.gained) = (self.owned.with(lane), tidings.gained.with(lane));
+                self.owned = self.owned.with(lane);
+                update.gained = update.gained.with(lane);
             }
         }
         Ok(())

@@ -117,7 +117,7 @@ pub(crate) struct Loaded {
     pub snapshot: Snapshot,
     pub histories: Vec<(String, History)>,
     pub filters: Vec<String>,
-    /// The rows that the snapshot's debts came from.
+    /// The rows that the snapshot's pending deliveries came from.
     pub owed_rows: Vec<(Lane, String)>,
 }
 
@@ -140,9 +140,9 @@ impl Loaded {
             () if is(Kind::Visit) => self.snapshot.visits.push(from_slice(value)?),
             () if is(Kind::Replay) => self.histories.push((key.into(), from_slice(value)?)),
             () if is(Kind::Owed) => {
-                let debts: Vec<Mark> = from_slice(value)?;
-                self.owed_rows.extend(debts.first().map(|debt| (lane_of(&debt.mc), key.into())));
-                self.snapshot.owed.extend(debts);
+                let marks: Vec<Mark> = from_slice(value)?;
+                self.owed_rows.extend(marks.first().map(|mark| (lane_of(&mark.mc), key.into())));
+                self.snapshot.owed.extend(marks);
             }
             () => Err("unknown kind")?,
         }

@@ -51,7 +51,8 @@ pub fn watching_the_area(mc: &str) -> Value {
 
 /// The whole answer to an HTTP request on loopback.
 pub fn get(port: u16, path: &str) -> String {
-    let (mut stream, mut answer) = (std::net::TcpStream::connect(("127.0.0.1", port)).unwrap(), String::new());
+    let mut stream = std::net::TcpStream::connect(("127.0.0.1", port)).unwrap();
+    let mut answer = String::new();
     write!(stream, "GET {path} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")
         .and_then(|()| stream.read_to_string(&mut answer))
         .unwrap();

@@ -76,7 +76,8 @@ impl Api {
         }
         let media_type = answer.head.lines().find_map(|line| line.strip_prefix("content-type: ")).unwrap();
         let place = format!("file:///openapi.json#{place}/content/{}/schema", media_type.replace('/', "~1"));
-        let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
+        let mut schemas = boon::Schemas::new();
+        let mut compiler = boon::Compiler::new();
         compiler.add_resource("file:///openapi.json", self.description.clone()).unwrap();
         let schema = compiler.compile(&place, &mut schemas).unwrap();
         if let Err(error) = schemas.validate(&answer.body, schema) {

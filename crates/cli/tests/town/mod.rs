@@ -44,7 +44,8 @@ impl Town {
 
     /// `NEARCAST_MAP` names a PMTiles file to use in place of the made-up one.
     pub fn without_server() -> Self {
-        let (home, certificates) = (TempDir::new().unwrap(), Certificates::generate());
+        let home = TempDir::new().unwrap();
+        let certificates = Certificates::generate();
         std::fs::write(home.path().join("chain.pem"), certificates.read("server.pem")).unwrap();
         std::fs::write(home.path().join("key.pem"), certificates.read("server.key")).unwrap();
         std::fs::write(home.path().join("town.pmtiles"), Schema::OpenMapTiles.archive()).unwrap();
@@ -89,7 +90,8 @@ impl Town {
     /// Asks the API as the town hall.
     #[track_caller]
     pub fn curl(&self, arguments: &str, path: &str) -> String {
-        let (authority, port) = (self.certificates.path("ca.pem"), self.port);
+        let authority = self.certificates.path("ca.pem");
+        let port = self.port;
         let login = format!("--cacert {} -u 'town-hall:{PASSWORD}'", authority.display());
         self.run(&format!("curl -sS --fail-with-body {login} {arguments} 'https://127.0.0.1:{port}/api/{path}'"))
     }

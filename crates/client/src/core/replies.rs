@@ -107,7 +107,7 @@ impl Core {
         match reply {
             Reply::Online(online) => self.handle_online(&online),
             Reply::Offline => {
-                self.inbox.doubt_successors();
+                self.inbox.stop_expecting_successors();
                 self.set_connection(Connection::BackendOffline);
             }
             Reply::Topics(topics) => self.server_topics = topics,
@@ -120,7 +120,7 @@ impl Core {
             Reply::Notification(Notification::Outdated(name)) => {
                 self.inbox.outdate(&name, now + self.veil.step_duration() + ROUND_TRIP);
                 if self.connection != Connection::Online || self.announce_at.is_some() {
-                    self.inbox.doubt_successors();
+                    self.inbox.stop_expecting_successors();
                 }
             }
             Reply::Notification(Notification::Synced(synced)) => self.handle_synced(&synced, now),

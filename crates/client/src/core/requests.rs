@@ -76,7 +76,7 @@ impl Core {
         self.company = Company::Unknown;
         self.tally = Tally::default();
         self.sync.reset();
-        self.inbox.doubt_successors();
+        self.inbox.stop_expecting_successors();
     }
 
     /// Asks for everything again, a page at a time. An announcement would bring it in one burst, and lose the same.

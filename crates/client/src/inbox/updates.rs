@@ -114,7 +114,7 @@ impl Inbox {
     }
 
     /// The backend may not know where we are, so a newer version that does not come may still apply.
-    pub(crate) fn doubt_successors(&mut self) {
+    pub(crate) fn stop_expecting_successors(&mut self) {
         for entry in self.held.entries_mut() {
             entry.is_successor_assured = false;
         }

@@ -84,7 +84,9 @@ pub struct Phone {
 impl Phone {
     /// Not yet launched.
     pub fn new() -> Self {
-        let (runtime, broker, folder) = (Runtime::new().unwrap(), Mosquitto::start(), tempfile::tempdir().unwrap());
+        let runtime = Runtime::new().unwrap();
+        let broker = Mosquitto::start();
+        let folder = tempfile::tempdir().unwrap();
         let backend = Backend::open(Config::new(broker.url().parse().unwrap(), folder.path().join("backend"))).unwrap();
         runtime.spawn(backend.run(std::future::pending()));
         std::fs::create_dir(folder.path().join("app")).unwrap();

@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use tokio::time::{Instant, sleep_until};
 use tracing::debug;
 
-use super::happening::Happening;
 use super::online::{Online, Unsendable};
+use super::packet_event::PacketEvent;
 use super::poller::Poller;
 use super::progress::{Step, Watched};
 use super::sender::Sender;
@@ -40,21 +40,21 @@ impl<T> Supervisor<T> {
     }
 
     async fn turn(&mut self, connection: &mut Connection, poller: &mut Poller) -> Result<(), End> {
-        while let Some(happening) = poller.buffered()? {
-            self.handle_happening(happening, connection).await?;
+        while let Some(event) = poller.buffered()? {
+            self.handle_packet_event(event, connection).await?;
         }
-        match self.next_happening(connection, poller).await? {
-            Some(happening) => self.handle_happening(happening, connection).await,
+        match self.next_packet_event(connection, poller).await? {
+            Some(event) => self.handle_packet_event(event, connection).await,
             None => Ok(poller.ping()?),
         }
     }
 
     /// Handles commands while it waits. Returns `None` when a ping is to be sent.
-    async fn next_happening(
+    async fn next_packet_event(
         &mut self,
         connection: &mut Connection,
         poller: &mut Poller,
-    ) -> Result<Option<Happening>, End> {
+    ) -> Result<Option<PacketEvent>, End> {
         let polling = pin!(poller.poll());
         let mut polling = Watched::new(polling);
         loop {
@@ -76,7 +76,7 @@ impl<T> Supervisor<T> {
                 // An answer that waits in the socket counts, however late this task runs.
                 biased;
                 step = polling.step() => match step {
-                    Step::Done(happening) => return Ok(Some(happening?)),
+                    Step::Done(event) => return Ok(Some(event?)),
                     Step::Progress => self.handle_traffic(),
                 },
                 () = wait_for(deadline) => {
@@ -88,31 +88,31 @@ impl<T> Supervisor<T> {
         }
     }
 
-    async fn handle_happening(&mut self, happening: Happening, connection: &Connection) -> Result<(), End> {
-        if happening.is_from_broker() {
+    async fn handle_packet_event(&mut self, event: PacketEvent, connection: &Connection) -> Result<(), End> {
+        if event.is_from_broker() {
             self.handle_traffic();
         }
-        match (happening, &mut self.online) {
-            (Happening::Greeted(abilities), _) => self.handle_greeting(connection, abilities).await?,
-            (Happening::SaidGoodbye, _) => return Err(End::Stopped),
-            (Happening::Other, _) | (_, None) => {}
-            (Happening::Received { message, packet, redelivered }, _) => {
+        match (event, &mut self.online) {
+            (PacketEvent::Greeted(abilities), _) => self.handle_greeting(connection, abilities).await?,
+            (PacketEvent::SaidGoodbye, _) => return Err(End::Stopped),
+            (PacketEvent::Other, _) | (_, None) => {}
+            (PacketEvent::Received { message, packet, redelivered }, _) => {
                 let ticket = Ticket { connection: self.connection, packet, redelivered };
                 self.emit(Event::Received(message, ticket)).await?;
             }
-            (Happening::Subscribed { granted }, Some(online)) => {
+            (PacketEvent::Subscribed { granted }, Some(online)) => {
                 let Some(answers) = online.handle_subscribed(&granted)? else { return self.report_subscribed().await };
                 for (filter, is_granted) in answers {
                     self.emit(if is_granted { Event::Granted(filter) } else { Event::Refused(filter) }).await?;
                 }
             }
-            (Happening::Written(packet), Some(online)) => {
+            (PacketEvent::Written(packet), Some(online)) => {
                 let Some(tag) = self.outbox.handle_written(packet) else { return Ok(()) };
                 online.liveness.handle_request_done();
                 self.emit(Event::Accepted(tag)).await?;
                 self.release_held().await?;
             }
-            (Happening::Acknowledged { packet, refusal }, Some(online)) => {
+            (PacketEvent::Acknowledged { packet, refusal }, Some(online)) => {
                 let Some(tag) = self.outbox.handle_acknowledged(packet) else { return Ok(()) };
                 online.liveness.handle_request_done();
                 match refusal {
@@ -121,8 +121,8 @@ impl<T> Supervisor<T> {
                 }
                 self.release_held().await?;
             }
-            (Happening::Pinged, Some(online)) => online.liveness.handle_ping(Instant::now()),
-            (Happening::PingAnswered, Some(online)) => online.liveness.handle_ping_answer(),
+            (PacketEvent::Pinged, Some(online)) => online.liveness.handle_ping(Instant::now()),
+            (PacketEvent::PingAnswered, Some(online)) => online.liveness.handle_ping_answer(),
         }
         Ok(())
     }

@@ -18,7 +18,7 @@ use tokio::time::{Instant, Interval, MissedTickBehavior};
 
 use super::answers::Answer;
 use super::dial::{Socket, dial};
-use super::happening::{Happening, incoming5};
+use super::packet_event::{PacketEvent, incoming5};
 use crate::{Broker, Failure, Options};
 
 /// About the most that is read or written at a time.
@@ -69,7 +69,7 @@ impl Mqtt5 {
         (sender, connection)
     }
 
-    pub async fn poll(&mut self) -> Result<Happening, Failure> {
+    pub async fn poll(&mut self) -> Result<PacketEvent, Failure> {
         if self.socket.is_some() {
             return std::future::poll_fn(|context| self.turn(context)).await;
         }
@@ -78,8 +78,8 @@ impl Mqtt5 {
     }
 
     /// What can happen without the socket.
-    pub fn buffered(&mut self) -> Result<Option<Happening>, Failure> {
-        self.encode_next()?.map_or_else(|| self.decode_next(), |happening| Ok(Some(happening)))
+    pub fn buffered(&mut self) -> Result<Option<PacketEvent>, Failure> {
+        self.encode_next()?.map_or_else(|| self.decode_next(), |event| Ok(Some(event)))
     }
 
     /// Passes the queue, as it needs no room in the broker's window.
@@ -87,7 +87,7 @@ impl Mqtt5 {
         self.write(&Packet::PingReq(PingReq))
     }
 
-    async fn connect(&mut self) -> Result<Happening, Failure> {
+    async fn connect(&mut self) -> Result<PacketEvent, Failure> {
         self.socket = Some(dial(&self.broker).await?);
         let connect = Connect {
             client_id: self.options.client_id(),
@@ -100,7 +100,7 @@ impl Mqtt5 {
     }
 
     /// Writes before it reads, so that a steady stream cannot keep back the answers to it.
-    fn turn(&mut self, context: &mut Context<'_>) -> Poll<Result<Happening, Failure>> {
+    fn turn(&mut self, context: &mut Context<'_>) -> Poll<Result<PacketEvent, Failure>> {
         let mut has_taken_requests = false;
         loop {
             while let Poll::Ready(Some(request)) = self.requests.poll_recv(context) {
@@ -110,16 +110,16 @@ impl Mqtt5 {
                     self.queue(request)?;
                 }
             }
-            if let Some(happening) = self.buffered()? {
-                return Poll::Ready(Ok(happening));
+            if let Some(event) = self.buffered()? {
+                return Poll::Ready(Ok(event));
             }
             let was_full = self.unwritten.len() >= CHUNK;
             if self.flush(context)?.is_ready() && self.is_leaving {
-                return Poll::Ready(Ok(Happening::SaidGoodbye));
+                return Poll::Ready(Ok(PacketEvent::SaidGoodbye));
             }
             if self.is_ping_due(context) {
                 self.ping()?;
-                return Poll::Ready(Ok(Happening::Pinged));
+                return Poll::Ready(Ok(PacketEvent::Pinged));
             }
             let has_read = self.fill(context)?.is_ready();
             let has_made_room = was_full && self.unwritten.len() < CHUNK;
@@ -128,7 +128,7 @@ impl Mqtt5 {
             }
             // To be woken and stay pending would pass for progress on the socket.
             if has_taken_requests {
-                return Poll::Ready(Ok(Happening::Other));
+                return Poll::Ready(Ok(PacketEvent::Other));
             }
             return Poll::Pending;
         }
@@ -143,7 +143,7 @@ impl Mqtt5 {
         Ok(())
     }
 
-    fn encode_next(&mut self) -> Result<Option<Happening>, Failure> {
+    fn encode_next(&mut self) -> Result<Option<PacketEvent>, Failure> {
         let has_room = self.unwritten.len() < CHUNK && self.in_flight.len() < self.window;
         let Some(mut packet) = self.waiting.pop_front_if(|_| has_room) else { return Ok(None) };
         match &mut packet {
@@ -155,13 +155,13 @@ impl Mqtt5 {
         }
         self.write(&packet)?;
         Ok(Some(if let Packet::Publish(publish) = packet {
-            Happening::Written(publish.pkid)
+            PacketEvent::Written(publish.pkid)
         } else {
-            Happening::Other
+            PacketEvent::Other
         }))
     }
 
-    fn decode_next(&mut self) -> Result<Option<Happening>, Failure> {
+    fn decode_next(&mut self) -> Result<Option<PacketEvent>, Failure> {
         match Answer::read(&mut self.unread) {
             Ok(Some(answer)) => return self.handle_answer(answer).map(Some),
             Ok(None) => {}
@@ -196,13 +196,13 @@ impl Mqtt5 {
         Ok(Some(incoming5(packet)))
     }
 
-    fn handle_answer(&mut self, answer: Answer) -> Result<Happening, Failure> {
+    fn handle_answer(&mut self, answer: Answer) -> Result<PacketEvent, Failure> {
         match answer {
             Answer::Disconnected(reason) => Err(Failure::from_goodbye(reason)),
             Answer::Acknowledged { .. } if self.pings.is_none() => Err(Failure::closed()),
             Answer::Acknowledged { packet, reason } => {
                 self.in_flight.remove(&packet);
-                Ok(Happening::Acknowledged { packet, refusal: reason.is_refusal().then(|| reason.to_string()) })
+                Ok(PacketEvent::Acknowledged { packet, refusal: reason.is_refusal().then(|| reason.to_string()) })
             }
         }
     }

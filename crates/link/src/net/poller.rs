@@ -3,8 +3,8 @@
 //! rumqttc's own ways to give up on a connection are turned off here. They would drop one that is only slow, so
 //! [`Liveness`](super::liveness::Liveness) decides instead.
 
-use super::happening::{Happening, happening3};
 use super::mqtt5::Mqtt5;
+use super::packet_event::{PacketEvent, event3};
 use crate::Failure;
 
 const NO_WRITE_TIMEOUT_SECONDS: u64 = 365 * 24 * 3600;
@@ -16,16 +16,16 @@ pub(crate) enum Poller {
 
 impl Poller {
     /// What was read along with the last packet. Taking it here spares setting up a large future for each.
-    pub fn buffered(&mut self) -> Result<Option<Happening>, Failure> {
+    pub fn buffered(&mut self) -> Result<Option<PacketEvent>, Failure> {
         match self {
-            Self::V3(poller) => Ok(poller.state.events.pop_front().map(happening3)),
+            Self::V3(poller) => Ok(poller.state.events.pop_front().map(event3)),
             Self::V5(connection) => connection.buffered(),
         }
     }
 
     /// Cancel this only after the broker's greeting, and only to call [`ping`](Self::ping). A packet may be left half
     /// written, and the ping is what sends the rest.
-    pub async fn poll(&mut self) -> Result<Happening, Failure> {
+    pub async fn poll(&mut self) -> Result<PacketEvent, Failure> {
         match self {
             Self::V3(poller) => {
                 poller.state.await_pingresp = false;
@@ -33,7 +33,7 @@ impl Poller {
                 if poller.network.is_some() {
                     poller.network_options.set_connection_timeout(NO_WRITE_TIMEOUT_SECONDS);
                 }
-                poller.poll().await.map(happening3).map_err(Failure::from_v3)
+                poller.poll().await.map(event3).map_err(Failure::from_v3)
             }
             Self::V5(connection) => connection.poll().await,
         }

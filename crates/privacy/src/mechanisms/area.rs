@@ -51,7 +51,8 @@ impl Area {
 
 impl Mechanism for Area {
     fn pace(&mut self, context: &mut Context) -> Pace {
-        let (truth, margin) = (context.fix.point(), self.margin());
+        let truth = context.fix.point();
+        let margin = self.margin();
         let cell = context.memory.cell.filter(|cell| cell.size == self.size);
         let beyond = cell.map_or(f64::INFINITY, |cell| cell.distance(truth));
         if beyond <= margin * SLACK {
@@ -108,7 +109,8 @@ impl Cell {
     fn distance(self, point: Point) -> f64 {
         let Bounds { west, south, east, north } = self.bounds();
         let lon = point.lon() - 360.0 * ((point.lon() - (west + east) / 2.0) / 360.0).round();
-        let (nearest_lat, nearest_lon) = (point.lat().clamp(south, north), lon.clamp(west, east));
+        let nearest_lat = point.lat().clamp(south, north);
+        let nearest_lon = lon.clamp(west, east);
         if (nearest_lat, nearest_lon) == (point.lat(), lon) {
             return 0.0;
         }

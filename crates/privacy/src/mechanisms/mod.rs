@@ -61,7 +61,8 @@ impl Context<'_> {
 
 /// Under self-tuning, the veil replaces this at each epoch.
 pub(crate) fn choose(settings: &Settings) -> Box<dyn Mechanism> {
-    let (dummies, digits) = (settings.dummies.get(), settings.digits.get());
+    let dummies = settings.dummies.get();
+    let digits = settings.digits.get();
     match settings.method {
         Method::Off => Box::new(dummies::DummyUpdates { dummies: 0, digits }),
         Method::Perturb => Box::new(perturb::Perturbation { digits }),

@@ -47,7 +47,8 @@ impl Camera {
     /// Zoomed by `levels`, with what was under the pixel `from` now under `to`. This is a drag, a wheel and a pinch.
     pub fn moved(self, from: [f64; 2], to: [f64; 2], levels: f64) -> Self {
         let zoomed = Self { zoom: (self.zoom + levels).clamp(ZOOMS.0, ZOOMS.1), ..self };
-        let (held, under) = (self.at(from), zoomed.at(to));
+        let held = self.at(from);
+        let under = zoomed.at(to);
         Self {
             centre: [self.centre[0] + held[0] - under[0], (self.centre[1] + held[1] - under[1]).clamp(0.0, 1.0)],
             ..zoomed

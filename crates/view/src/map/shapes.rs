@@ -43,7 +43,8 @@ impl Shape {
     pub fn draw(&self, mut frame: Frame) -> Option<Drawn> {
         let [low, high] = self.extent();
         frame.origin[0] -= (frame.origin[0] - (low[0] + high[0]) / 2.0).round();
-        let (low, high) = (frame.pixel(low), frame.pixel(high));
+        let low = frame.pixel(low);
+        let high = frame.pixel(high);
         if (0..2).any(|axis| high[axis] < -frame.reach[axis] || low[axis] > frame.reach[axis]) {
             return None;
         }
@@ -82,7 +83,8 @@ fn extent(vertices: &[[f64; 2]]) -> [[f64; 2]; 2] {
 fn path(vertices: &[[f64; 2]], frame: Frame) -> String {
     let [across, down] = frame.reach;
     let sides = |[x, y]: [f64; 2]| [x < -across, x > across, y < -down, y > down];
-    let (mut data, mut written) = (String::new(), None::<[f64; 2]>);
+    let mut data = String::new();
+    let mut written = None::<[f64; 2]>;
     let mut write = |[x, y]: [f64; 2], always: bool| {
         let point = [x.clamp(-across, across), y.clamp(-down, down)];
         if always || written.is_none_or(|last| (last[0] - point[0]).abs() + (last[1] - point[1]).abs() >= DETAIL) {
@@ -97,9 +99,9 @@ fn path(vertices: &[[f64; 2]], frame: Frame) -> String {
                 .map(|(axis, edge)| (edge - from[axis]) / (point[axis] - from[axis]));
             let mut shares: Vec<f64> = crossed.into_iter().filter(|share| (0.0..=1.0).contains(share)).collect();
             shares.sort_by(f64::total_cmp);
-            shares
-                .iter()
-                .for_each(|share| write([0, 1].map(|axis| from[axis] + (point[axis] - from[axis]) * share), false));
+            for share in shares.iter() {
+                write([0, 1].map(|axis| from[axis] + (point[axis] - from[axis]) * share), false);
+            }
         }
         let is_end = index == 0 || index == vertices.len() - 1;
         if is_end || sides(point) == [false; 4] {

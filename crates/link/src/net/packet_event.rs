@@ -5,7 +5,7 @@ use rumqttc::{Outgoing, v5};
 
 use crate::{Abilities, Message};
 
-pub(crate) enum Happening {
+pub(crate) enum PacketEvent {
     Greeted(Abilities),
     Subscribed {
         granted: Vec<bool>,
@@ -27,7 +27,7 @@ pub(crate) enum Happening {
     Other,
 }
 
-impl Happening {
+impl PacketEvent {
     pub fn is_from_broker(&self) -> bool {
         match self {
             Self::Greeted(_) | Self::Subscribed { .. } | Self::Received { .. } => true,
@@ -37,19 +37,19 @@ impl Happening {
     }
 }
 
-pub(crate) fn happening3(event: rumqttc::Event) -> Happening {
+pub(crate) fn event3(event: rumqttc::Event) -> PacketEvent {
     match event {
         rumqttc::Event::Incoming(packet) => incoming3(packet),
         rumqttc::Event::Outgoing(packet) => outgoing(packet),
     }
 }
 
-pub(crate) fn incoming5(packet: Packet) -> Happening {
+pub(crate) fn incoming5(packet: Packet) -> PacketEvent {
     use packets5::SubscribeReasonCode;
     match packet {
         Packet::ConnAck(ack) => {
             let limits = ack.properties.as_ref();
-            Happening::Greeted(Abilities {
+            PacketEvent::Greeted(Abilities {
                 has_mqtt5: true,
                 has_qos1: limits.and_then(|limits| limits.max_qos) != Some(0),
                 has_retain: limits.and_then(|limits| limits.retain_available) != Some(0),
@@ -57,7 +57,7 @@ pub(crate) fn incoming5(packet: Packet) -> Happening {
                 has_session: ack.session_present,
             })
         }
-        Packet::SubAck(ack) => Happening::Subscribed {
+        Packet::SubAck(ack) => PacketEvent::Subscribed {
             granted: ack.return_codes.iter().map(|code| matches!(code, SubscribeReasonCode::Success(_))).collect(),
         },
         Packet::Publish(p) => {
@@ -66,42 +66,42 @@ pub(crate) fn incoming5(packet: Packet) -> Happening {
             let reliable = p.qos != v5::mqttbytes::QoS::AtMostOnce;
             let properties = p.properties.map(|all| all.user_properties).unwrap_or_default();
             let message = Message { topic, payload: p.payload, reliable, retain: p.retain, properties };
-            Happening::Received { message, packet: p.pkid, redelivered: p.dup }
+            PacketEvent::Received { message, packet: p.pkid, redelivered: p.dup }
         }
-        Packet::PingResp(_) => Happening::PingAnswered,
-        _ => Happening::Other,
+        Packet::PingResp(_) => PacketEvent::PingAnswered,
+        _ => PacketEvent::Other,
     }
 }
 
-fn incoming3(packet: rumqttc::Packet) -> Happening {
+fn incoming3(packet: rumqttc::Packet) -> PacketEvent {
     use rumqttc::{Packet, SubscribeReasonCode};
     match packet {
-        Packet::ConnAck(ack) => Happening::Greeted(Abilities {
+        Packet::ConnAck(ack) => PacketEvent::Greeted(Abilities {
             has_mqtt5: false,
             has_qos1: true,
             has_retain: true,
             max_packet: None,
             has_session: ack.session_present,
         }),
-        Packet::SubAck(ack) => Happening::Subscribed {
+        Packet::SubAck(ack) => PacketEvent::Subscribed {
             granted: ack.return_codes.iter().map(|code| *code != SubscribeReasonCode::Failure).collect(),
         },
         Packet::Publish(p) => {
             let reliable = p.qos != rumqttc::QoS::AtMostOnce;
             let message = Message { reliable, retain: p.retain, ..Message::new(p.topic, p.payload) };
-            Happening::Received { message, packet: p.pkid, redelivered: p.dup }
+            PacketEvent::Received { message, packet: p.pkid, redelivered: p.dup }
         }
-        Packet::PubAck(ack) => Happening::Acknowledged { packet: ack.pkid, refusal: None },
-        Packet::PingResp => Happening::PingAnswered,
-        _ => Happening::Other,
+        Packet::PubAck(ack) => PacketEvent::Acknowledged { packet: ack.pkid, refusal: None },
+        Packet::PingResp => PacketEvent::PingAnswered,
+        _ => PacketEvent::Other,
     }
 }
 
-fn outgoing(packet: Outgoing) -> Happening {
+fn outgoing(packet: Outgoing) -> PacketEvent {
     match packet {
-        Outgoing::Publish(packet) => Happening::Written(packet),
-        Outgoing::PingReq => Happening::Pinged,
-        Outgoing::Disconnect => Happening::SaidGoodbye,
-        _ => Happening::Other,
+        Outgoing::Publish(packet) => PacketEvent::Written(packet),
+        Outgoing::PingReq => PacketEvent::Pinged,
+        Outgoing::Disconnect => PacketEvent::SaidGoodbye,
+        _ => PacketEvent::Other,
     }
 }
