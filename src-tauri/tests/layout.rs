@@ -113,6 +113,14 @@ impl Tour {
         window.click("Join");
         window.click("Notices");
         self.inspect("empty");
+        window.click("Map");
+        window.click("What the server sees");
+        window.wait_for_text(".caption", "that you listen to what is violet");
+        self.inspect("cell");
+        window.click("Centre on me");
+        open_advanced(window);
+        window.wait_for_text(".reveals", "Your square is");
+        self.inspect("listening");
     }
 
     fn be_warned(&self) {

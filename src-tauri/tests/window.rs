@@ -18,7 +18,7 @@ fn a_notice_from_outside_shows_and_counts_and_a_distant_one_does_not() {
     let window = stage.joined(&[]);
     window.wait_for_text(".sheet", "Nothing here right now");
     window.click("Statistics");
-    assert!(window.text(".received b") == "0" && window.text(".sp b") == "–" && window.text(".sent b") != "0");
+    assert!(window.text(".received b") == "0" && window.text(".sp b") == "–" && window.text(".sent b") == "0");
 
     stage.publish("Milan", json!("far away"), (45.46, 9.19));
     stage.publish("Piazza", json!({"free_spaces": 12}), (HOME.0 + 0.0005, HOME.1));
@@ -97,11 +97,11 @@ fn a_link_is_shown_before_it_applies_and_settings_persist() {
     window.fill("MQTT filter", "a/#/b");
     window.click("Add");
     window.wait_for_text(".problem", "wildcard");
-    window.press("Report interval", END_KEY);
+    window.press("Data a day", END_KEY);
     wait_for("the setting", || {
         std::fs::read_to_string(stage.data().join("settings.json"))
             .ok()
-            .filter(|text| text.contains(r#""interval":120"#))
+            .filter(|text| text.contains(r#""budget":30000"#))
     });
     drop(window);
 
@@ -110,7 +110,7 @@ fn a_link_is_shown_before_it_applies_and_settings_persist() {
     window.click("Settings");
     window.wait_until("[...document.querySelectorAll('.topic :is(b, small)')].map(e => e.innerText) == 'Parking,Muted,Air,All notices'");
     window.click("Advanced");
-    window.wait_for_text(".page", "2 min");
+    window.wait_for_text(".page", "30 MB");
 }
 
 #[test]
@@ -214,7 +214,7 @@ fn switching_self_tuning_and_gamma_changes_the_reports() {
     std::fs::create_dir(stage.data()).unwrap();
     std::fs::write(stage.data().join("client.json"), json!({"version": 1, "data": memory}).to_string()).unwrap();
     let mut spy = stage.broker.tools().watch(&["GPS_DATA/#"]);
-    let window = stage.joined(&[]);
+    let window = stage.joined_in_area_mode();
     assert_eq!(spy.message().1["area"]["type"], "Polygon");
 
     open_advanced(&window);
@@ -313,7 +313,7 @@ fn a_picked_gpx_file_is_replayed_and_a_bad_one_is_explained() {
 fn a_pasted_place_is_watched() {
     let stage = Stage::new();
     let mut spy = stage.broker.tools().watch(&["MC_SUB/#"]);
-    let window = stage.joined(&[]);
+    let window = stage.joined_in_area_mode();
     window.click("Watch a place");
     window.fill("Or paste coordinates or a map link", "https://maps.app.goo.gl/abc");
     window.wait_for_text(".drawing", "A short link has no coordinates");
@@ -329,7 +329,7 @@ fn a_pasted_place_is_watched() {
 fn a_watched_place_brings_its_notices_from_afar_until_it_is_removed() {
     let stage = Stage::new();
     let mut spy = stage.broker.tools().watch(&["MC_SUB/#"]);
-    let window = stage.joined(&[]);
+    let window = stage.joined_in_area_mode();
     window.wait_for_text(".sheet", "Nothing here right now");
     window.click("Watch a place");
     window.wait_for_text(".drawing", "The server learns this area");

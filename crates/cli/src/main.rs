@@ -209,6 +209,7 @@ fn interrupted() -> anyhow::Result<impl Future<Output = ()>> {
     };
     #[cfg(windows)]
     let mut first = tokio::signal::windows::ctrl_c()?;
+    #[cfg(windows)]
     let mut second = tokio::signal::windows::ctrl_close()?;
     Ok(async move {
         tokio::select! {

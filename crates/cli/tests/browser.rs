@@ -39,10 +39,15 @@ fn the_town_hall_draws_a_notice_and_a_resident_who_walks_in_is_notified_without_
     assert_eq!(resident.run("return document.querySelector('nav').innerText.includes('Publish')"), false);
 
     let sent = resident.take_sent();
-    assert!(sent.iter().filter(|bytes| String::from_utf8_lossy(bytes).contains(r#""area""#)).count() >= 2);
+    let has = |text: &str| sent.iter().any(|bytes| String::from_utf8_lossy(bytes).contains(text));
+    assert!(has("LAMQTT/cells/alerts/") && !has("GPS_DATA") && !has("MC_SUB") && !has("MC_NOTIFY"));
     assert!(!sent.iter().any(|bytes| gives_away_a_position(bytes)));
 
-    // The same look at the log does find the position of someone who asks not to hide it.
+    // The same look at the log does find the position of someone who asks not to hide it. That takes a login.
+    let invitation = town.run(&format!("lamqtt invite --site {SITE} --residents"));
+    let link = invitation.lines().last().unwrap();
+    resident.visit(link);
+    resident.click("Join");
     resident.click("Settings");
     resident.click("Hide my position");
     wait_for("the exact position", || {
@@ -55,7 +60,7 @@ fn the_town_hall_draws_a_notice_and_a_resident_who_walks_in_is_notified_without_
     let is_a_file_of_the_app = |path: &str| path.starts_with("/app/") && path.split(['/', '?']).count() == 4;
     assert!(paths.iter().all(|path| known.contains(&path.as_str()) || is_a_file_of_the_app(path)), "{paths:?}");
     assert!(known.iter().all(|path| paths.contains(&path.to_string())), "{paths:?}");
-    let password = town.link.split("password=").nth(1).unwrap().split('&').next().unwrap();
+    let password = link.split("password=").nth(1).unwrap().split('&').next().unwrap();
     assert!(!town.server.as_ref().unwrap().log().contains(password));
 }
 

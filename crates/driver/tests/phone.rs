@@ -92,9 +92,9 @@ fn losing_and_changing_the_network_and_relaunching_lose_nothing_and_repeat_nothi
     phone.signal(Signal::NetworkChanged);
     phone.alerts_until("during");
 
-    let mut announcements = phone.broker.tools().watch(&["MC_SUB/#"]);
+    phone.network.record();
     phone.signal(Signal::NetworkChanged);
-    assert_eq!(announcements.message().1["topic"], "t");
+    wait_for("a new connection", || phone.network.recordings().pop());
     phone.launch();
     phone.grant_and_locate();
     phone.wait("the connection", |view| view.link.health == Health::Good);

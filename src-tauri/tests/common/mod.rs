@@ -71,6 +71,16 @@ impl Stage {
         window
     }
 
+    /// The same, with the method changed from listening.
+    pub fn joined_in_area_mode(&self) -> Window {
+        let window = self.joined(&[]);
+        open_advanced(&window);
+        window.click("Area");
+        window.wait_for_text(".reveals", "under an id that lasts");
+        window.click("Map");
+        window
+    }
+
     /// The resident memory of the process with this name on this desktop, in MB.
     pub fn resident(&self, name: &str) -> u64 {
         let read = |process: &std::fs::DirEntry, file: &str| {
