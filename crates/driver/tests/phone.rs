@@ -92,9 +92,9 @@ fn losing_and_changing_the_network_and_relaunching_lose_nothing_and_repeat_nothi
     phone.signal(Signal::NetworkChanged);
     phone.alerts_until("during");
 
-    let mut announcements = phone.broker.tools().watch(&["MC_SUB/#"]);
+    phone.network.record();
     phone.signal(Signal::NetworkChanged);
-    assert_eq!(announcements.message().1["topic"], "t");
+    wait_for("a new connection", || phone.network.recordings().pop());
     phone.launch();
     phone.grant_and_locate();
     phone.wait("the connection", |view| view.link.health == Health::Good);
@@ -111,7 +111,9 @@ fn a_muted_topic_fills_the_bounded_history_without_a_notification() {
     let mut profile = phone.view().profile;
     profile.topics[0].muted = true;
     phone.send(Command::SetProfile(profile));
-    (0..205).for_each(|id| phone.publish(&id.to_string(), &id.to_string(), 10.0));
+    for id in 0..205 {
+        phone.publish(&id.to_string(), &id.to_string(), 10.0);
+    }
     let history = wait_for("the last notice", || {
         phone.state().history.filter(|cards| cards.iter().any(|card| card.body.summary() == "204"))
     });
