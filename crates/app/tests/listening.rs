@@ -367,3 +367,16 @@ fn an_install_in_area_mode_listens_where_a_towns_code_allows_nothing_else() {
     assert!(world.network.is_listener && world.view().is_listening());
     assert_eq!(world.view().profile.privacy.method, Method::Area);
 }
+
+#[test]
+fn a_stream_that_starts_far_away_in_its_cell_is_left_behind_long_before_the_hourly_check() {
+    let mut world = listening();
+    world.edit_profile(|profile| profile.privacy.budget = 100);
+    let mut reading = notice("far", &"x".repeat(1_000), spot(60_000.0));
+    reading.ttl = Some(Duration::ZERO);
+    for _ in 0..300 {
+        world.publish(reading.clone());
+        world.wait(4);
+    }
+    assert!(side(&mut world) < 400.0 && world.view().stats.received < 130);
+}

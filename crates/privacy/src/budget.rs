@@ -42,8 +42,9 @@ impl Chooser<'_> {
     pub fn choose(&self, targets: &[Bounds]) -> CellChoice {
         let mut cells = children(Cell::WORLD, targets);
         loop {
-            let unknown: BTreeSet<_> =
-                cells.iter().copied().chain([Cell::WORLD]).filter(|cell| (self.summary)(*cell).is_none()).collect();
+            // A cell that cannot be divided is taken whatever it holds, and asking first would cost a round trip.
+            let open = cells.iter().copied().filter(|cell| cell.is_divisible()).chain([Cell::WORLD]);
+            let unknown: BTreeSet<_> = open.filter(|cell| (self.summary)(*cell).is_none()).collect();
             if !unknown.is_empty() {
                 return CellChoice::NeedsSummaries(unknown);
             }

@@ -37,7 +37,7 @@ impl Core {
         if self.veil.is_listening() != self.is_listening() {
             self.change_mode();
         } else if let Some(listener) = self.listener.as_mut().filter(|_| has_changed) {
-            listener.choose_again();
+            listener.set_budget(self.veil.settings().budget);
         }
         self.handle_timeout(now);
     }
@@ -69,7 +69,7 @@ impl Core {
         }
         self.start_over();
         self.reports.clear();
-        self.listener = self.veil.is_listening().then(|| Listener::new(&self.topics));
+        self.listener = self.veil.is_listening().then(|| Listener::new(&self.topics, self.veil.settings().budget));
         self.change_of_mode = Some(if self.is_listening() { Listen::Begin } else { Listen::End });
         self.set_connection(Connection::Connecting);
     }
@@ -93,7 +93,7 @@ impl Core {
                 News::Complete => self.end_deleted_notices(now),
                 News::NoCells(cause) => self.events.push_back(Event::NoCells(cause)),
                 News::Refused(root) => {
-                    self.events.push_back(Event::Refused(format!("this login may not listen to the topic {root}")));
+                    self.events.push_back(Event::Refused(format!("the topic {root} is not open to this listener")));
                 }
             }
         }

@@ -104,7 +104,8 @@ impl Core {
         inbox.keep_topics(|topic| config.topics.iter().any(|filter| filter.matches(topic)));
         let mut rng = StdRng::from_seed(seed.map(|byte| !byte));
         Self {
-            listener: (config.privacy.method == Method::Listen).then(|| Listener::new(&config.topics)),
+            listener: (config.privacy.method == Method::Listen)
+                .then(|| Listener::new(&config.topics, config.privacy.budget)),
             change_of_mode: None,
             alias: config.mc.clone(),
             mc: config.mc,

@@ -32,7 +32,9 @@ impl Listener {
             }
             (CellTopic::Summary { root, cell }, _) => self.summaries.handle_summary(root, cell, CellSummary::default()),
             (CellTopic::Item { key, root, path }, content) => {
-                self.count_towards_burst(arrival, now);
+                if arrival == Arrival::Live {
+                    self.count_live_message(message.load, now);
+                }
                 self.handle_item((key, root, path), content, message.load, arrival);
             }
         }
@@ -156,17 +158,17 @@ impl Listener {
         self.news.extend(self.replica.take_awaiting(key).into_iter().map(News::Arrived));
     }
 
-    fn count_towards_burst(&mut self, arrival: Arrival, now: Time) {
-        if arrival == Arrival::Replayed {
-            return;
-        }
+    /// Much traffic brings the next check forward: some may have been dropped, and the cell may have become too large.
+    fn count_live_message(&mut self, load: Load, now: Time) {
+        self.unchecked_bytes += load.bytes;
         let (began, count) = &mut self.burst;
         if now.since(*began) > MINUTE {
             *began = now;
             *count = 0;
         }
         *count += 1;
-        if *count == BURST && self.is_complete && matches!(self.step, Step::Resting) {
+        let is_much = *count == BURST || self.unchecked_bytes > self.bytes_between_checks;
+        if is_much && self.is_complete && matches!(self.step, Step::Resting) {
             self.due_at = self.due_at.min(now + MINUTE / 4);
         }
     }

@@ -17,6 +17,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
+use lamqtt_privacy::DataBudget;
 use lamqtt_protocol::{Cell, CellFilter, CellSummary, Filter, Notice, Pages, Root, Time, Version};
 
 use self::backend_clock::BackendClock;
@@ -49,6 +50,9 @@ pub(crate) struct Listener {
     online_since: Option<Time>,
     /// When the last minute's count of live messages began, and the count.
     burst: (Time, usize),
+    /// Bytes of live messages since the last check, and how many call for another.
+    unchecked_bytes: u64,
+    bytes_between_checks: u64,
     subscriptions: Subscriptions,
     summaries: Summaries,
     replica: Replica,
@@ -100,7 +104,7 @@ pub(crate) enum News {
 }
 
 impl Listener {
-    pub fn new(topics: &[Filter]) -> Self {
+    pub fn new(topics: &[Filter], budget: DataBudget) -> Self {
         Self {
             wanted_roots: CellFilter::roots(topics),
             roots: CellFilter::roots(topics),
@@ -116,6 +120,8 @@ impl Listener {
             clock_access: ClockAccess::Unknown,
             online_since: None,
             burst: (Time::default(), 0),
+            unchecked_bytes: 0,
+            bytes_between_checks: bytes_between_checks(budget),
             subscriptions: Subscriptions::default(),
             summaries: Summaries::default(),
             replica: Replica::default(),
@@ -150,6 +156,11 @@ impl Listener {
             self.set_roots(roots);
         }
         self.recall_all();
+    }
+
+    pub fn set_budget(&mut self, budget: DataBudget) {
+        self.bytes_between_checks = bytes_between_checks(budget);
+        self.choose_again();
     }
 
     /// Has the cells chosen again, as soon as there is a connection.
@@ -232,4 +243,9 @@ impl Listener {
         self.is_complete = false;
         self.choose_again();
     }
+}
+
+/// A quarter of a day's, but enough that the checks themselves stay a small part of it.
+fn bytes_between_checks(budget: DataBudget) -> u64 {
+    (u64::from(budget.get()) * 250).max(25_000)
 }

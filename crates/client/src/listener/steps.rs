@@ -100,6 +100,7 @@ impl Listener {
     }
 
     fn check(&mut self, is_repair: bool, now: Time) {
+        self.unchecked_bytes = 0;
         let above = self.cells.iter().flat_map(|cell| cell.ancestors());
         let cells = above.chain(self.cells.iter().copied()).chain([Cell::WORLD]).collect();
         self.read(&cells, now);
