@@ -28,12 +28,14 @@ pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
 }
 
 fn measure(bench: &Bench, count: usize, by_district: bool, figures: &mut Figures) -> Result<()> {
-    let (stage, map) = (Stage::new()?, Workload::new(0, 2_000, false)?);
+    let stage = Stage::new()?;
+    let map = Workload::new(0, 2_000, false)?;
     let file = stage.write("districts.geojson", &map.districts(SIDE)?)?.display().to_string();
     let backend = by_district.then(|| stage.backend(bench, &["--districts".into(), file])).transpose()?;
     let cpu =
         || -> Result<f64> { Ok(stage.mosquitto.cpu()? + backend.as_ref().map_or(Ok(0.0), |backend| backend.cpu())?) };
-    let (mut round, payload) = (Packets::default(), "x".repeat(100));
+    let mut round = Packets::default();
+    let payload = "x".repeat(100);
     for region in 0..REGIONS {
         let mut notice = Notice::for_district("news".parse()?, Content::new(&payload)?, &region.to_string());
         notice.ttl = Some(Duration::ZERO);
@@ -43,7 +45,8 @@ fn measure(bench: &Bench, count: usize, by_district: bool, figures: &mut Figures
         }
     }
     let go = |client: usize, moves: usize| {
-        let (mut packets, region) = (Packets::default(), (client + moves) % REGIONS);
+        let mut packets = Packets::default();
+        let region = (client + moves) % REGIONS;
         if by_district {
             add(
                 &mut packets,
@@ -58,8 +61,8 @@ fn measure(bench: &Bench, count: usize, by_district: bool, figures: &mut Figures
     };
     let mut clients = Vec::new();
     for client in 0..count {
-        let (mut connection, mut first) =
-            (Connection::open(stage.port, &[&format!("MC_NOTIFY/{}/#", mc(client))], false)?, go(client, 0));
+        let mut connection = Connection::open(stage.port, &[&format!("MC_NOTIFY/{}/#", mc(client))], false)?;
+        let mut first = go(client, 0);
         if by_district {
             add(&mut first, &Request::Subscribe(Subscription::new(mc(client), "news".parse()?, Mode::Plain)), false);
         }
@@ -70,8 +73,13 @@ fn measure(bench: &Bench, count: usize, by_district: bool, figures: &mut Figures
     let publisher = Connection::open(stage.port, &[], false)?.listen(|_, _| {})?;
     std::thread::sleep(Duration::from_millis(500));
 
-    let (start, before, mut buffer) = (Instant::now(), cpu()?, vec![0; 1 << 16]);
-    let (mut rounds, mut moves, mut sent, mut received) = (0, 0, 0, 0_u64);
+    let start = Instant::now();
+    let before = cpu()?;
+    let mut buffer = vec![0; 1 << 16];
+    let mut rounds = 0;
+    let mut moves = 0;
+    let mut sent = 0;
+    let mut received = 0_u64;
     while start.elapsed() < bench.duration {
         let seconds = start.elapsed().as_secs_f64();
         while f64::from(rounds) < seconds * MESSAGES_A_SECOND {
@@ -81,9 +89,12 @@ fn measure(bench: &Bench, count: usize, by_district: bool, figures: &mut Figures
         while (moves as f64) < seconds / MOVE_SECONDS * count as f64 {
             let packets = go(moves % count, moves / count + 1);
             clients[moves % count].socket.write_all(&packets.bytes)?;
-            (moves, sent) = (moves + 1, sent + packets.len());
+            moves += 1;
+            sent += packets.len();
         }
-        clients.iter_mut().try_for_each(|client| client.read(&mut buffer, |_, _| received += 1))?;
+        for client in &mut clients {
+            client.read(&mut buffer, |_, _| received += 1)?;
+        }
         std::thread::sleep(Duration::from_millis(10));
     }
     let seconds = start.elapsed().as_secs_f64();

@@ -14,11 +14,15 @@ use crate::{Bench, Figures, Result, percentile};
 const BEATS: f64 = 1_000.0;
 
 pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
-    let (stage, workload) = (Stage::new()?, Workload::new(bench.scaled(10_000), bench.scaled(2_000), false)?);
-    let (_backend, pump) = (stage.backend(bench, &[])?, Pump::to_backend(stage.port, |_, _| {})?);
-    let (beats, spot) = ((bench.duration.as_secs_f64() * BEATS) as usize, at(0.0, 0.0));
+    let stage = Stage::new()?;
+    let workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), false)?;
+    let _backend = stage.backend(bench, &[])?;
+    let pump = Pump::to_backend(stage.port, |_, _| {})?;
+    let beats = (bench.duration.as_secs_f64() * BEATS) as usize;
+    let spot = at(0.0, 0.0);
     // Each probe is a client of its own, since a notice reaches each only once.
-    let (mut set_up, mut probes) = (workload.set_up(0)?, Packets::default());
+    let mut set_up = workload.set_up(0)?;
+    let mut probes = Packets::default();
     add(
         &mut set_up,
         &Request::Publish(
@@ -36,8 +40,10 @@ pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
         add(&mut probes, &Request::Report(Report::new(probe.to_string().parse()?, Place::Point(spot))), false);
         probes.publish(&format!("plain/{probe}/probe"), &[b' '; 60], false);
     }
-    pump.send(&set_up).and_then(|()| pump.send(&workload.positions(0, 0..1, false)))?;
-    let (trial, start) = (workload.positions(0, 1..21, false), Instant::now());
+    pump.send(&set_up)?;
+    pump.send(&workload.positions(0, 0..1, false))?;
+    let trial = workload.positions(0, 1..21, false);
+    let start = Instant::now();
     pump.send(&trial)?;
     let rate = trial.len() as f64 / start.elapsed().as_secs_f64() / 2.0;
     let load =
@@ -46,11 +52,12 @@ pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
     let (arrived, arrivals) = mpsc::channel();
     let prober = Connection::open(stage.port, &["MC_NOTIFY/+/probe", "plain/#"], false)?.listen(move |topic, _| {
         let probe = topic.split('/').nth(1).and_then(|probe| probe.parse::<usize>().ok());
-        probe
-            .into_iter()
-            .for_each(|probe| _ = arrived.send((2 * probe + usize::from(topic.starts_with("plain")), Instant::now())));
+        if let Some(probe) = probe {
+            let _ = arrived.send((2 * probe + usize::from(topic.starts_with("plain")), Instant::now()));
+        }
     })?;
-    let (start, mut sent) = (Instant::now(), Vec::new());
+    let start = Instant::now();
+    let mut sent = Vec::new();
     for beat in 0..beats {
         std::thread::sleep(
             (start + Duration::from_secs_f64(beat as f64 / BEATS)).saturating_duration_since(Instant::now()),

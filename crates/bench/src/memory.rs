@@ -10,9 +10,12 @@ use crate::{Bench, Figures, Result};
 const ROUNDS: usize = 30;
 
 pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
-    let (stage, workload) = (Stage::new()?, Workload::new(bench.scaled(1_000_000), bench.scaled(100_000), false)?);
-    let (backend, pump) = (stage.backend(bench, &[])?, Pump::to_backend(stage.port, |_, _| {})?);
-    pump.send(&workload.set_up(0)?).and_then(|()| pump.send(&workload.positions(0, 0..2, false)))?;
+    let stage = Stage::new()?;
+    let workload = Workload::new(bench.scaled(1_000_000), bench.scaled(100_000), false)?;
+    let backend = stage.backend(bench, &[])?;
+    let pump = Pump::to_backend(stage.port, |_, _| {})?;
+    pump.send(&workload.set_up(0)?)?;
+    pump.send(&workload.positions(0, 0..2, false))?;
     figures.workload = format!("{} clients, {} notices", workload.clients(), workload.fences.len());
     figures.add("most memory in use", backend.memory("VmHWM")?, "MiB");
     drop((backend, pump));
@@ -22,12 +25,17 @@ pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
     figures.add("most memory in use while restarting", backend.memory("VmHWM")?, "MiB");
     drop((backend, stage));
 
-    let (stage, workload) = (Stage::new()?, Workload::new(bench.scaled(20_000), bench.scaled(2_000), false)?);
-    let (backend, pump) = (stage.backend(bench, &[])?, Pump::to_backend(stage.port, |_, _| {})?);
+    let stage = Stage::new()?;
+    let workload = Workload::new(bench.scaled(20_000), bench.scaled(2_000), false)?;
+    let backend = stage.backend(bench, &[])?;
+    let pump = Pump::to_backend(stage.port, |_, _| {})?;
     figures.workload = format!("{} clients and {} notices a round", workload.clients(), workload.fences.len());
     for round in 1..=ROUNDS {
-        let (names, mut leaving) = (round * workload.clients(), Packets::default());
-        (0..workload.clients()).for_each(|client| add(&mut leaving, &Request::Forget(mc(names + client)), false));
+        let names = round * workload.clients();
+        let mut leaving = Packets::default();
+        for client in 0..workload.clients() {
+            add(&mut leaving, &Request::Forget(mc(names + client)), false);
+        }
         for fence in 0..workload.fences.len() {
             add(
                 &mut leaving,
@@ -35,9 +43,9 @@ pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
                 false,
             );
         }
-        [workload.set_up(names)?, workload.positions(names, round..round + 2, false), leaving]
-            .iter()
-            .try_for_each(|packets| pump.send(packets))?;
+        pump.send(&workload.set_up(names)?)?;
+        pump.send(&workload.positions(names, round..round + 2, false))?;
+        pump.send(&leaving)?;
         if round % 10 == 0 {
             figures.add(&format!("memory after {round} rounds of new ids"), backend.memory("VmRSS")?, "MiB");
         }

@@ -55,7 +55,9 @@ impl Packets {
             length >>= 7;
         }
         self.bytes.push(length as u8);
-        parts.iter().for_each(|part| self.bytes.extend_from_slice(part));
+        for part in parts {
+            self.bytes.extend_from_slice(part);
+        }
         self.ends.push(self.bytes.len());
     }
 }
@@ -76,9 +78,12 @@ impl Connection {
     pub fn open(port: u16, filters: &[&str], reliable: bool) -> Result<Self> {
         let socket = TcpStream::connect(("127.0.0.1", port))?;
         socket.set_nodelay(true)?;
-        let (mut connection, mut greeting) = (Self { socket, unread: Vec::new(), answers: 0 }, Packets::default());
+        let mut connection = Self { socket, unread: Vec::new(), answers: 0 };
+        let mut greeting = Packets::default();
         greeting.packet(0x10, &[&text("MQTT"), &[4, 2, 0, 0], &text("")]);
-        filters.iter().for_each(|filter| greeting.subscribe(filter, reliable));
+        for filter in filters {
+            greeting.subscribe(filter, reliable);
+        }
         connection.socket.write_all(&greeting.bytes)?;
         let mut buffer = [0; 256];
         while connection.answers < greeting.len() {
@@ -94,7 +99,8 @@ impl Connection {
             Ok(0) => Err("Mosquitto closed a connection")?,
             length => self.unread.extend_from_slice(&buffer[..length?]),
         }
-        let (mut rest, mut acknowledgements) = (&self.unread[..], Vec::new());
+        let mut rest = &self.unread[..];
+        let mut acknowledgements = Vec::new();
         while let Some((kind, body, after)) = split(rest) {
             if kind >> 4 == 3 {
                 let (topic, payload) = body[2..].split_at(usize::from(u16::from_be_bytes([body[0], body[1]])));
@@ -191,12 +197,14 @@ impl Pump {
         mut receive: impl FnMut(&str, &[u8]) + Send + 'static,
     ) -> Result<Self> {
         let (arrived, markers) = mpsc::channel();
-        let subscriber = subscriber.listen(move |topic, payload| match topic {
-            _ if topic == answer => drop(arrived.send(Ok(()))),
-            _ if topic.starts_with("LAMQTT/errors/") => {
-                drop(arrived.send(Err(String::from_utf8_lossy(payload).into())))
+        let subscriber = subscriber.listen(move |topic, payload| {
+            if topic == answer {
+                let _ = arrived.send(Ok(()));
+            } else if topic.starts_with("LAMQTT/errors/") {
+                let _ = arrived.send(Err(String::from_utf8_lossy(payload).into()));
+            } else {
+                receive(topic, payload);
             }
-            _ => receive(topic, payload),
         })?;
         Ok(Self {
             publisher: Connection::open(port, &[], false)?.listen(|_, _| {})?,

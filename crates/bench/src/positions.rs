@@ -1,6 +1,5 @@
 //! CPU per position, beside Mosquitto's for carrying the same stream and Tile38's for the same matching.
 
-use std::collections::HashSet;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
@@ -8,16 +7,13 @@ use lamqtt_protocol::Side;
 
 use crate::mqtt::{Packets, Pump};
 use crate::servers::Stage;
-use crate::workload::{Workload, client_of};
+use crate::workload::{Matches, Workload, client_of};
 use crate::{Bench, Figures, Result, percentile, tile38};
 
 /// Positions that are measured, after one from each client that is not.
 const POSITIONS: usize = 200_000;
 /// Each cost is the median of this many runs.
 const RUNS: usize = 3;
-
-/// Pairs of client and fence.
-pub(crate) type Matches = HashSet<(usize, usize)>;
 
 struct Cost {
     /// Microseconds of CPU for each position.
@@ -80,8 +76,9 @@ fn steps(bench: &Bench, workload: &Workload) -> usize {
 fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figures) -> Result<Cost> {
     let mut runs: Vec<Cost> = (0..RUNS).map(|_| measure(bench, workload, reliable)).collect::<Result<_>>()?;
     let median = |of: fn(&Cost) -> f64| percentile(&mut runs.iter().map(of).collect::<Vec<_>>(), 0.5);
-    let (backend, mosquitto, per_second) =
-        (median(|run| run.backend), median(|run| run.mosquitto), median(|run| run.per_second));
+    let backend = median(|run| run.backend);
+    let mosquitto = median(|run| run.mosquitto);
+    let per_second = median(|run| run.per_second);
     let cost = Cost { backend, mosquitto, per_second, matches: runs.swap_remove(0).matches };
     figures.add("backend CPU a position", backend, "µs");
     figures.add("Mosquitto CPU a message", mosquitto, "µs");
@@ -92,9 +89,11 @@ fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figu
 }
 
 fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
-    let (stage, stream) = (Stage::new()?, workload.positions(0, 1..steps(bench, workload) + 1, reliable));
+    let stage = Stage::new()?;
+    let stream = workload.positions(0, 1..steps(bench, workload) + 1, reliable);
     let each = |seconds: f64| seconds * 1e6 / stream.len() as f64;
-    let (plain, before) = (Pump::to_subscriber(stage.port, reliable)?, stage.mosquitto.cpu()?);
+    let plain = Pump::to_subscriber(stage.port, reliable)?;
+    let before = stage.mosquitto.cpu()?;
     plain.send(&stream)?;
     let mosquitto = each(stage.mosquitto.cpu()? - before);
     drop(plain);
@@ -109,19 +108,27 @@ fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
             ]);
         }
     }
-    let (backend, (found, matches)) = (stage.backend(bench, &flags)?, mpsc::channel());
+    let backend = stage.backend(bench, &flags)?;
+    let (found, matches) = mpsc::channel();
     let pump = Pump::to_backend(stage.port, move |topic, payload| {
         let fence = std::str::from_utf8(payload)
             .ok()
             .and_then(|json| json.split(r#""id":""#).nth(1)?.split('"').next()?.parse().ok());
-        client_of(topic).zip(fence).into_iter().for_each(|pair| _ = found.send(pair));
+        if let Some(pair) = client_of(topic).zip(fence) {
+            let _ = found.send(pair);
+        }
     })?;
     // The last marks are stored a moment after the last position, and count towards its cost.
-    let settle = || pump.send(&Packets::default()).map(|()| std::thread::sleep(Duration::from_millis(500)));
-    pump.send(&workload.set_up(0)?)
-        .and_then(|()| pump.send(&workload.positions(0, 0..1, reliable)))
-        .and_then(|()| settle())?;
-    let (before, start) = (backend.cpu()?, Instant::now());
+    let settle = || -> Result<()> {
+        pump.send(&Packets::default())?;
+        std::thread::sleep(Duration::from_millis(500));
+        Ok(())
+    };
+    pump.send(&workload.set_up(0)?)?;
+    pump.send(&workload.positions(0, 0..1, reliable))?;
+    settle()?;
+    let before = backend.cpu()?;
+    let start = Instant::now();
     pump.send(&stream)?;
     let per_second = stream.len() as f64 / start.elapsed().as_secs_f64();
     settle()?;

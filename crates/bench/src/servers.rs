@@ -24,7 +24,8 @@ impl Stage {
     }
 
     pub fn with_settings(settings: &str) -> Result<Self> {
-        let (folder, port) = (TempDir::new()?, TcpListener::bind("127.0.0.1:0")?.local_addr()?.port());
+        let folder = TempDir::new()?;
+        let port = TcpListener::bind("127.0.0.1:0")?.local_addr()?.port();
         let config = folder.path().join("mosquitto.conf");
         std::fs::write(
             &config,
@@ -76,7 +77,8 @@ impl Server {
         let name = command.get_program().to_string_lossy().into_owned();
         let child = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
         let mut server = Self(child.map_err(|error| format!("{name} cannot be started ({error}); is it installed?"))?);
-        let (mut log, mut last) = (BufReader::new(server.0.stderr.take().ok_or("no log")?).lines(), String::new());
+        let mut log = BufReader::new(server.0.stderr.take().ok_or("no log")?).lines();
+        let mut last = String::new();
         while !last.contains(ready) {
             last = log.next().ok_or_else(|| format!("{name} ended: {last}"))??;
         }

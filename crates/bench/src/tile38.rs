@@ -8,8 +8,7 @@ use lamqtt_protocol::Outline;
 use serde_json::Value;
 
 use crate::Result;
-use crate::positions::Matches;
-use crate::workload::{TOPICS, Workload};
+use crate::workload::{Matches, TOPICS, Workload};
 
 /// Commands that are sent before their answers are read.
 const PIPELINE: usize = 1_000;
@@ -18,7 +17,8 @@ struct Client(BufReader<TcpStream>);
 
 /// Microseconds of CPU for each position, and the matches.
 pub(crate) fn measure(address: SocketAddr, workload: &Workload, steps: usize) -> Result<(f64, Matches)> {
-    let (mut client, mut listener) = (Client::open(address)?, Client::open(address)?);
+    let mut client = Client::open(address)?;
+    let mut listener = Client::open(address)?;
     let ours = format!("lamqtt-bench-{}", std::process::id());
     let key = |index: usize| format!("{ours}-{}", TOPICS[index % 3]);
     listener.run([command(&["PSUBSCRIBE", &format!("{ours}:*")])])?;
@@ -31,7 +31,8 @@ pub(crate) fn measure(address: SocketAddr, workload: &Workload, steps: usize) ->
         }
     });
     let fences = workload.fences.iter().enumerate().map(|(index, fence)| {
-        let (name, key) = (format!("{ours}:{index}"), key(index));
+        let name = format!("{ours}:{index}");
+        let key = key(index);
         match fence.outlines().next() {
             Some(Outline::Circle { centre, radius }) => {
                 let [lat, lon, radius] = [centre.lat(), centre.lon(), radius].map(|number| number.to_string());
@@ -49,7 +50,8 @@ pub(crate) fn measure(address: SocketAddr, workload: &Workload, steps: usize) ->
     let stream: Vec<_> = (1..=steps).flat_map(step).collect();
     let cost = (|| -> Result<f64> {
         client.run(fences.chain(step(0)))?;
-        let (before, count) = (client.cpu()?, stream.len());
+        let before = client.cpu()?;
+        let count = stream.len();
         client.run(stream)?;
         std::thread::sleep(Duration::from_millis(500));
         Ok((client.cpu()? - before) * 1e6 / count as f64)

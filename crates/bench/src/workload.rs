@@ -1,5 +1,6 @@
 //! Fences and tracks, the same for every system under test.
 
+use std::collections::HashSet;
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 use std::time::Duration;
@@ -20,6 +21,9 @@ pub(crate) const RADIUS: f64 = 300.0;
 const STRIDE: f64 = 35.0;
 const VERTICES: u32 = 200;
 
+/// Pairs of client and fence.
+pub(crate) type Matches = HashSet<(usize, usize)>;
+
 /// Fence `i` and client `i` are on topic `i % 3`.
 pub(crate) struct Workload {
     pub fences: Vec<Region>,
@@ -33,7 +37,8 @@ pub(crate) struct Workload {
 
 impl Workload {
     pub fn new(clients: usize, notices: usize, polygons: bool) -> Result<Self> {
-        let (mut rng, half) = (StdRng::seed_from_u64(1), (notices as f64 * PI).sqrt() * RADIUS / 2.0);
+        let mut rng = StdRng::seed_from_u64(1);
+        let half = (notices as f64 * PI).sqrt() * RADIUS / 2.0;
         let mut anywhere =
             || ([rng.random_range(-half..half), rng.random_range(-half..half)], rng.random_range(0.0..TAU));
         let fences = (0..notices).map(|_| {
@@ -116,7 +121,8 @@ impl Workload {
             at(self.half * (2.0 * x as f64 / side as f64 - 1.0), self.half * (2.0 * y as f64 / side as f64 - 1.0))
         };
         let features = (0..side * side).map(|index| {
-            let (x, y) = (index % side, index / side);
+            let x = index % side;
+            let y = index / side;
             let square =
                 Region::polygon(vec![vec![corner(x, y), corner(x + 1, y), corner(x + 1, y + 1), corner(x, y + 1)]])?;
             Ok(json!({ "type": "Feature", "properties": { "name": index.to_string() }, "geometry": square }))

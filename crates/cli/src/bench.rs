@@ -32,7 +32,9 @@ impl Bench {
             tracing::warn!("this build is not optimised, so its figures mean nothing; build with --release");
         }
         let mut runner = Runner::new(std::env::current_exe()?);
-        (runner.tile38, runner.scale, runner.duration) = (self.tile38, self.scale, self.duration);
+        runner.tile38 = self.tile38;
+        runner.scale = self.scale;
+        runner.duration = self.duration;
         for part in if self.parts.is_empty() { Part::USUAL.into() } else { self.parts } {
             let mut printed = Ok(());
             let mut print = |figure: Figure| {
