@@ -1,7 +1,7 @@
 //! Measures the backend as a separate process on a real Mosquitto, which it starts itself on loopback.
 //!
-//! Load comes through plain sockets with packets made in advance, so that the generator costs little. CPU time is
-//! read from `/proc`, so it includes the kernel's share.
+//! Streams at full speed come through plain sockets with packets made in advance, so that the generator costs little.
+//! Crowds are library clients. CPU time is read from `/proc`, so it includes the kernel's share.
 
 #![allow(clippy::disallowed_methods, reason = "a benchmark reads the real clock")]
 
@@ -11,16 +11,22 @@ mod feeds;
 mod latency;
 mod memory;
 mod mqtt;
+mod notices;
 mod positions;
+mod resp;
 mod restart;
 mod servers;
 mod tile38;
+mod town;
+mod walks;
 mod workload;
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::sync::mpsc;
 use std::time::Duration;
 
+use lamqtt_client::privacy::Method;
 use serde::Serialize;
 
 /// Why a part could not run.
@@ -39,6 +45,8 @@ pub struct Bench {
     pub scale: f64,
     /// The length of each run that is paced in real time.
     pub duration: Duration,
+    /// The measured length of the walks, which follows a lead-in of half as long. A client pings every 4 minutes.
+    pub walk: Duration,
 }
 
 /// One measurement.
@@ -63,6 +71,18 @@ pub enum Part {
     Restart,
     /// 2,000 official warnings of 500 vertices, from one feed to a client.
     Feeds,
+    /// CPU for what the client library sends in area mode, beside that for a point.
+    Reports,
+    /// CPU and publishes for a notice, with cells and without.
+    Notices,
+    /// The same notices for 100 listeners and for 10,000.
+    Crowd,
+    /// The whole server's CPU while 10,000 people walk and listen.
+    Listen,
+    /// The same in area mode.
+    Area,
+    /// The same on Tile38, which is told every position.
+    Tile38,
 }
 
 /// One result.
@@ -82,22 +102,39 @@ pub struct Figure {
 impl Bench {
     /// The full workloads, without Tile38.
     pub fn new(program: PathBuf) -> Self {
-        Self { program, tile38: None, scale: 1.0, duration: Duration::from_secs(10) }
+        Self { program, tile38: None, scale: 1.0, duration: Duration::from_secs(10), walk: Duration::from_secs(240) }
     }
 
     /// Runs one part, and passes on each figure as soon as it is known.
     pub fn run(&self, part: Part, report: &mut dyn FnMut(Figure)) -> std::result::Result<(), Error> {
-        let mut figures = Figures { workload: String::new(), report };
+        let (sender, figures) = mpsc::channel();
+        // Some parts start a runtime, and the caller may be within one already.
+        std::thread::scope(|scope| {
+            let thread = scope.spawn(move || self.measure(part, &mut Figures { workload: String::new(), sender }));
+            for figure in figures {
+                report(figure);
+            }
+            thread.join().expect("a part does not panic")
+        })
+    }
+
+    fn measure(&self, part: Part, figures: &mut Figures) -> Result<()> {
         match part {
-            Part::Positions => positions::circles(self, &mut figures),
-            Part::Polygons => positions::polygons(self, &mut figures),
-            Part::Features => positions::features(self, &mut figures),
-            Part::Fanout => fanout::run(self, &mut figures),
-            Part::Latency => latency::run(self, &mut figures),
-            Part::Memory => memory::run(self, &mut figures),
-            Part::Districts => districts::run(self, &mut figures),
-            Part::Restart => restart::run(self, &mut figures),
-            Part::Feeds => feeds::run(self, &mut figures),
+            Part::Positions => positions::circles(self, figures),
+            Part::Polygons => positions::polygons(self, figures),
+            Part::Features => positions::features(self, figures),
+            Part::Fanout => fanout::run(self, figures),
+            Part::Latency => latency::run(self, figures),
+            Part::Memory => memory::run(self, figures),
+            Part::Districts => districts::run(self, figures),
+            Part::Restart => restart::run(self, figures),
+            Part::Feeds => feeds::run(self, figures),
+            Part::Reports => positions::reports(self, figures),
+            Part::Notices => notices::run(self, figures),
+            Part::Crowd => town::crowd(self, figures),
+            Part::Listen => town::walk(self, Method::Listen, figures),
+            Part::Area => town::walk(self, Method::Area, figures),
+            Part::Tile38 => tile38::walk(self, figures),
         }
     }
 
@@ -107,9 +144,20 @@ impl Bench {
 }
 
 impl Part {
-    /// All but the districts, which take longest, the restart, which needs many open files, and the feeds.
+    /// Those that run when none is named. Most of the others take long, or need many open files.
     pub const USUAL: [Self; 6] =
         [Self::Positions, Self::Polygons, Self::Features, Self::Fanout, Self::Latency, Self::Memory];
+    const OTHERS: [Self; 9] = [
+        Self::Districts,
+        Self::Restart,
+        Self::Feeds,
+        Self::Reports,
+        Self::Notices,
+        Self::Crowd,
+        Self::Listen,
+        Self::Area,
+        Self::Tile38,
+    ];
 }
 
 impl std::str::FromStr for Part {
@@ -118,10 +166,11 @@ impl std::str::FromStr for Part {
     fn from_str(text: &str) -> Result<Self> {
         let part = Self::USUAL
             .into_iter()
-            .chain([Self::Districts, Self::Restart, Self::Feeds])
+            .chain(Self::OTHERS)
             .find(|part| format!("{part:?}").eq_ignore_ascii_case(text.trim()));
         Ok(part.ok_or(
-            "the parts are positions, polygons, features, fanout, latency, memory, districts, restart and feeds",
+            "the parts are positions, polygons, features, fanout, latency, memory, districts, restart, feeds, reports, \
+             notices, crowd, listen, area and tile38",
         )?)
     }
 }
@@ -133,14 +182,14 @@ impl std::fmt::Display for Figure {
     }
 }
 
-struct Figures<'a> {
+struct Figures {
     workload: String,
-    report: &'a mut dyn FnMut(Figure),
+    sender: mpsc::Sender<Figure>,
 }
 
-impl Figures<'_> {
+impl Figures {
     fn add(&mut self, measure: &str, value: f64, unit: &'static str) {
-        (self.report)(Figure { workload: self.workload.clone(), measure: measure.into(), value, unit });
+        let _ = self.sender.send(Figure { workload: self.workload.clone(), measure: measure.into(), value, unit });
     }
 }
 

@@ -16,12 +16,20 @@ pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
     let pump = Pump::to_backend(stage.port, |_, _| {})?;
     pump.send(&workload.set_up(0)?)?;
     pump.send(&workload.positions(0, 0..2, false))?;
+    stage.wait_for_cells()?;
     figures.workload = format!("{} clients, {} notices", workload.clients(), workload.fences.len());
     figures.add("most memory in use", backend.memory("VmHWM")?, "MiB");
+    figures.add("most memory in use by Mosquitto", stage.mosquitto.memory("VmHWM")?, "MiB");
     drop((backend, pump));
+    let mosquitto_before = stage.mosquitto.cpu()?;
     let start = std::time::Instant::now();
     let backend = stage.backend(bench, &[])?;
     figures.add("time to restart after a kill", start.elapsed().as_secs_f64(), "s");
+    figures.add("backend CPU for that", backend.cpu()?, "s");
+    stage.wait_for_cells()?;
+    figures.add("time until the cells are checked too", start.elapsed().as_secs_f64(), "s");
+    figures.add("backend CPU until then", backend.cpu()?, "s");
+    figures.add("Mosquitto CPU until then", stage.mosquitto.cpu()? - mosquitto_before, "s");
     figures.add("most memory in use while restarting", backend.memory("VmHWM")?, "MiB");
     drop((backend, stage));
 

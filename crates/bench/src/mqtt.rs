@@ -10,6 +10,8 @@ use crate::Result;
 const PATIENCE: Duration = Duration::from_secs(120);
 /// Messages between two markers. Two such runs are on their way at a time.
 const RUN: usize = 2_000;
+/// Two of these fit the 1,000 messages that Mosquitto queues for a client by default.
+const SHORT_RUN: usize = 400;
 /// The backend refuses what comes here, after all that came before.
 pub(crate) const BACKEND_MARKER: &str = "MC_SUB/marker";
 const BACKEND_ANSWER: &str = "LAMQTT/errors/marker";
@@ -155,6 +157,7 @@ pub(crate) struct Pump {
     pub publisher: Socket,
     _subscriber: Socket,
     marker: &'static str,
+    run: usize,
     /// An unexpected refusal comes as an error.
     markers: mpsc::Receiver<Result<()>>,
 }
@@ -175,14 +178,19 @@ impl Pump {
         Self::new(Connection::open(port, &["GPS_DATA/#"], reliable)?, port, ["GPS_DATA/marker"; 2], |_, _| {})
     }
 
+    /// For a Mosquitto with its default settings.
+    pub fn within_default_queue(self) -> Self {
+        Self { run: SHORT_RUN, ..self }
+    }
+
     /// Returns once all of it has been dealt with.
     pub fn send(&self, packets: &Packets) -> Result<()> {
         let mut marker = Packets::default();
         // At the stream's own QoS, within which brokers keep the order.
         marker.publish(self.marker, b"{}", packets.bytes.first().is_some_and(|kind| kind & 6 != 0));
         let wait = || self.markers.recv_timeout(PATIENCE).map_err(|_| "the backend or Mosquitto stopped answering")?;
-        for first in (0..packets.len().max(1)).step_by(RUN) {
-            self.publisher.send(&[packets.span(first, first + RUN), &marker.bytes].concat())?;
+        for first in (0..packets.len().max(1)).step_by(self.run) {
+            self.publisher.send(&[packets.span(first, first + self.run), &marker.bytes].concat())?;
             if first > 0 {
                 wait()?;
             }
@@ -210,6 +218,7 @@ impl Pump {
             publisher: Connection::open(port, &[], false)?.listen(|_, _| {})?,
             _subscriber: subscriber,
             marker,
+            run: RUN,
             markers,
         })
     }

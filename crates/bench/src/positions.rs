@@ -3,7 +3,7 @@
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use lamqtt_protocol::Side;
+use lamqtt_protocol::{Mode, Side};
 
 use crate::mqtt::{Packets, Pump};
 use crate::servers::Stage;
@@ -14,6 +14,14 @@ use crate::{Bench, Figures, Result, percentile, tile38};
 const POSITIONS: usize = 200_000;
 /// Each cost is the median of this many runs.
 const RUNS: usize = 3;
+
+/// The reports of a run.
+struct Stream {
+    /// One from each client.
+    first: Packets,
+    measured: Packets,
+    reliable: bool,
+}
 
 struct Cost {
     /// Microseconds of CPU for each position.
@@ -31,7 +39,7 @@ pub(crate) fn circles(bench: &Bench, figures: &mut Figures) -> Result<()> {
         let workload = Workload::new(bench.scaled(clients), bench.scaled(notices), false)?;
         figures.workload =
             format!("{} clients, {} circles, QoS {}", workload.clients(), workload.fences.len(), u8::from(reliable));
-        let cost = report(bench, &workload, reliable, figures)?;
+        let cost = report(bench, &workload, &points(bench, &workload, reliable), figures)?;
         match base {
             None => base = Some(cost.backend),
             Some(base) if !reliable => figures.add("backend / the first workload", cost.backend / base, "x"),
@@ -47,17 +55,18 @@ pub(crate) fn circles(bench: &Bench, figures: &mut Figures) -> Result<()> {
 pub(crate) fn polygons(bench: &Bench, figures: &mut Figures) -> Result<()> {
     let workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), true)?;
     figures.workload = format!("{} clients, {} polygons, QoS 0", workload.clients(), workload.fences.len());
-    let cost = report(bench, &workload, false, figures)?;
+    let cost = report(bench, &workload, &points(bench, &workload, false), figures)?;
     compare(bench, &workload, &cost, figures)
 }
 
 pub(crate) fn features(bench: &Bench, figures: &mut Figures) -> Result<()> {
     let mut workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), false)?;
     for reliable in [false, true] {
+        let stream = points(bench, &workload, reliable);
         let mut costs = [Vec::new(), Vec::new()];
         for with_features in [false, true].repeat(RUNS) {
             workload.with_features = with_features;
-            costs[usize::from(with_features)].push(measure(bench, &workload, reliable)?.backend);
+            costs[usize::from(with_features)].push(measure(bench, &workload, &stream)?.backend);
         }
         let [without, with] = costs.map(|mut costs| percentile(&mut costs, 0.5));
         figures.workload =
@@ -69,12 +78,33 @@ pub(crate) fn features(bench: &Bench, figures: &mut Figures) -> Result<()> {
     Ok(())
 }
 
+/// Cells at QoS 1, as the client library sends them, beside the points of the same people.
+pub(crate) fn reports(bench: &Bench, figures: &mut Figures) -> Result<()> {
+    let mut workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), false)?;
+    for reliable in [false, true] {
+        figures.workload = format!("{} clients, points at QoS {}", workload.clients(), u8::from(reliable));
+        report(bench, &workload, &points(bench, &workload, reliable), figures)?;
+    }
+    workload = workload.on_foot();
+    workload.mode = Mode::Lean;
+    let [first, measured] = workload.area_reports(bench.scaled(POSITIONS));
+    figures.workload = format!("{} clients, cells at QoS 1", workload.clients());
+    report(bench, &workload, &Stream { first, measured, reliable: true }, figures)?;
+    Ok(())
+}
+
+fn points(bench: &Bench, workload: &Workload, reliable: bool) -> Stream {
+    let first = workload.positions(0, 0..1, reliable);
+    let measured = workload.positions(0, 1..steps(bench, workload) + 1, reliable);
+    Stream { first, measured, reliable }
+}
+
 fn steps(bench: &Bench, workload: &Workload) -> usize {
     bench.scaled(POSITIONS).div_ceil(workload.clients())
 }
 
-fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figures) -> Result<Cost> {
-    let mut runs: Vec<Cost> = (0..RUNS).map(|_| measure(bench, workload, reliable)).collect::<Result<_>>()?;
+fn report(bench: &Bench, workload: &Workload, stream: &Stream, figures: &mut Figures) -> Result<Cost> {
+    let mut runs: Vec<Cost> = (0..RUNS).map(|_| measure(bench, workload, stream)).collect::<Result<_>>()?;
     let median = |of: fn(&Cost) -> f64| percentile(&mut runs.iter().map(of).collect::<Vec<_>>(), 0.5);
     let backend = median(|run| run.backend);
     let mosquitto = median(|run| run.mosquitto);
@@ -88,13 +118,12 @@ fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figu
     Ok(cost)
 }
 
-fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
+fn measure(bench: &Bench, workload: &Workload, stream: &Stream) -> Result<Cost> {
     let stage = Stage::new()?;
-    let stream = workload.positions(0, 1..steps(bench, workload) + 1, reliable);
-    let each = |seconds: f64| seconds * 1e6 / stream.len() as f64;
-    let plain = Pump::to_subscriber(stage.port, reliable)?;
+    let each = |seconds: f64| seconds * 1e6 / stream.measured.len() as f64;
+    let plain = Pump::to_subscriber(stage.port, stream.reliable)?;
     let before = stage.mosquitto.cpu()?;
-    plain.send(&stream)?;
+    plain.send(&stream.measured)?;
     let mosquitto = each(stage.mosquitto.cpu()? - before);
     drop(plain);
 
@@ -118,20 +147,16 @@ fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
             let _ = found.send(pair);
         }
     })?;
-    // The last marks are stored a moment after the last position, and count towards its cost.
-    let settle = || -> Result<()> {
-        pump.send(&Packets::default())?;
-        std::thread::sleep(Duration::from_millis(500));
-        Ok(())
-    };
     pump.send(&workload.set_up(0)?)?;
-    pump.send(&workload.positions(0, 0..1, reliable))?;
-    settle()?;
+    pump.send(&stream.first)?;
+    stage.wait_for_cells()?;
     let before = backend.cpu()?;
     let start = Instant::now();
-    pump.send(&stream)?;
-    let per_second = stream.len() as f64 / start.elapsed().as_secs_f64();
-    settle()?;
+    pump.send(&stream.measured)?;
+    let per_second = stream.measured.len() as f64 / start.elapsed().as_secs_f64();
+    // The last marks are stored a moment after the last position, and count towards its cost.
+    pump.send(&Packets::default())?;
+    std::thread::sleep(Duration::from_millis(500));
     Ok(Cost { backend: each(backend.cpu()? - before), mosquitto, per_second, matches: matches.try_iter().collect() })
 }
 

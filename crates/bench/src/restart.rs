@@ -9,7 +9,7 @@ use tokio::runtime::{Builder, Runtime};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 
-use crate::servers::Stage;
+use crate::servers::{Stage, check_open_files};
 use crate::workload::{at, mc};
 use crate::{Bench, Figures, Result, percentile};
 
@@ -26,13 +26,9 @@ enum News {
 pub(crate) fn run(bench: &Bench, figures: &mut Figures) -> Result<()> {
     let clients = bench.scaled(5_000);
     check_open_files(clients)?;
-    // The caller may be within a runtime already.
-    let measure = || {
-        let crowd = Runtime::new()?;
-        // The source has a thread of its own, so that it does not wait its turn in the crowd.
-        Builder::new_current_thread().enable_all().build()?.block_on(measure(bench, clients, &crowd))
-    };
-    let mut seconds = std::thread::scope(|scope| scope.spawn(measure).join()).expect("the run does not panic")?;
+    let crowd = Runtime::new()?;
+    // The source has a thread of its own, so that it does not wait its turn in the crowd.
+    let mut seconds = Builder::new_current_thread().enable_all().build()?.block_on(measure(bench, clients, &crowd))?;
     figures.workload = format!("{clients} library clients, a restart");
     figures.add("clients that got the notice", seconds.len() as f64, "");
     figures.add("from ready to a client's alert, median", percentile(&mut seconds, 0.5), "s");
@@ -103,16 +99,4 @@ fn alarm(content: &str) -> Result<Notice> {
     let mut notice = Notice::new("alarm".parse()?, Content::new(content)?, Region::circle(at(0.0, 0.0), 10_000.0)?);
     notice.id = Some(content.parse()?);
     Ok(notice)
-}
-
-/// Mosquitto inherits the limit.
-fn check_open_files(clients: usize) -> Result<()> {
-    let needed = clients + 200;
-    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    let limit =
-        limits.lines().find_map(|line| line.strip_prefix("Max open files")?.split_whitespace().next()?.parse().ok());
-    if limit.is_some_and(|limit: usize| limit < needed) {
-        return Err(format!("each client needs an open file; run `ulimit -n {needed}` first").into());
-    }
-    Ok(())
 }

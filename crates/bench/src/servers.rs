@@ -1,13 +1,21 @@
 //! Mosquitto and the backend as child processes, and what they use.
 
+use std::cell::Cell;
 use std::io::{BufRead, BufReader};
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 
+use lamqtt_protocol::{Content, Namespace, Notice, Point, Region, Request};
 use tempfile::TempDir;
 
+use crate::mqtt::{Connection, Packets};
+use crate::workload::add;
 use crate::{Bench, Result};
+
+const PATIENCE: Duration = Duration::from_secs(300);
 
 pub(crate) struct Server(Child);
 
@@ -15,6 +23,7 @@ pub(crate) struct Stage {
     pub mosquitto: Server,
     pub port: u16,
     folder: TempDir,
+    markers: Cell<usize>,
 }
 
 impl Stage {
@@ -32,7 +41,12 @@ impl Stage {
             format!("listener {port} 127.0.0.1\nallow_anonymous true\n{settings}\nconnection_messages false\n"),
         )?;
         let program = if Path::new("/usr/sbin/mosquitto").exists() { "/usr/sbin/mosquitto" } else { "mosquitto" };
-        Ok(Self { mosquitto: Server::start(Command::new(program).arg("-c").arg(config), " running")?, port, folder })
+        Ok(Self {
+            mosquitto: Server::start(Command::new(program).arg("-c").arg(config), " running")?,
+            port,
+            folder,
+            markers: Cell::new(0),
+        })
     }
 
     pub fn backend(&self, bench: &Bench, flags: &[String]) -> Result<Server> {
@@ -44,6 +58,23 @@ impl Stage {
     pub fn feed(&self, bench: &Bench, flags: &[&str], ready: &str) -> Result<Server> {
         let mut command = self.command(bench, "feed");
         Server::start(command.arg("--state").arg(self.folder.path().join("feeds")).args(flags), ready)
+    }
+
+    /// Returns once the broker has the cells of all notices so far, with their summaries.
+    ///
+    /// It publishes one more under a root of its own. Summaries go out in the order of their roots, so this one's is last.
+    pub fn wait_for_cells(&self) -> Result<()> {
+        let root = format!("zz-marker-{}", self.markers.replace(self.markers.get() + 1));
+        let summaries = Namespace::default().cells_of(&format!("{root}/summary"));
+        let (sender, arrivals) = mpsc::channel();
+        let socket = Connection::open(self.port, &[&summaries], false)?.listen(move |_, _| {
+            let _ = sender.send(());
+        })?;
+        let notice = Notice::new(root.parse()?, Content::new(&0)?, Region::circle(Point::new(1.0, 1.0)?, 1.0)?);
+        let mut packets = Packets::default();
+        add(&mut packets, &Request::Publish("bench".parse()?, notice), true);
+        socket.send(&packets.bytes)?;
+        Ok(arrivals.recv_timeout(PATIENCE).map_err(|_| "the backend did not publish its cells")?)
     }
 
     fn command(&self, bench: &Bench, name: &str) -> Command {
@@ -104,4 +135,16 @@ pub(crate) fn cpu_of(process: u32) -> Result<f64> {
     Ok(Some(nanoseconds / 1e9)
         .filter(|seconds| *seconds > 0.0)
         .ok_or("this kernel does not tell CPU times in /proc/PID/schedstat")?)
+}
+
+/// Mosquitto inherits the limit.
+pub(crate) fn check_open_files(clients: usize) -> Result<()> {
+    let needed = clients + 200;
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let limit =
+        limits.lines().find_map(|line| line.strip_prefix("Max open files")?.split_whitespace().next()?.parse().ok());
+    if limit.is_some_and(|limit: usize| limit < needed) {
+        return Err(format!("each client needs an open file; run `ulimit -n {needed}` first").into());
+    }
+    Ok(())
 }

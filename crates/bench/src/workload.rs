@@ -5,8 +5,10 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 use std::time::Duration;
 
+use lamqtt_client::privacy::{Fix, Memory, Settings, Veil};
 use lamqtt_protocol::{
     Area, Content, Event, Id, Interest, Mode, Namespace, Notice, Place, Point, Region, Report, Request, Subscription,
+    Time,
 };
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -19,6 +21,9 @@ pub(crate) const TOPICS: [&str; 3] = ["parking", "temperature", "traffic"];
 pub(crate) const RADIUS: f64 = 300.0;
 /// Metres between two reports of a client.
 const STRIDE: f64 = 35.0;
+pub(crate) const FIX_INTERVAL: Duration = Duration::from_secs(10);
+/// Metres between two fixes at 1.4 m/s.
+pub(crate) const WALKING_STRIDE: f64 = 14.0;
 const VERTICES: u32 = 200;
 
 /// Pairs of client and fence.
@@ -33,6 +38,8 @@ pub(crate) struct Workload {
     half: f64,
     /// Whether one fence in ten is a visit notice, and one client in ten has areas.
     pub with_features: bool,
+    /// That of the subscriptions.
+    pub mode: Mode,
 }
 
 impl Workload {
@@ -58,7 +65,42 @@ impl Workload {
         let walkers = (0..clients)
             .map(|_| anywhere())
             .map(|(start, angle)| (start, [STRIDE * angle.cos(), STRIDE * angle.sin()]));
-        Ok(Self { fences, walkers: walkers.collect(), half, with_features: false })
+        Ok(Self { fences, walkers: walkers.collect(), half, with_features: false, mode: Mode::Plain })
+    }
+
+    /// The same ways, with a [`WALKING_STRIDE`].
+    pub fn on_foot(mut self) -> Self {
+        for (_, stride) in &mut self.walkers {
+            *stride = stride.map(|metres| metres * WALKING_STRIDE / STRIDE);
+        }
+        self
+    }
+
+    /// Those on the client's topic.
+    pub fn fences_of(&self, client: usize) -> impl Iterator<Item = usize> {
+        (client % 3..self.fences.len()).step_by(3)
+    }
+
+    /// Its id is the number of the fence.
+    pub fn notice(&self, fence: usize, version: usize) -> Result<Notice> {
+        let content = Content::new(&format!("{version} spaces free"))?;
+        let mut notice = Notice::new(TOPICS[fence % 3].parse()?, content, self.fences[fence].clone());
+        notice.id = Some(fence.to_string().parse()?);
+        Ok(notice)
+    }
+
+    /// Of a [`notice`](Self::notice).
+    pub fn version_of(notice: &Notice) -> Option<usize> {
+        notice.content.text().split(' ').next()?.parse().ok()
+    }
+
+    /// This version of every notice.
+    pub fn notices(&self, version: usize) -> Result<Packets> {
+        let mut packets = Packets::default();
+        for fence in 0..self.fences.len() {
+            add(&mut packets, &Request::Publish("city".parse()?, self.notice(fence, version)?), false);
+        }
+        Ok(packets)
     }
 
     pub fn clients(&self) -> usize {
@@ -78,8 +120,8 @@ impl Workload {
     /// The notices and the subscriptions. `names` sets their ids apart from those of other rounds.
     pub fn set_up(&self, names: usize) -> Result<Packets> {
         let mut packets = Packets::default();
-        for (index, region) in self.fences.iter().enumerate() {
-            let mut notice = Notice::new(TOPICS[index % 3].parse()?, Content::new("12 spaces free")?, region.clone());
+        for index in 0..self.fences.len() {
+            let mut notice = self.notice(index, 12)?;
             notice.id = Some((names + index).to_string().parse()?);
             if self.with_features && index % 10 == 0 {
                 notice.event = [Event::Enter, Event::Exit, Event::Dwell][index / 30 % 3];
@@ -88,7 +130,7 @@ impl Workload {
             add(&mut packets, &Request::Publish("city".parse()?, notice), false);
         }
         for client in 0..self.clients() {
-            let mut subscription = Subscription::new(mc(names + client), TOPICS[client % 3].parse()?, Mode::Plain);
+            let mut subscription = Subscription::new(mc(names + client), TOPICS[client % 3].parse()?, self.mode);
             if self.with_features && client % 10 == 0 {
                 let follow = client % 20 == 0;
                 let mut area = Area::new(Region::circle(
@@ -113,6 +155,29 @@ impl Workload {
             );
         }
         packets
+    }
+
+    /// What library clients send in area mode: the first report of each, and then at least `count` more.
+    pub fn area_reports(&self, count: usize) -> [Packets; 2] {
+        let new_veil =
+            |client| Veil::new(Settings::default(), Memory::default(), StdRng::seed_from_u64(client as u64).random());
+        let mut veils: Vec<Veil> = (0..self.clients()).map(new_veil).collect();
+        let mut first = Packets::default();
+        let mut later = Packets::default();
+        let mut now = Time::default();
+        let mut step = 0;
+        while later.len() < count {
+            let packets = if step == 0 { &mut first } else { &mut later };
+            for (client, veil) in veils.iter_mut().enumerate() {
+                veil.handle_fix(Fix::new(self.position(client, step)));
+                while let Some(place) = veil.poll_report(now) {
+                    add(packets, &Request::Report(Report::new(mc(client), place)), true);
+                }
+            }
+            now = now + FIX_INTERVAL;
+            step += 1;
+        }
+        [first, later]
     }
 
     /// The square as GeoJSON, cut into `side` by `side` districts named by their numbers.

@@ -10,9 +10,11 @@ use crate::values;
 #[command(after_help = "Examples:
   lamqtt bench
   lamqtt bench positions polygons --tile38 127.0.0.1:9851
-  lamqtt bench districts --duration 60s")]
+  lamqtt bench districts --duration 60s
+  lamqtt bench listen area tile38 --tile38 127.0.0.1:9851")]
 pub struct Bench {
-    /// positions, polygons, features, fanout, latency, memory, districts, restart or feeds [default: all but the last three]
+    /// positions, polygons, features, fanout, latency, memory, districts, restart, feeds, reports, notices, crowd,
+    /// listen, area or tile38 [default: the first six]
     #[arg(value_name = "PART")]
     parts: Vec<Part>,
     /// Also run the fences and tracks on the Tile38 at this address on this machine, and compare the matches
@@ -21,9 +23,9 @@ pub struct Bench {
     /// Multiplies the numbers of clients and notices
     #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = values::positive)]
     scale: f64,
-    /// Length of each run of latency and districts
-    #[arg(long, default_value = "10s", value_parser = values::period)]
-    duration: Duration,
+    /// Length of each run of latency, districts and crowd [default: 10s], and of listen, area and tile38 [default: 4m]
+    #[arg(long, value_parser = values::period)]
+    duration: Option<Duration>,
 }
 
 impl Bench {
@@ -34,7 +36,10 @@ impl Bench {
         let mut runner = Runner::new(std::env::current_exe()?);
         runner.tile38 = self.tile38;
         runner.scale = self.scale;
-        runner.duration = self.duration;
+        if let Some(duration) = self.duration {
+            runner.duration = duration;
+            runner.walk = duration;
+        }
         for part in if self.parts.is_empty() { Part::USUAL.into() } else { self.parts } {
             let mut printed = Ok(());
             let mut print = |figure: Figure| {
