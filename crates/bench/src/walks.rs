@@ -54,7 +54,9 @@ pub(crate) fn workload(bench: &Bench, people: usize) -> Result<Workload> {
 
 pub(crate) fn run(bench: &Bench, workload: &Workload, system: &mut dyn System, figures: &mut Figures) -> Result<()> {
     let before = system.cpu()?;
+    let start = Instant::now();
     system.connect()?;
+    figures.add("time to connect", start.elapsed().as_secs_f64(), "s");
     report_cpu("to connect", &before, &system.cpu()?, figures);
 
     // Nobody starts beyond the border of their cell or near a heartbeat, so the first minutes are too cheap.
