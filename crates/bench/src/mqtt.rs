@@ -10,6 +10,8 @@ use crate::Result;
 const PATIENCE: Duration = Duration::from_secs(120);
 /// Messages between two markers. Two such runs are on their way at a time.
 const RUN: usize = 2_000;
+/// Two of these fit the 1,000 messages that Mosquitto queues for a client by default.
+const SHORT_RUN: usize = 400;
 /// The backend refuses what comes here, after all that came before.
 pub(crate) const BACKEND_MARKER: &str = "MC_SUB/marker";
 const BACKEND_ANSWER: &str = "LAMQTT/errors/marker";
@@ -55,7 +57,9 @@ impl Packets {
             length >>= 7;
         }
         self.bytes.push(length as u8);
-        parts.iter().for_each(|part| self.bytes.extend_from_slice(part));
+        for part in parts {
+            self.bytes.extend_from_slice(part);
+        }
         self.ends.push(self.bytes.len());
     }
 }
@@ -76,9 +80,12 @@ impl Connection {
     pub fn open(port: u16, filters: &[&str], reliable: bool) -> Result<Self> {
         let socket = TcpStream::connect(("127.0.0.1", port))?;
         socket.set_nodelay(true)?;
-        let (mut connection, mut greeting) = (Self { socket, unread: Vec::new(), answers: 0 }, Packets::default());
+        let mut connection = Self { socket, unread: Vec::new(), answers: 0 };
+        let mut greeting = Packets::default();
         greeting.packet(0x10, &[&text("MQTT"), &[4, 2, 0, 0], &text("")]);
-        filters.iter().for_each(|filter| greeting.subscribe(filter, reliable));
+        for filter in filters {
+            greeting.subscribe(filter, reliable);
+        }
         connection.socket.write_all(&greeting.bytes)?;
         let mut buffer = [0; 256];
         while connection.answers < greeting.len() {
@@ -94,7 +101,8 @@ impl Connection {
             Ok(0) => Err("Mosquitto closed a connection")?,
             length => self.unread.extend_from_slice(&buffer[..length?]),
         }
-        let (mut rest, mut acknowledgements) = (&self.unread[..], Vec::new());
+        let mut rest = &self.unread[..];
+        let mut acknowledgements = Vec::new();
         while let Some((kind, body, after)) = split(rest) {
             if kind >> 4 == 3 {
                 let (topic, payload) = body[2..].split_at(usize::from(u16::from_be_bytes([body[0], body[1]])));
@@ -149,6 +157,7 @@ pub(crate) struct Pump {
     pub publisher: Socket,
     _subscriber: Socket,
     marker: &'static str,
+    run: usize,
     /// An unexpected refusal comes as an error.
     markers: mpsc::Receiver<Result<()>>,
 }
@@ -169,14 +178,19 @@ impl Pump {
         Self::new(Connection::open(port, &["GPS_DATA/#"], reliable)?, port, ["GPS_DATA/marker"; 2], |_, _| {})
     }
 
+    /// For a Mosquitto with its default settings.
+    pub fn within_default_queue(self) -> Self {
+        Self { run: SHORT_RUN, ..self }
+    }
+
     /// Returns once all of it has been dealt with.
     pub fn send(&self, packets: &Packets) -> Result<()> {
         let mut marker = Packets::default();
         // At the stream's own QoS, within which brokers keep the order.
         marker.publish(self.marker, b"{}", packets.bytes.first().is_some_and(|kind| kind & 6 != 0));
         let wait = || self.markers.recv_timeout(PATIENCE).map_err(|_| "the backend or Mosquitto stopped answering")?;
-        for first in (0..packets.len().max(1)).step_by(RUN) {
-            self.publisher.send(&[packets.span(first, first + RUN), &marker.bytes].concat())?;
+        for first in (0..packets.len().max(1)).step_by(self.run) {
+            self.publisher.send(&[packets.span(first, first + self.run), &marker.bytes].concat())?;
             if first > 0 {
                 wait()?;
             }
@@ -191,17 +205,20 @@ impl Pump {
         mut receive: impl FnMut(&str, &[u8]) + Send + 'static,
     ) -> Result<Self> {
         let (arrived, markers) = mpsc::channel();
-        let subscriber = subscriber.listen(move |topic, payload| match topic {
-            _ if topic == answer => drop(arrived.send(Ok(()))),
-            _ if topic.starts_with("LAMQTT/errors/") => {
-                drop(arrived.send(Err(String::from_utf8_lossy(payload).into())))
+        let subscriber = subscriber.listen(move |topic, payload| {
+            if topic == answer {
+                let _ = arrived.send(Ok(()));
+            } else if topic.starts_with("LAMQTT/errors/") {
+                let _ = arrived.send(Err(String::from_utf8_lossy(payload).into()));
+            } else {
+                receive(topic, payload);
             }
-            _ => receive(topic, payload),
         })?;
         Ok(Self {
             publisher: Connection::open(port, &[], false)?.listen(|_, _| {})?,
             _subscriber: subscriber,
             marker,
+            run: RUN,
             markers,
         })
     }

@@ -1,14 +1,13 @@
 //! CPU per position, beside Mosquitto's for carrying the same stream and Tile38's for the same matching.
 
-use std::collections::HashSet;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use lamqtt_protocol::Side;
+use lamqtt_protocol::{Mode, Side};
 
 use crate::mqtt::{Packets, Pump};
 use crate::servers::Stage;
-use crate::workload::{Workload, client_of};
+use crate::workload::{Matches, Workload, client_of};
 use crate::{Bench, Figures, Result, percentile, tile38};
 
 /// Positions that are measured, after one from each client that is not.
@@ -16,8 +15,13 @@ const POSITIONS: usize = 200_000;
 /// Each cost is the median of this many runs.
 const RUNS: usize = 3;
 
-/// Pairs of client and fence.
-pub(crate) type Matches = HashSet<(usize, usize)>;
+/// The reports of a run.
+struct Stream {
+    /// One from each client.
+    first: Packets,
+    measured: Packets,
+    reliable: bool,
+}
 
 struct Cost {
     /// Microseconds of CPU for each position.
@@ -35,7 +39,7 @@ pub(crate) fn circles(bench: &Bench, figures: &mut Figures) -> Result<()> {
         let workload = Workload::new(bench.scaled(clients), bench.scaled(notices), false)?;
         figures.workload =
             format!("{} clients, {} circles, QoS {}", workload.clients(), workload.fences.len(), u8::from(reliable));
-        let cost = report(bench, &workload, reliable, figures)?;
+        let cost = report(bench, &workload, &points(bench, &workload, reliable), figures)?;
         match base {
             None => base = Some(cost.backend),
             Some(base) if !reliable => figures.add("backend / the first workload", cost.backend / base, "x"),
@@ -51,17 +55,18 @@ pub(crate) fn circles(bench: &Bench, figures: &mut Figures) -> Result<()> {
 pub(crate) fn polygons(bench: &Bench, figures: &mut Figures) -> Result<()> {
     let workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), true)?;
     figures.workload = format!("{} clients, {} polygons, QoS 0", workload.clients(), workload.fences.len());
-    let cost = report(bench, &workload, false, figures)?;
+    let cost = report(bench, &workload, &points(bench, &workload, false), figures)?;
     compare(bench, &workload, &cost, figures)
 }
 
 pub(crate) fn features(bench: &Bench, figures: &mut Figures) -> Result<()> {
     let mut workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), false)?;
     for reliable in [false, true] {
+        let stream = points(bench, &workload, reliable);
         let mut costs = [Vec::new(), Vec::new()];
         for with_features in [false, true].repeat(RUNS) {
             workload.with_features = with_features;
-            costs[usize::from(with_features)].push(measure(bench, &workload, reliable)?.backend);
+            costs[usize::from(with_features)].push(measure(bench, &workload, &stream)?.backend);
         }
         let [without, with] = costs.map(|mut costs| percentile(&mut costs, 0.5));
         figures.workload =
@@ -73,15 +78,37 @@ pub(crate) fn features(bench: &Bench, figures: &mut Figures) -> Result<()> {
     Ok(())
 }
 
+/// Cells at QoS 1, as the client library sends them, beside the points of the same people.
+pub(crate) fn reports(bench: &Bench, figures: &mut Figures) -> Result<()> {
+    let mut workload = Workload::new(bench.scaled(10_000), bench.scaled(2_000), false)?;
+    for reliable in [false, true] {
+        figures.workload = format!("{} clients, points at QoS {}", workload.clients(), u8::from(reliable));
+        report(bench, &workload, &points(bench, &workload, reliable), figures)?;
+    }
+    workload = workload.on_foot();
+    workload.mode = Mode::Lean;
+    let [first, measured] = workload.area_reports(bench.scaled(POSITIONS));
+    figures.workload = format!("{} clients, cells at QoS 1", workload.clients());
+    report(bench, &workload, &Stream { first, measured, reliable: true }, figures)?;
+    Ok(())
+}
+
+fn points(bench: &Bench, workload: &Workload, reliable: bool) -> Stream {
+    let first = workload.positions(0, 0..1, reliable);
+    let measured = workload.positions(0, 1..steps(bench, workload) + 1, reliable);
+    Stream { first, measured, reliable }
+}
+
 fn steps(bench: &Bench, workload: &Workload) -> usize {
     bench.scaled(POSITIONS).div_ceil(workload.clients())
 }
 
-fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figures) -> Result<Cost> {
-    let mut runs: Vec<Cost> = (0..RUNS).map(|_| measure(bench, workload, reliable)).collect::<Result<_>>()?;
+fn report(bench: &Bench, workload: &Workload, stream: &Stream, figures: &mut Figures) -> Result<Cost> {
+    let mut runs: Vec<Cost> = (0..RUNS).map(|_| measure(bench, workload, stream)).collect::<Result<_>>()?;
     let median = |of: fn(&Cost) -> f64| percentile(&mut runs.iter().map(of).collect::<Vec<_>>(), 0.5);
-    let (backend, mosquitto, per_second) =
-        (median(|run| run.backend), median(|run| run.mosquitto), median(|run| run.per_second));
+    let backend = median(|run| run.backend);
+    let mosquitto = median(|run| run.mosquitto);
+    let per_second = median(|run| run.per_second);
     let cost = Cost { backend, mosquitto, per_second, matches: runs.swap_remove(0).matches };
     figures.add("backend CPU a position", backend, "µs");
     figures.add("Mosquitto CPU a message", mosquitto, "µs");
@@ -91,11 +118,12 @@ fn report(bench: &Bench, workload: &Workload, reliable: bool, figures: &mut Figu
     Ok(cost)
 }
 
-fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
-    let (stage, stream) = (Stage::new()?, workload.positions(0, 1..steps(bench, workload) + 1, reliable));
-    let each = |seconds: f64| seconds * 1e6 / stream.len() as f64;
-    let (plain, before) = (Pump::to_subscriber(stage.port, reliable)?, stage.mosquitto.cpu()?);
-    plain.send(&stream)?;
+fn measure(bench: &Bench, workload: &Workload, stream: &Stream) -> Result<Cost> {
+    let stage = Stage::new()?;
+    let each = |seconds: f64| seconds * 1e6 / stream.measured.len() as f64;
+    let plain = Pump::to_subscriber(stage.port, stream.reliable)?;
+    let before = stage.mosquitto.cpu()?;
+    plain.send(&stream.measured)?;
     let mosquitto = each(stage.mosquitto.cpu()? - before);
     drop(plain);
 
@@ -109,22 +137,26 @@ fn measure(bench: &Bench, workload: &Workload, reliable: bool) -> Result<Cost> {
             ]);
         }
     }
-    let (backend, (found, matches)) = (stage.backend(bench, &flags)?, mpsc::channel());
+    let backend = stage.backend(bench, &flags)?;
+    let (found, matches) = mpsc::channel();
     let pump = Pump::to_backend(stage.port, move |topic, payload| {
         let fence = std::str::from_utf8(payload)
             .ok()
             .and_then(|json| json.split(r#""id":""#).nth(1)?.split('"').next()?.parse().ok());
-        client_of(topic).zip(fence).into_iter().for_each(|pair| _ = found.send(pair));
+        if let Some(pair) = client_of(topic).zip(fence) {
+            let _ = found.send(pair);
+        }
     })?;
+    pump.send(&workload.set_up(0)?)?;
+    pump.send(&stream.first)?;
+    stage.wait_for_cells()?;
+    let before = backend.cpu()?;
+    let start = Instant::now();
+    pump.send(&stream.measured)?;
+    let per_second = stream.measured.len() as f64 / start.elapsed().as_secs_f64();
     // The last marks are stored a moment after the last position, and count towards its cost.
-    let settle = || pump.send(&Packets::default()).map(|()| std::thread::sleep(Duration::from_millis(500)));
-    pump.send(&workload.set_up(0)?)
-        .and_then(|()| pump.send(&workload.positions(0, 0..1, reliable)))
-        .and_then(|()| settle())?;
-    let (before, start) = (backend.cpu()?, Instant::now());
-    pump.send(&stream)?;
-    let per_second = stream.len() as f64 / start.elapsed().as_secs_f64();
-    settle()?;
+    pump.send(&Packets::default())?;
+    std::thread::sleep(Duration::from_millis(500));
     Ok(Cost { backend: each(backend.cpu()? - before), mosquitto, per_second, matches: matches.try_iter().collect() })
 }
 
