@@ -170,6 +170,7 @@ fn settings_of_format_1_keep_every_value_and_their_keychain_entry_when_written_a
     let mut expected: Value = serde_json::from_str(&text).unwrap();
     expected["version"] = json!(2);
     expected["data"]["profile"]["places"] = json!([]);
+    expected["data"]["profile"]["privacy"]["budget"] = json!(1000);
     expected["data"]["vault"] = json!({"place": "system", "slot": 0, "has_used_keychain": true});
     assert_eq!(serde_json::from_str::<Value>(&world.stored(Store::Settings)).unwrap(), expected);
     assert_eq!(world.phone.login.unwrap().1, "from-the-keychain");

@@ -255,7 +255,7 @@ fn a_public_listener_has_no_session_no_will_and_a_share_of_the_broker() {
 
 #[test]
 fn a_public_topic_is_a_first_level_and_warnings_bring_their_outages() {
-    assert!(succeeds(&mut lamqtt("acl --public warnings")).contains("topic read LAMQTT/cells/feed-outages/#"));
+    assert!(succeeds(&mut lamqtt("acl --public alerts")).contains("topic read LAMQTT/cells/feed-outages/#"));
     let error = fails(&mut lamqtt("acl --public town/alerts/#"));
     assert!(error.contains("give \"town\""), "{error}");
     assert!(fails(&mut lamqtt("watch --topic t --at 1,1")).contains("--mc"));

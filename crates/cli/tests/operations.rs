@@ -75,7 +75,7 @@ fn the_doctor_names_what_is_wrong() {
 #[test]
 fn every_part_of_the_benchmark_runs() {
     let printed = succeeds(&mut lamqtt(
-        "bench positions polygons features fanout latency memory districts --scale 0.002 --duration 100ms --json",
+        "bench positions polygons features fanout latency memory districts notices reports --scale 0.002 --duration 100ms --json",
     ));
     let figures: Vec<Value> = printed.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(

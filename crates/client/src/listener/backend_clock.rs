@@ -65,6 +65,13 @@ impl BackendClock {
         self.anchor.is_some()
     }
 
+    /// The backend is running, so its replayed message was fresh. Says whether that has made the time known.
+    pub fn handle_sign_of_life(&mut self) -> bool {
+        let Some(anchor) = self.disputed.take() else { return false };
+        self.anchor = Some(anchor);
+        true
+    }
+
     /// When to stop waiting for a live message.
     pub fn gives_up_at(&self) -> Option<Time> {
         self.disputed.map(|disputed| disputed.ours + CellClock::PERIOD + TOLERANCE)

@@ -34,6 +34,9 @@ impl Listener {
             (CellTopic::Item { key, root, path }, content) => {
                 if arrival == Arrival::Live {
                     self.count_live_message(message.load, now);
+                    if self.clock.handle_sign_of_life() {
+                        self.recall_all();
+                    }
                 }
                 self.handle_item((key, root, path), content, message.load, arrival);
             }
