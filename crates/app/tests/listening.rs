@@ -8,7 +8,7 @@ use std::time::Duration;
 use common::{Backend, Offer, Path, World, notice, spot};
 use lamqtt_protocol::{Cell, CellFilter, Event, Point, Region, Request};
 use nearcast_view::map::LatLon;
-use nearcast_view::{Listening, Method, Topic, Watched};
+use nearcast_view::{Access, Listening, Method, Permission, Topic, Watched};
 
 fn listening() -> World {
     let mut world = World::joined_with(1, Method::Listen);
@@ -379,4 +379,16 @@ fn a_stream_that_starts_far_away_in_its_cell_is_left_behind_long_before_the_hour
         world.wait(4);
     }
     assert!(side(&mut world) < 400.0 && world.view().stats.received < 130);
+}
+
+#[test]
+fn a_fix_that_is_lost_before_the_first_cell_has_come_still_gets_it() {
+    let mut world = World::joined_with(1, Method::Listen);
+    world.network.delay = Duration::from_secs(1);
+    world.go(spot(0.0));
+    world.permit(Permission::Location, Access::Denied);
+    world.wait(10);
+    world.publish(notice("a", "held", spot(0.0)));
+    world.wait(2);
+    assert_eq!(world.held(), ["held"]);
 }

@@ -105,17 +105,12 @@ impl Veil {
         }
     }
 
-    /// The point to take a cell for: the user's, moved into the cell that they have while they are near it.
+    /// The point to take a cell for: the user's, moved into the cell that they have while they are near it. Once the
+    /// fix is lost, they are taken to be where they were.
     fn anchor(&self) -> Option<Point> {
-        let Some(fix) = self.fix else { return self.last_anchor() };
+        let fix = self.fix.or(self.course.last.map(|(fix, _)| fix))?;
         let home = self.memory.home.filter(|home| self.is_near(*home, fix.point()));
         Some(home.map_or(fix.point(), |home| clamp(fix.point(), home.bounds())))
-    }
-
-    /// With no fix, the user is taken to be where they were.
-    fn last_anchor(&self) -> Option<Point> {
-        let (fix, _) = self.course.last?;
-        Some(clamp(fix.point(), self.memory.home?.bounds()))
     }
 
     fn is_near(&self, home: Cell, point: Point) -> bool {
