@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use lamqtt_backend::{Backend, Config};
-use lamqtt_testkit::{Desktop, Mosquitto, Window};
+use lamqtt_testkit::{Desktop, Mosquitto, Window, wait_for};
 use serde_json::{Value, json};
 
 /// Where the mock GPS starts.
@@ -52,6 +52,11 @@ impl Stage {
 
     /// The app, with no tiles unless `arguments` name some.
     pub fn open(&self, arguments: &[&str]) -> Window {
+        // A window that was closed may not have ended yet, and would be handed this launch.
+        if let Ok(lock) = std::fs::File::open(self.data().join("lock")) {
+            wait_for("the last app to end", || lock.try_lock().ok());
+            lock.unlock().unwrap();
+        }
         let data = self.data().display().to_string();
         let tiles: &[&str] = if arguments.contains(&"--tiles") { &[] } else { &["--tiles", "none"] };
         Window::open(&self.desktop, env!("CARGO_BIN_EXE_nearcast"), &[&["--data", &data], tiles, arguments].concat())

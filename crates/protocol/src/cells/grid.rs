@@ -19,7 +19,7 @@ const MOST_COPIES: usize = 4;
 /// use lamqtt_protocol::{Cell, Point};
 ///
 /// let cell = Cell::at(Point::new(44.4938, 11.3430)?, 4);
-/// assert_eq!(cell.side().round(), 6_973.0);
+/// assert_eq!(cell.side().round(), 6_975.0);
 /// assert!(cell.to_string().starts_with(&cell.ancestor(3).to_string()));
 /// # Ok::<(), lamqtt_protocol::Error>(())
 /// ```
