@@ -77,11 +77,8 @@ pub(crate) fn public_reads(namespace: &Namespace, roots: &[Root]) -> Vec<String>
 
 /// An `acl_file` for Mosquitto. Every login is a client, and those listed have their role besides.
 pub fn mosquitto_acl(namespace: &Namespace, logins: &[(Id, Role)]) -> String {
-    let mut text = String::from("# Written by `lamqtt acl`. It needs `allow_anonymous false`.\n");
-    text += "\n# Every login is a client.\n";
-    text += &lines("pattern write", Role::Client.writes(namespace, "%u"));
-    text += &lines("pattern read", Role::Client.reads(namespace, "%u"));
-    text + &listed(namespace, logins)
+    let heading = String::from("# Written by `lamqtt acl`. It needs `allow_anonymous false`.\n");
+    heading + &for_logins(namespace, Role::Client.reads(namespace, "%u"), logins)
 }
 
 /// The same, where anyone may listen to these roots with no login.
@@ -96,14 +93,14 @@ pub fn mosquitto_acl_with_public(namespace: &Namespace, logins: &[(Id, Role)], r
     let is_all_public = roots.iter().any(|root| root == "#");
     let mut reads = Role::Client.reads(namespace, "%u");
     reads.retain(|filter| is_all_public || *filter != namespace.cells_of("#"));
-    text += "\n# Every login is a client.\n";
-    text += &lines("pattern write", Role::Client.writes(namespace, "%u"));
-    text += &lines("pattern read", reads);
-    text + &listed(namespace, logins)
+    text + &for_logins(namespace, reads, logins)
 }
 
-fn listed(namespace: &Namespace, logins: &[(Id, Role)]) -> String {
-    let mut text = String::new();
+/// `client_reads` has the patterns that every login may read.
+fn for_logins(namespace: &Namespace, client_reads: Vec<String>, logins: &[(Id, Role)]) -> String {
+    let mut text = String::from("\n# Every login is a client.\n");
+    text += &lines("pattern write", Role::Client.writes(namespace, "%u"));
+    text += &lines("pattern read", client_reads);
     for (name, role) in logins {
         text += &format!("\n# A {}.\nuser {name}\n", role.as_str());
         text += &lines("topic write", role.writes(namespace, name.as_str()));
