@@ -91,7 +91,7 @@ fn bad_input_gets_the_protocols_codes_and_changes_nothing() {
     }
     assert_eq!(api.ask(HALL, "POST", "regions", "no region").outcome(), (400, "invalid_region"));
     assert_eq!(api.ask(HALL, "POST", "regions", "POLYGON((0 0, 1 0, 1 1, 0 0))").body["region"]["type"], "Polygon");
-    assert!(ids(&api, HALL).is_empty() && !server.log().contains("11.3456"));
+    assert!(ids(&api, HALL).is_empty() && !server.has_logged_coordinate("11.3456"));
 
     assert_eq!(api.ask(HALL, "POST", "notices", with("starts", json!("2099-01-31T08:00:00Z"))).status, 200);
     assert_eq!(api.ask(HALL, "POST", "notices", with("id", json!("m"))).outcome(), (413, "limit_exceeded"));

@@ -39,7 +39,8 @@ fn bad_messages_get_an_error_change_nothing_and_stay_out_of_the_log() {
         server.tools.publish("GEOFENCE_DATA/s", notice("n", "next"));
         assert_eq!(phone.message().1["seq"], 2);
         let log = server.backend.as_ref().unwrap().log();
-        assert!(log.contains("refused") && !log.contains("44.49") && !log.contains("trying again"), "{log}");
+        assert!(log.contains("refused") && !log.contains("trying again"), "{log}");
+        assert!(!server.has_logged_coordinate("44.49"));
     }
 }
 

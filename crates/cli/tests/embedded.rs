@@ -110,5 +110,5 @@ fn a_forbidden_topic_is_logged() {
     backend(&server).wait_for_log(r#"refused a message on "GPS_DATA/ben""#);
     server.tools.watch_with(&["MC_NOTIFY/ben/#"], &ANNA);
     backend(&server).wait_for_log(r#"refused a subscription to "MC_NOTIFY/ben/#""#);
-    assert!(!server.log().contains("44.49"));
+    assert!(!server.has_logged_coordinate("44.49"));
 }

@@ -53,7 +53,7 @@ fn paho_speaks_glp_with_tls_on_both_sides() {
     let mut paho = Process::start(python.args(["-c", PAHO, &port.to_string()]).arg(certificates.path("ca.pem")));
     assert_eq!(paho.line(), "parking Bologna");
     assert!(gateway.terminate().success());
-    assert!(!gateway.log().contains("44.49"));
+    assert!(!gateway.has_logged_coordinate("44.49"));
 }
 
 #[test]

@@ -58,7 +58,8 @@ fn metrics_count_and_logs_are_json() {
     assert!(get(port, "/health").starts_with("HTTP/1.1 200") && get(port, "/").starts_with("HTTP/1.1 404"));
     let lines: Vec<Value> = server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(
-        lines.iter().any(|line| line["sender"] == "a" && line["level"] == "DEBUG") && !server.log().contains("44.49")
+        lines.iter().any(|line| line["sender"] == "a" && line["level"] == "DEBUG")
+            && !server.has_logged_coordinate("44.49")
     );
 }
 

@@ -22,7 +22,7 @@ mod tile_server;
 mod town;
 mod window;
 
-use std::net::TcpListener;
+use std::net::{TcpListener, UdpSocket};
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
 
@@ -46,14 +46,22 @@ pub use window::Window;
 /// How long a test waits before it gives up. Generous, since only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);
 
-/// A loopback port that nothing listens on, and that this process has not been given before.
+/// A loopback port that nothing listens on, and that no running test program has been given.
 ///
 /// It lies below the range for outgoing connections, so it stays free while a server restarts.
 pub fn free_port() -> u16 {
     static NEXT: AtomicU16 = AtomicU16::new(0);
     let start = (std::process::id() % 100) as u16 * 200;
-    let ports = std::iter::repeat_with(|| 10_000 + (start + NEXT.fetch_add(1, Ordering::Relaxed)) % 20_000);
-    ports.take(20_000).find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).expect("no free port")
+    for _ in 0..20_000 {
+        let port = 10_000 + (start + NEXT.fetch_add(1, Ordering::Relaxed)) % 20_000;
+        // The UDP port of the same number is the claim on it. It is held until this process ends.
+        let Ok(claim) = UdpSocket::bind(("127.0.0.1", port)) else { continue };
+        if TcpListener::bind(("127.0.0.1", port)).is_ok() {
+            std::mem::forget(claim);
+            return port;
+        }
+    }
+    panic!("no free port")
 }
 
 /// Debian puts servers outside an ordinary user's PATH.

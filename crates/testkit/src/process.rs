@@ -45,6 +45,11 @@ impl Process {
         self.log.lock().unwrap().join("\n")
     }
 
+    /// Whether standard error holds this coordinate. The seconds of a timestamp, as in `22:00:44.490560Z`, are none.
+    pub fn has_logged_coordinate(&self, coordinate: &str) -> bool {
+        holds_outside_timestamps(&self.log(), coordinate)
+    }
+
     /// Waits until standard error holds `text`.
     #[track_caller]
     pub fn wait_for_log(&self, text: &str) {
@@ -106,4 +111,22 @@ fn collect(stream: Option<impl Read + Send + 'static>) -> Lines {
         }
     });
     lines
+}
+
+fn holds_outside_timestamps(log: &str, number: &str) -> bool {
+    log.match_indices(number).any(|(start, _)| {
+        let after_digits = log[start + number.len()..].trim_start_matches(|c: char| c.is_ascii_digit());
+        !(log[..start].ends_with(':') && after_digits.starts_with('Z'))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_timestamp_is_no_coordinate_and_hides_none() {
+        assert!(!holds_outside_timestamps("2026-12-24T22:00:44.490560Z ready", "44.49"));
+        assert!(holds_outside_timestamps(r#"2026-12-24T22:00:44.490560Z {"lat":44.4938}"#, "44.49"));
+    }
 }

@@ -34,6 +34,14 @@ const FAULTS: &str = "
     }
     return faults;";
 
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum WebDriverError {
+    #[error(transparent)]
+    Http(#[from] ureq::Error),
+    #[error("the driver answered {0}")]
+    Refused(String),
+}
+
 /// A running app. It closes when dropped.
 pub struct Window {
     session: String,
@@ -177,7 +185,13 @@ impl Window {
 
     /// Ends the app with SIGKILL.
     pub fn kill(self) {
-        crate::process::run(Command::new("pkill").args(["-KILL", "--parent", &self.driver.id().to_string()]));
+        crate::process::run(&mut self.kill_command());
+    }
+
+    fn kill_command(&self) -> Command {
+        let mut pkill = Command::new("pkill");
+        pkill.args(["-KILL", "--parent", &self.driver.id().to_string()]);
+        pkill
     }
 
     #[track_caller]
@@ -189,7 +203,7 @@ impl Window {
         format!("/element/{}", wait_for(&format!("a control called {name}"), found))
     }
 
-    pub(crate) fn post(&self, path: &str, body: Value) -> Result<Value, String> {
+    pub(crate) fn post(&self, path: &str, body: Value) -> Result<Value, WebDriverError> {
         value(self.agent.post(format!("{}{path}", self.session)).send(body.to_string()))
     }
 }
@@ -201,12 +215,16 @@ impl Drop for Window {
             eprintln!("--- the window showed ---\n{page:?}");
         }
         let _ = self.agent.delete(&self.session).call();
+        // WebKit's driver ends the app only after it has answered, and may be killed before it gets that far.
+        let _ = self.kill_command().status();
     }
 }
 
-fn value(response: Result<ureq::http::Response<ureq::Body>, ureq::Error>) -> Result<Value, String> {
-    let mut response = response.map_err(|error| error.to_string())?;
-    let text = response.body_mut().read_to_string().map_err(|error| error.to_string())?;
-    let body: Value = serde_json::from_str(&text).map_err(|_| text.clone())?;
-    if response.status().is_success() { Ok(body["value"].clone()) } else { Err(text) }
+fn value(response: Result<ureq::http::Response<ureq::Body>, ureq::Error>) -> Result<Value, WebDriverError> {
+    let mut response = response?;
+    let text = response.body_mut().read_to_string()?;
+    match serde_json::from_str::<Value>(&text) {
+        Ok(body) if response.status().is_success() => Ok(body["value"].clone()),
+        _ => Err(WebDriverError::Refused(text)),
+    }
 }

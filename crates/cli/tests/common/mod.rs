@@ -131,6 +131,10 @@ impl Server {
         assert!(self.backend.take().unwrap().terminate().success());
     }
 
+    pub fn has_logged_coordinate(&self, coordinate: &str) -> bool {
+        self.backend.as_ref().unwrap().has_logged_coordinate(coordinate)
+    }
+
     pub fn log(&self) -> String {
         self.backend.as_ref().unwrap().log()
     }

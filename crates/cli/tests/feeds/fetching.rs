@@ -121,13 +121,13 @@ fn a_failure_names_its_cause_and_neither_a_password_nor_a_position() {
     let issuer = FeedServer::start();
     issuer.put("/good", Cap::alert("good"));
     issuer.put("/large", " ".repeat(2 << 20));
-    let secret = format!("http://anna:hunter2@{}/gone?point=44.4949", issuer.host());
+    let secret = format!("http://anna:hunter2@{}/gone?point=64.4949", issuer.host());
     let arguments = format!("{secret} {} {} --max-size 1 --dry-run", issuer.url("/large"), issuer.url("/good"));
     let output = feed(&arguments).output().unwrap();
     let log = String::from_utf8(output.stderr).unwrap();
     assert!(!output.status.success() && String::from_utf8(output.stdout).unwrap().contains("good"));
     assert!(log.contains("/gone: the server answers with status 404") && log.contains("limit of 1 MiB"), "{log}");
-    assert!(!log.contains("hunter2") && !log.contains("44.4949"));
+    assert!(!log.contains("hunter2") && !log.contains("64.4949"));
 }
 
 #[test]
