@@ -78,7 +78,10 @@ fn adjust_history(open: &mut Open) {
     let has_entry = history().state().is_ok_and(|state| state == ENTRY);
     match (open.layers.is_empty(), has_entry) {
         _ if open.is_leaving_entry => {}
-        (false, false) => _ = history().push_state(&ENTRY.into(), ""),
+        (false, false) => {
+            // Without the entry, Back leaves the page as it would any other.
+            let _ = history().push_state(&ENTRY.into(), "");
+        }
         (true, true) => open.is_leaving_entry = history().back().is_ok(),
         _ => {}
     }

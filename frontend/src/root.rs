@@ -5,7 +5,7 @@ use std::sync::Arc;
 use gloo::events::EventListener;
 use gloo::timers::future::TimeoutFuture;
 use gloo::utils::{document, document_element, window};
-use nearcast_view::{Card, Command, Mode, Sketch, Theme, Update, View};
+use nearcast_view::{Card, Command, Mode, Problem, Sketch, Theme, Update, View};
 use yew::html::Scope;
 use yew::prelude::*;
 
@@ -42,7 +42,7 @@ pub enum Tab {
 pub enum Message {
     Updated(Update),
     Stalled(Stall),
-    Outcome(Result<(), String>),
+    Outcome(Result<(), Problem>),
     Open(Tab),
     Select(Option<Card>),
     Show(Card),
@@ -108,7 +108,7 @@ impl Component for Root {
         match message {
             Message::Updated(update) => self.take_update(update),
             Message::Stalled(cause) => self.stalled = Some(cause),
-            Message::Outcome(result) => self.error = result.err(),
+            Message::Outcome(result) => self.error = result.err().map(|Problem(sentence)| sentence),
             Message::Open(tab) => self.open(tab),
             Message::Sketch(None) => self.open(Tab::Publish),
             Message::Sketch(sketch) => {

@@ -16,6 +16,7 @@ mod phone;
 mod start;
 
 use nearcast_driver::App;
+use nearcast_view::Problem;
 use tauri::http::{Response, StatusCode, header};
 use tauri::{AppHandle, Manager, State};
 
@@ -45,26 +46,29 @@ pub fn run() {
 }
 
 #[tauri::command]
-async fn dispatch(app: State<'_, App>, json: String) -> Result<String, String> {
-    app.dispatch(serde_json::from_str(&json).map_err(text)?).await.map_err(|error| error.explain(app.words()))?;
+async fn dispatch(app: State<'_, App>, json: String) -> Result<String, Problem> {
+    let command = serde_json::from_str(&json)?;
+    app.dispatch(command).await.map_err(|error| Problem(error.explain(app.words())))?;
     Ok("null".into())
 }
 
 #[tauri::command]
-async fn update(app: State<'_, App>, json: String) -> Result<String, String> {
-    let update = app.update(json.parse().map_err(text)?).await;
-    serde_json::to_string(&update.ok_or(app.words().say("stopped"))?).map_err(text)
+async fn update(app: State<'_, App>, json: String) -> Result<String, Problem> {
+    let update = app.update(json.parse()?).await;
+    let update = update.ok_or_else(|| Problem(app.words().say("stopped").into()))?;
+    Ok(serde_json::to_string(&update)?)
 }
 
 #[tauri::command]
-async fn shapes(app: State<'_, App>, json: String) -> Result<String, String> {
-    serde_json::to_string(&app.shapes(&serde_json::from_str::<Vec<String>>(&json).map_err(text)?)).map_err(text)
+async fn shapes(app: State<'_, App>, json: String) -> Result<String, Problem> {
+    let keys: Vec<String> = serde_json::from_str(&json)?;
+    Ok(serde_json::to_string(&app.shapes(&keys))?)
 }
 
 #[tauri::command]
-async fn names(app: State<'_, App>, json: String) -> Result<String, String> {
-    let path: String = serde_json::from_str(&json).map_err(text)?;
-    serde_json::to_string(&app.names(&path).await).map_err(text)
+async fn names(app: State<'_, App>, json: String) -> Result<String, Problem> {
+    let path: String = serde_json::from_str(&json)?;
+    Ok(serde_json::to_string(&app.names(&path).await)?)
 }
 
 async fn tile(handle: &AppHandle, path: &str) -> Response<Vec<u8>> {
@@ -75,8 +79,4 @@ async fn tile(handle: &AppHandle, path: &str) -> Response<Vec<u8>> {
         None => response.status(StatusCode::NOT_FOUND).body(Vec::new()),
     };
     response.expect("the headers are constants")
-}
-
-fn text(error: impl ToString) -> String {
-    error.to_string()
 }

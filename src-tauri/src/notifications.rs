@@ -68,7 +68,9 @@ mod system {
             let mut notification = notification(alert);
             match self.0.iter().find(|posted| posted.id == alert.id) {
                 Some(posted) if posted.serial == alert.serial => return Ok(()),
-                Some(posted) => _ = notification.id(posted.handle.id()),
+                Some(posted) => {
+                    notification.id(posted.handle.id());
+                }
                 None => {}
             }
             let handle = notification.show()?;

@@ -49,8 +49,8 @@ pub use bound::upper_bound;
 pub use envelope::{PublicKey, SecretKey};
 pub use guard::{Memory, MemoryError};
 pub use message::Message;
-// A type alias could be deprecated, but its variants cannot be imported.
-#[doc(hidden)]
+// The name in 0.1.0. A type alias could be deprecated, but its variants cannot be imported.
+#[doc(no_inline)]
 pub use model::QueryEvent as Event;
 pub use model::{Answer, Error, Peer, Query, QueryEvent, Sensor, Settings};
 pub use network::Network;

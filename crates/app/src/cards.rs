@@ -1,6 +1,6 @@
 //! Notices and regions in the forms that the UI draws.
 
-use lamqtt_protocol::{Bounds, Cell, Content, Event, Id, Outline, Place, Point, Region, Time, Version, Warning};
+use lamqtt_protocol::{Bounds, Cell, Content, Id, Outline, Place, Point, Region, Time, Trigger, Version, Warning};
 use nearcast_view::map::{LatLon, Shape};
 use nearcast_view::words::{capitalised, cut};
 use nearcast_view::{Body, Card, Words};
@@ -34,7 +34,7 @@ pub(crate) fn card(version: &Version, time: Time, ends: Option<Time>, languages:
         body: body(&notice.content),
         priority: notice.priority.get(),
         applies: false,
-        outside: matches!(notice.event, Event::Out | Event::Exit),
+        outside: matches!(notice.event, Trigger::Out | Trigger::Exit),
         time: seconds(time),
         expires: ends.map(seconds),
         at: lat_lon(notice.region.anchor()),

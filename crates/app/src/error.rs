@@ -69,6 +69,9 @@ impl CommandError {
     }
 }
 
+/// A driver's own error. The core only shows it, so it must read as a sentence.
+pub type DriverError = Box<dyn std::error::Error + Send + Sync>;
+
 /// Why a [`Commit`](crate::Effect::Commit) stopped.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{problem}")]
@@ -77,6 +80,13 @@ pub struct StepError {
     pub index: usize,
     /// The cause, as a sentence.
     pub problem: String,
+}
+
+impl StepError {
+    /// The step with this index has failed.
+    pub fn new(index: usize, error: &DriverError) -> Self {
+        Self { index, problem: error.to_string() }
+    }
 }
 
 /// A library's message as a sentence for the screen.

@@ -7,7 +7,7 @@ use lamqtt_protocol::Region;
 use nearcast_view::map::LatLon;
 use nearcast_view::{Access, Command, Permission, Tiles};
 
-use crate::{Background, StepError, Store};
+use crate::{Background, DriverError, StepError, Store};
 
 /// Something that has happened.
 pub enum Event {
@@ -19,8 +19,8 @@ pub enum Event {
     Network(Input),
     /// News from the source's connection.
     Source(Input),
-    /// The region in a file, or the problem as a sentence.
-    RegionRead(Result<ReadRegion, String>),
+    /// The region in a file.
+    RegionRead(Result<ReadRegion, DriverError>),
     /// The mock GPS is here.
     MockFix(LatLon),
     /// The core's [`pause`](crate::Core::pause) is over.
@@ -29,12 +29,12 @@ pub enum Event {
     Read(Contents),
     /// The answer to [`Effect::Commit`](crate::Effect::Commit).
     Committed(Result<(), StepError>),
-    /// The answer to [`Effect::OpenTiles`](crate::Effect::OpenTiles), with the problem as a sentence.
-    TilesOpened(Result<Option<Tiles>, String>),
+    /// The answer to [`Effect::OpenTiles`](crate::Effect::OpenTiles).
+    TilesOpened(Result<Option<Tiles>, DriverError>),
     /// The tile server has said more about its map.
     TilesChanged(Tiles),
     /// News of an [`Effect::Download`](crate::Effect::Download).
-    Download(DownloadNews),
+    Download(DownloadEvent),
     /// The device's time zone is this many seconds ahead of UTC.
     UtcOffset(i32),
     /// The answer to [`Effect::Forget`](crate::Effect::Forget).
@@ -55,7 +55,7 @@ pub struct ReadRegion {
 
 /// How a download is going.
 #[derive(Debug, Clone, PartialEq)]
-pub enum DownloadNews {
+pub enum DownloadEvent {
     /// This share of it is stored.
     Progress(f32),
     /// It will be tried again.
@@ -67,7 +67,7 @@ pub enum DownloadNews {
 }
 
 /// The bytes in each store that is not empty, or the system's reason why it cannot be read.
-pub type Contents = BTreeMap<Store, Result<Vec<u8>, String>>;
+pub type Contents = BTreeMap<Store, std::io::Result<Vec<u8>>>;
 
 /// News from the operating system.
 pub enum Signal {

@@ -26,6 +26,6 @@ pub use nearcast_view::{Access, Permission};
 
 pub use self::core::{Core, Demo, Setup};
 pub use self::effect::{Alert, Background, Effect, Endpoint, Sampling, SourceEffect, Step, Store};
-pub use self::error::{CommandError, StepError};
-pub use self::event::{Contents, DownloadNews, Event, ReadRegion, Signal};
+pub use self::error::{CommandError, DriverError, StepError};
+pub use self::event::{Contents, DownloadEvent, Event, ReadRegion, Signal};
 pub use self::screen::Screen;

@@ -33,7 +33,7 @@ struct Attempt {
 
 impl Notifier {
     /// Suppresses the alerts that cannot be shown, and raises again those that now can.
-    pub fn sort_out(&mut self, inbox: &mut Inbox, may_show: impl Fn(&Version) -> bool, now: Time) {
+    pub fn update_suppression(&mut self, inbox: &mut Inbox, may_show: impl Fn(&Version) -> bool, now: Time) {
         let is_blocked = |alert: &&lamqtt_client::Alert| {
             let is_stale = now.since(alert.raised_at) >= STALE_AFTER;
             !self.is_unanswered(alert.serial, now)

@@ -71,11 +71,11 @@ impl Sampler {
 
     /// Whether a rough fix can be used. One that cannot tell the side of a border calls for a precise one.
     pub fn accepts_rough(&mut self, fix: Fix, client: &Client, now: Time) -> bool {
-        let doubt = 2.0 * fix.accuracy();
-        if fix.accuracy() <= ROUGHEST && !client.inbox().has_border_within(fix, doubt) {
+        let uncertainty = 2.0 * fix.accuracy();
+        if fix.accuracy() <= ROUGHEST && !client.inbox().has_border_within(fix, uncertainty) {
             return true;
         }
-        let is_as_before = self.last.is_some_and(|(last, _)| last.distance_from(fix) <= doubt);
+        let is_as_before = self.last.is_some_and(|(last, _)| last.distance_from(fix) <= uncertainty);
         if is_as_before && client.is_at_rest(now) {
             self.last = self.last.map(|(last, _)| (last, now));
         } else {

@@ -32,7 +32,7 @@ struct List {
 
 /// Makes screens, and the card of each version only once.
 #[derive(Default)]
-pub(crate) struct Painter {
+pub(crate) struct ScreenBuilder {
     screen: Screen,
     /// The inbox's revision, and which of its notices applied, when the lists were made.
     listed: Option<(u64, Vec<Name>)>,
@@ -70,7 +70,7 @@ impl Screen {
     }
 }
 
-impl Painter {
+impl ScreenBuilder {
     /// Another inbox is to be shown, whose revisions say nothing about the last one's.
     pub fn forget_inbox(&mut self) {
         self.listed = None;
@@ -80,7 +80,7 @@ impl Painter {
         self.screen.own_regions = Arc::new(regions);
     }
 
-    pub fn paint(&mut self, mut view: View, inbox: &Inbox, languages: Languages) -> Screen {
+    pub fn build(&mut self, mut view: View, inbox: &Inbox, languages: Languages) -> Screen {
         self.screen.revision += 1;
         if self.languages != languages {
             self.languages = languages;

@@ -5,7 +5,7 @@ mod common;
 use std::time::Duration;
 
 use common::{Notifying, World, notice, spot};
-use lamqtt_protocol::{Event, Notice};
+use lamqtt_protocol::{Notice, Trigger};
 use nearcast_app::{Access, Permission, Signal, Store};
 use nearcast_view::Command;
 
@@ -116,7 +116,7 @@ fn an_ended_notice_takes_its_notification_away_and_its_return_buzzes() {
 #[test]
 fn a_visit_alerts_once_whatever_becomes_of_the_process_and_the_link() {
     let mut world = World::located();
-    for event in [Event::Enter, Event::Dwell, Event::Exit] {
+    for event in [Trigger::Enter, Trigger::Dwell, Trigger::Exit] {
         let mut notice = notice(event.as_str(), event.as_str(), spot(200.0));
         notice.event = event;
         notice.dwell = Some(Duration::from_secs(100));

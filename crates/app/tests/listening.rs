@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use common::{Backend, Offer, Path, World, notice, spot};
-use lamqtt_protocol::{Cell, CellFilter, Event, Point, Region, Request};
+use lamqtt_protocol::{Cell, CellFilter, Point, Region, Request, Trigger};
 use nearcast_view::map::LatLon;
 use nearcast_view::{Access, Listening, Method, Permission, Topic, Watched};
 
@@ -59,11 +59,11 @@ fn in_a_small_cell() -> (World, Point) {
 #[test]
 fn every_event_is_judged_on_the_device_and_no_request_is_made() {
     let mut world = listening();
-    let events = [Event::In, Event::Out, Event::Enter, Event::Exit, Event::Dwell];
+    let events = [Trigger::In, Trigger::Out, Trigger::Enter, Trigger::Exit, Trigger::Dwell];
     for event in events {
         let mut notice = notice(event.as_str(), event.as_str(), spot(0.0));
         notice.event = event;
-        notice.dwell = (event == Event::Dwell).then_some(Duration::from_secs(30));
+        notice.dwell = (event == Trigger::Dwell).then_some(Duration::from_secs(30));
         world.publish(notice);
     }
     let mut transient = notice("now", "now", spot(0.0));
@@ -175,12 +175,29 @@ fn what_was_withdrawn_while_it_was_away_is_gone_and_never_alerts() {
     let mut world = listening();
     world.publish(notice("a", "gone", spot(200.0)));
     world.publish(notice("b", "stays", spot(200.0)));
+    world.wait(15);
     world.kill();
     world.withdraw("a");
     world.wait(5);
     world.launch();
     world.go(spot(200.0));
     assert_eq!((world.held(), world.shown()), (vec!["stays".to_string()], vec!["stays".to_string()]));
+}
+
+#[test]
+fn a_notice_that_is_too_new_for_the_summaries_outlasts_a_replay_that_drops_it() {
+    let mut world = listening();
+    world.publish(notice("flood", "flood", spot(0.0)));
+    world.kill();
+    world.network.drops = 1;
+    world.launch();
+    world.go(spot(0.0));
+    assert_eq!(world.network.drops, 0);
+    for _ in 0..30 {
+        assert_eq!((world.held().len(), world.phone.tray.len()), (1, 1));
+        world.wait(1);
+    }
+    assert_eq!(world.shown(), ["flood"]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ mod common;
 use std::time::Duration;
 
 use common::{Backend, Path, World, notice, spot};
-use lamqtt_protocol::{Content, Event, Region, Request};
+use lamqtt_protocol::{Content, Region, Request, Trigger};
 use nearcast_app::{Signal, Store};
 use nearcast_view::Command;
 
@@ -167,7 +167,7 @@ fn a_crossing_fires_between_fixes_that_are_close_in_time_and_only_if_the_notice_
     for (pause, expected) in [(10, vec!["ENTER", "IN"]), (100, vec![])] {
         let mut world = World::located();
         for (id, event, crossing) in
-            [("IN", Event::In, true), ("ENTER", Event::Enter, true), ("plain", Event::In, false)]
+            [("IN", Trigger::In, true), ("ENTER", Trigger::Enter, true), ("plain", Trigger::In, false)]
         {
             let mut notice = notice(id, id, spot(100.0));
             notice.event = event;

@@ -5,7 +5,7 @@ mod common;
 use std::time::Duration;
 
 use common::{Notifying, Path, World, notice, spot};
-use lamqtt_protocol::Event;
+use lamqtt_protocol::Trigger;
 use nearcast_app::{Access, Background, Permission, Signal};
 use nearcast_view::map::LatLon;
 use nearcast_view::{Command, Display, Health, Method, Remedy, TestNotice, Watched};
@@ -109,7 +109,7 @@ fn a_dwell_wakes_the_phone() {
     let mut world = World::located();
     world.wait(20);
     let mut notice = notice("n", "still here", spot(0.0));
-    notice.event = Event::Dwell;
+    notice.event = Trigger::Dwell;
     notice.dwell = Some(Duration::from_secs(50));
     world.publish(notice);
     assert_eq!(alarm_in(&world), Some(50));

@@ -5,7 +5,7 @@ mod common;
 use common::{World, notice, spot};
 use lamqtt_client::{Failure, Input};
 use lamqtt_engine::Engine;
-use lamqtt_protocol::{Content, Event as Trigger, Namespace, Online, Reply, Request, Time};
+use lamqtt_protocol::{Content, Namespace, Online, Reply, Request, Time, Trigger};
 use nearcast_app::{Event, SourceEffect, Store};
 use nearcast_view::map::LatLon;
 use nearcast_view::{Audience, Command, Draft, Figure, Progress, Publish, Publishing, Sketch};

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use lamqtt_cells::{Action, Availability, Broadcaster, Update};
-use lamqtt_link::{Broker, Event, Link, Message, Options};
-use lamqtt_protocol::{CellFilter, CellTopic, Namespace, Time};
+use lamqtt_link::{Broker, Link, LinkEvent, Message, Options};
+use lamqtt_protocol::{CellTopic, Namespace, Time};
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinHandle;
 
@@ -130,7 +130,7 @@ impl Connection {
         self.broadcaster.handle_disconnected();
     }
 
-    fn handle_events(&mut self, first: Event<()>) {
+    fn handle_events(&mut self, first: LinkEvent<()>) {
         self.handle_event(first);
         for _ in 0..IN_FLIGHT {
             let Some(event) = self.link.as_mut().and_then(Link::try_next) else { return };
@@ -138,18 +138,18 @@ impl Connection {
         }
     }
 
-    fn handle_event(&mut self, event: Event<()>) {
+    fn handle_event(&mut self, event: LinkEvent<()>) {
         match event {
-            Event::Up => self.broadcaster.handle_connected(now()),
-            Event::Down(_) => self.disconnect(),
-            Event::Accepted(()) => self.in_flight -= 1,
-            Event::Dropped((), reason) => {
+            LinkEvent::Up => self.broadcaster.handle_connected(now()),
+            LinkEvent::Down(_) => self.disconnect(),
+            LinkEvent::Accepted(()) => self.in_flight -= 1,
+            LinkEvent::Dropped((), reason) => {
                 self.in_flight -= 1;
                 if !std::mem::replace(&mut self.has_warned, true) {
                     tracing::warn!("a message for listeners was not sent: {reason}");
                 }
             }
-            Event::Received(message, _) if message.retain => {
+            LinkEvent::Received(message, _) if message.retain => {
                 if let Some(topic) = self.namespace.read_cell_topic(&message.topic) {
                     self.broadcaster.handle_replayed(topic, &message.payload, now());
                 }
@@ -164,12 +164,11 @@ impl Connection {
             return self.disconnect();
         }
         let Some(link) = &self.link else { return };
-        let with_prefix = |filters: Vec<CellFilter>| filters.iter().map(|it| self.namespace.cell_topic(it)).collect();
         while self.in_flight < IN_FLIGHT {
             match self.broadcaster.poll_action() {
                 None => return,
-                Some(Action::Subscribe(filters)) => link.subscribe(with_prefix(filters)),
-                Some(Action::Unsubscribe(filters)) => link.unsubscribe(with_prefix(filters)),
+                Some(Action::Subscribe(filters)) => link.subscribe(self.namespace.cell_filters(&filters)),
+                Some(Action::Unsubscribe(filters)) => link.unsubscribe(self.namespace.cell_filters(&filters)),
                 Some(Action::Publish(publication)) => {
                     link.publish(self.message(&publication.topic, publication.payload, publication.retain), ());
                     self.in_flight += 1;

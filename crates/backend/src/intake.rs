@@ -19,7 +19,7 @@ use crate::phones::Phones;
 use crate::rates::Rate;
 use crate::replays::Replays;
 use crate::routes::Routes;
-use crate::store::{Batch, Forwarded, News, Urgency};
+use crate::store::{Batch, ClusterUpdate, Forwarded, Urgency};
 use crate::topic_limits::TopicLimits;
 use crate::{Config, now};
 
@@ -296,9 +296,9 @@ impl Intake {
         let version = self.engine.handle(request, now)?;
         if let Some(version) = version.as_ref().filter(|_| self.is_shared) {
             self.batch.news.push(if is_withdrawal {
-                News::Withdrawn(version.name.clone())
+                ClusterUpdate::Withdrawn(version.name.clone())
             } else {
-                News::published(version)
+                ClusterUpdate::published(version)
             });
             self.outbox.await_commit();
         }

@@ -53,7 +53,7 @@ pub use self::backend::Backend;
 pub use self::backup::back_up;
 #[cfg(feature = "embedded-broker")]
 #[doc(hidden)]
-pub use self::embedded::tls_acceptor;
+pub use self::embedded::{CertificateError, tls_acceptor};
 #[cfg(feature = "embedded-broker")]
 pub use self::embedded::{EmbeddedBroker, EmbeddedConfig, Listener, Mismatch, Token, Users, Verifier};
 pub use self::feeds::{FeedCounts, FeedPort};

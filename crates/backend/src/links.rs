@@ -7,7 +7,7 @@
 
 use std::time::Duration;
 
-use lamqtt_link::{Broker, Event, Link, Message, Options, Ticket};
+use lamqtt_link::{Broker, Link, LinkEvent, Message, Options, Ticket};
 
 /// Its tags are the outbox's numbers.
 type BrokerLink = Link<u64>;
@@ -120,22 +120,22 @@ impl Links {
     }
 
     /// The witness only ever says `Up`: its will may have fired. Safe to cancel.
-    pub async fn next(&mut self) -> (Which, Event<u64>) {
+    pub async fn next(&mut self) -> (Which, LinkEvent<u64>) {
         loop {
             tokio::select! {
                 Some(event) = self.main.next() => return (Which::Main, event),
                 Some(event) = next_of(&mut self.session) => return (Which::Session, event),
                 Some(event) = next_of(&mut self.side.trackers) => return (Which::Trackers, event),
                 Some(event) = next_of(&mut self.side.sentry) => return (Which::Sentry, event),
-                Some(event) = next_of(&mut self.witness) => if matches!(event, Event::Up) {
-                    return (Which::Main, Event::Subscribed);
+                Some(event) = next_of(&mut self.witness) => if matches!(event, LinkEvent::Up) {
+                    return (Which::Main, LinkEvent::Subscribed);
                 },
                 else => std::future::pending().await,
             }
         }
     }
 
-    pub fn try_next(&mut self, which: Which) -> Option<Event<u64>> {
+    pub fn try_next(&mut self, which: Which) -> Option<LinkEvent<u64>> {
         match which {
             Which::Main => self.main.try_next(),
             Which::Session => self.session.as_mut()?.try_next(),
@@ -177,7 +177,7 @@ fn start_member(broker: Broker, filters: Vec<String>) -> BrokerLink {
     Link::start(options)
 }
 
-async fn next_of(link: &mut Option<BrokerLink>) -> Option<Event<u64>> {
+async fn next_of(link: &mut Option<BrokerLink>) -> Option<LinkEvent<u64>> {
     link.as_mut()?.next().await
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
+use lamqtt_link::{Broker, Failure, Link, LinkEvent, Message, Options};
 use lamqtt_protocol::{Id, Namespace, Reply, Time};
 use serde::{Deserialize, Serialize};
 use tokio::time::{Instant, timeout_at};
@@ -69,8 +69,8 @@ impl Probe {
             Self { link: Link::start(options), namespace, name, says_online: false, read_until: None, sent: 0 };
         loop {
             match probe.next(Instant::now() + 10 * WAIT).await {
-                Some(Event::Up) => return Ok(probe),
-                Some(Event::Down(failure)) => return Err(failure),
+                Some(LinkEvent::Up) => return Ok(probe),
+                Some(LinkEvent::Down(failure)) => return Err(failure),
                 None => return Err(Failure::Unreachable("it did not answer in time".into())),
                 Some(_) => {}
             }
@@ -140,7 +140,7 @@ impl Probe {
         self.link.publish(call, ());
         let deadline = Instant::now() + WAIT;
         while self.says_online {
-            if let Event::Received(message, _) = self.next(deadline).await?
+            if let LinkEvent::Received(message, _) = self.next(deadline).await?
                 && let Ok(Call::Here(store)) = serde_json::from_slice(&message.payload)
             {
                 return Some(store);
@@ -185,17 +185,17 @@ impl Probe {
         let mut found = false;
         loop {
             match self.next(deadline).await {
-                Some(Event::Received(message, _)) if message.topic == marker.topic => return found,
-                Some(Event::Received(message, _)) => found |= wanted(&message),
-                Some(Event::Up) | None => return found,
+                Some(LinkEvent::Received(message, _)) if message.topic == marker.topic => return found,
+                Some(LinkEvent::Received(message, _)) => found |= wanted(&message),
+                Some(LinkEvent::Up) | None => return found,
                 Some(_) => {}
             }
         }
     }
 
-    async fn next(&mut self, deadline: Instant) -> Option<Event<()>> {
+    async fn next(&mut self, deadline: Instant) -> Option<LinkEvent<()>> {
         let event = timeout_at(deadline, self.link.next()).await.ok()??;
-        let Event::Received(message, _) = &event else { return Some(event) };
+        let LinkEvent::Received(message, _) = &event else { return Some(event) };
         if let Ok(Call::ReadUntil(time)) = serde_json::from_slice(&message.payload) {
             self.read_until = Some(time);
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_link::{Broker, Event, Link, Message, Options};
+use lamqtt_link::{Broker, Link, LinkEvent, Message, Options};
 use lamqtt_protocol::Namespace;
 use tokio::time::timeout;
 
@@ -44,7 +44,7 @@ async fn fill_and_count(session: &Options, topic: &str) -> Option<usize> {
     let mut answered = 0;
     while answered < TRIED {
         match next(&mut sender).await? {
-            Event::Accepted(()) | Event::Dropped(..) => answered += 1,
+            LinkEvent::Accepted(()) | LinkEvent::Dropped(..) => answered += 1,
             _ => {}
         }
     }
@@ -61,8 +61,8 @@ async fn count(reader: &mut Link<()>, topic: &str) -> Option<usize> {
     let mut silence = Duration::ZERO;
     while silence < WAIT {
         match timeout(MARKER_PAUSE, next(reader)).await {
-            Ok(Some(Event::Received(message, _))) if message.payload == "marker" => return Some(kept),
-            Ok(Some(Event::Received(_, ticket))) => {
+            Ok(Some(LinkEvent::Received(message, _))) if message.payload == "marker" => return Some(kept),
+            Ok(Some(LinkEvent::Received(_, ticket))) => {
                 kept += 1;
                 silence = Duration::ZERO;
                 reader.acknowledge(ticket);
@@ -81,7 +81,7 @@ async fn count(reader: &mut Link<()>, topic: &str) -> Option<usize> {
 /// Connects, subscribes and leaves.
 async fn visit(options: Options) -> Option<()> {
     let mut link = Link::start(options);
-    while !matches!(next(&mut link).await?, Event::Up) {}
+    while !matches!(next(&mut link).await?, LinkEvent::Up) {}
     close(link).await;
     Some(())
 }
@@ -91,6 +91,6 @@ async fn close(mut link: Link<()>) {
     while next(&mut link).await.is_some() {}
 }
 
-async fn next(link: &mut Link<()>) -> Option<Event<()>> {
-    timeout(WAIT, link.next()).await.ok()?.filter(|event| !matches!(event, Event::Down(_)))
+async fn next(link: &mut Link<()>) -> Option<LinkEvent<()>> {
+    timeout(WAIT, link.next()).await.ok()?.filter(|event| !matches!(event, LinkEvent::Down(_)))
 }

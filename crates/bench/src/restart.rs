@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use lamqtt_client::privacy::Fix;
-use lamqtt_client::{Broker, Client, Config, Connection, Event, Source, SourceError};
+use lamqtt_client::{Broker, Client, ClientEvent, Config, Connection, Source, SourceError};
 use lamqtt_protocol::{Content, Namespace, Notice, Region};
 use tokio::runtime::{Builder, Runtime};
 use tokio::sync::mpsc;
@@ -18,7 +18,7 @@ const AT_ONCE: usize = 50;
 /// Several of a client's retries.
 const PATIENCE: Duration = Duration::from_secs(240);
 
-enum News {
+enum Milestone {
     Online,
     Alerted(Instant),
 }
@@ -41,7 +41,7 @@ async fn measure(bench: &Bench, clients: usize, crowd: &Runtime) -> Result<Vec<f
     let stage = Stage::with_settings("")?;
     let backend = stage.backend(bench, &[])?;
     let broker: Broker = format!("127.0.0.1:{}", stage.port).parse()?;
-    let (sender, mut news) = mpsc::unbounded_channel();
+    let (sender, mut milestones) = mpsc::unbounded_channel();
     for first in (0..clients).step_by(AT_ONCE) {
         let batch = first..clients.min(first + AT_ONCE);
         for index in batch.clone() {
@@ -52,12 +52,12 @@ async fn measure(bench: &Bench, clients: usize, crowd: &Runtime) -> Result<Vec<f
             tokio::spawn(follow(client, sender.clone()));
         }
         for _ in batch {
-            timeout(PATIENCE, news.recv()).await.map_err(|_| "a client did not connect")?;
+            timeout(PATIENCE, milestones.recv()).await.map_err(|_| "a client did not connect")?;
         }
     }
     let mut source = Source::connect(broker, Namespace::default(), "city".parse()?);
     source.publish(alarm("before")?).await?;
-    collect_alerts(&mut news, clients).await?;
+    collect_alerts(&mut milestones, clients).await?;
 
     drop(backend);
     let _backend = stage.backend(bench, &[])?;
@@ -68,26 +68,27 @@ async fn measure(bench: &Bench, clients: usize, crowd: &Runtime) -> Result<Vec<f
             return Err(error.into());
         }
     }
-    let alerts = collect_alerts(&mut news, clients).await?;
+    let alerts = collect_alerts(&mut milestones, clients).await?;
     Ok(alerts.into_iter().map(|alerted| (alerted - ready).as_secs_f64()).collect())
 }
 
-async fn follow(mut client: Client, news: mpsc::UnboundedSender<News>) -> Option<()> {
-    while client.next_event().await? != Event::Connection(Connection::Online) {}
-    news.send(News::Online).ok()?;
+async fn follow(mut client: Client, milestones: mpsc::UnboundedSender<Milestone>) -> Option<()> {
+    while client.next_event().await? != ClientEvent::Connection(Connection::Online) {}
+    milestones.send(Milestone::Online).ok()?;
     for content in ["before", "after"] {
-        let is_awaited = |event| matches!(event, Event::Alert(version) if version.notice.content.text() == content);
+        let is_awaited =
+            |event| matches!(event, ClientEvent::Alert(version) if version.notice.content.text() == content);
         while !is_awaited(client.next_event().await?) {}
-        news.send(News::Alerted(Instant::now())).ok()?;
+        milestones.send(Milestone::Alerted(Instant::now())).ok()?;
     }
     // It stays connected for as long as the others wait.
     std::future::pending().await
 }
 
-async fn collect_alerts(news: &mut mpsc::UnboundedReceiver<News>, clients: usize) -> Result<Vec<Instant>> {
+async fn collect_alerts(milestones: &mut mpsc::UnboundedReceiver<Milestone>, clients: usize) -> Result<Vec<Instant>> {
     let mut alerts = Vec::new();
     while alerts.len() < clients {
-        let Ok(Some(News::Alerted(time))) = timeout(PATIENCE, news.recv()).await else {
+        let Ok(Some(Milestone::Alerted(time))) = timeout(PATIENCE, milestones.recv()).await else {
             return Err(format!("the notice reached only {} of {clients} clients", alerts.len()).into());
         };
         alerts.push(time);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use lamqtt_client::privacy::{Fix, Method, Settings};
-use lamqtt_client::{Client, Config, Connection, Event};
+use lamqtt_client::{Client, ClientEvent, Config, Connection};
 use lamqtt_protocol::{CellClock, Namespace, Point, Request};
 use tokio::runtime::{Builder, Runtime};
 
@@ -160,12 +160,12 @@ impl System for Town<'_> {
         for (person, client) in self.people.iter_mut().enumerate() {
             while let Some(event) = client.try_next_event() {
                 match event {
-                    Event::Alert(raised) => {
+                    ClientEvent::Alert(raised) => {
                         let fence = raised.name.id.as_str().parse()?;
                         let version = Workload::version_of(&raised.notice).ok_or("a notice has lost its content")?;
                         alerts.insert(Alert { person, fence, version });
                     }
-                    Event::Connection(Connection::Down(failure)) => {
+                    ClientEvent::Connection(Connection::Down(failure)) => {
                         return Err(format!("a client lost its connection: {failure}").into());
                     }
                     _ => {}

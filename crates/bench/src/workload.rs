@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use lamqtt_client::privacy::{Fix, Memory, Settings, Veil};
 use lamqtt_protocol::{
-    Area, Content, Event, Id, Interest, Mode, Namespace, Notice, Place, Point, Region, Report, Request, Subscription,
-    Time,
+    Area, Content, Id, Interest, Mode, Namespace, Notice, Place, Point, Region, Report, Request, Subscription, Time,
+    Trigger,
 };
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -124,8 +124,8 @@ impl Workload {
             let mut notice = self.notice(index, 12)?;
             notice.id = Some((names + index).to_string().parse()?);
             if self.with_features && index % 10 == 0 {
-                notice.event = [Event::Enter, Event::Exit, Event::Dwell][index / 30 % 3];
-                notice.dwell = Some(Duration::from_secs(1)).filter(|_| notice.event == Event::Dwell);
+                notice.event = [Trigger::Enter, Trigger::Exit, Trigger::Dwell][index / 30 % 3];
+                notice.dwell = Some(Duration::from_secs(1)).filter(|_| notice.event == Trigger::Dwell);
             }
             add(&mut packets, &Request::Publish("city".parse()?, notice), false);
         }

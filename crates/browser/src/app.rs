@@ -6,11 +6,11 @@ use futures::StreamExt;
 use futures::channel::{mpsc, oneshot};
 use nearcast_app::Screen;
 use nearcast_view::map::{Name, Shape};
-use nearcast_view::{Command, Update};
+use nearcast_view::{Command, Problem, Update};
 use wasm_bindgen::prelude::*;
 
 use crate::driver::{Driver, Message};
-use crate::platform::{self, News};
+use crate::platform::{self, PlatformEvent};
 
 #[derive(Default)]
 struct Shared {
@@ -28,18 +28,18 @@ thread_local! {
 pub fn start() {
     let (messages, mut queue) = mpsc::unbounded();
     SHARED.with_borrow_mut(|shared| shared.messages = Some(messages));
-    let on_news = Closure::new(|json: String| {
-        if let Ok(news) = serde_json::from_str(&json) {
-            post(Message::News(news));
+    let on_event = Closure::new(|json: String| {
+        if let Ok(platform_event) = serde_json::from_str(&json) {
+            post(Message::Platform(platform_event));
         }
     });
     let on_bytes = Closure::new(|socket, bytes| post(Message::Bytes(socket, bytes)));
-    platform::listen(&on_news, &on_bytes);
-    on_news.forget();
+    platform::listen(&on_event, &on_bytes);
+    on_event.forget();
     on_bytes.forget();
     wasm_bindgen_futures::spawn_local(async move {
         while let Some(message) = queue.next().await {
-            let Message::News(News::Running(is_running)) = message else { continue };
+            let Message::Platform(PlatformEvent::Running(is_running)) = message else { continue };
             if is_running {
                 Driver::run(&mut queue).await;
             }
@@ -48,12 +48,12 @@ pub fn start() {
     });
 }
 
-/// Carries out a command. The error is a sentence. While another tab runs the app, it does nothing.
-pub async fn dispatch(command: Command) -> Result<(), String> {
+/// Carries out a command. While another tab runs the app, it does nothing.
+pub async fn dispatch(command: Command) -> Result<(), Problem> {
     let (answer, answered) = oneshot::channel();
     post(Message::Command(Box::new(command), answer));
     let outcome = answered.await.unwrap_or(Ok(()));
-    outcome.map_err(|error| error.explain(SHARED.with_borrow(|shared| shared.screen.words())))
+    outcome.map_err(|error| Problem(error.explain(SHARED.with_borrow(|shared| shared.screen.words()))))
 }
 
 /// Waits for a state later than the revision `after`. `None` if another tab has taken over, and then waits for 0.

@@ -8,6 +8,8 @@ mod connection;
 #[cfg(target_family = "wasm")]
 mod driver;
 #[cfg(target_family = "wasm")]
+mod error;
+#[cfg(target_family = "wasm")]
 mod platform;
 mod transport;
 

@@ -7,8 +7,8 @@ use wasm_bindgen_futures::js_sys::Error;
 
 #[wasm_bindgen(js_namespace = platform)]
 extern "C" {
-    /// Takes a function for [`News`] as JSON, and one for a socket's bytes.
-    pub fn listen(on_news: &Closure<dyn Fn(String)>, on_bytes: &Closure<dyn Fn(u32, Vec<u8>)>);
+    /// Takes a function for [`PlatformEvent`] as JSON, and one for a socket's bytes.
+    pub fn listen(on_event: &Closure<dyn Fn(String)>, on_bytes: &Closure<dyn Fn(u32, Vec<u8>)>);
     /// [`Launch`] as JSON.
     pub fn launch() -> String;
     #[wasm_bindgen(js_name = takeOver)]
@@ -93,7 +93,7 @@ pub struct Demo {
 }
 
 #[derive(Deserialize)]
-pub enum News {
+pub enum PlatformEvent {
     /// Whether this tab is the one that runs the app.
     Running(bool),
     Link(String),

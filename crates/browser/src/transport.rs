@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use lamqtt_client::{Gate, Input, Listen};
+use lamqtt_client::{Input, Listen, RequestBuffer};
 use lamqtt_link::Broker;
-use lamqtt_protocol::{CellFilter, Id, Namespace, Request, Time};
+use lamqtt_protocol::{Id, Namespace, Request, Time};
 
 use crate::connection::{Connection, Event, SocketAction};
 
@@ -13,7 +13,7 @@ pub struct Transport {
     connection: Connection,
     namespace: Namespace,
     id: Id,
-    gate: Gate,
+    request_buffer: RequestBuffer,
     status_due: Option<Time>,
     /// The number of the message that asks the backend to forget the client.
     forgetting: Option<u16>,
@@ -28,7 +28,7 @@ impl Transport {
             connection: Connection::new(broker, filters, seed, now),
             namespace,
             id,
-            gate: Gate::default(),
+            request_buffer: RequestBuffer::default(),
             status_due: None,
             forgetting: None,
             is_forgotten: false,
@@ -56,7 +56,7 @@ impl Transport {
     /// Does what is due.
     pub fn handle_timeout(&mut self, now: Time) {
         if self.status_due.take_if(|due| *due <= now).is_some() {
-            self.gate.handle_silence();
+            self.request_buffer.handle_silence();
         }
         self.connection.handle_timeout(now);
         self.advance(now);
@@ -84,16 +84,15 @@ impl Transport {
         if let Request::Subscribe(subscription) = &request {
             self.id = subscription.mc.clone();
         }
-        self.gate.push(request);
+        self.request_buffer.push(request);
         self.advance(now);
     }
 
     /// Subscribes or unsubscribes for a listener, on the present connection.
     pub fn listen(&mut self, listen: Listen, now: Time) {
-        let with_prefix = |filters: Vec<CellFilter>| filters.iter().map(|it| self.namespace.cell_topic(it)).collect();
         match listen {
-            Listen::Subscribe(filters) => self.connection.subscribe_more(with_prefix(filters), now),
-            Listen::Unsubscribe(filters) => self.connection.unsubscribe(with_prefix(filters)),
+            Listen::Subscribe(filters) => self.connection.subscribe_more(self.namespace.cell_filters(&filters), now),
+            Listen::Unsubscribe(filters) => self.connection.unsubscribe(self.namespace.cell_filters(&filters)),
             _ => {}
         }
     }
@@ -132,9 +131,9 @@ impl Transport {
     pub fn close(&mut self, now: Time) {
         // The next launch will not know this device's name.
         if self.id.device().is_some() {
-            self.gate.push(Request::Forget(self.id.clone()));
+            self.request_buffer.push(Request::Forget(self.id.clone()));
         }
-        self.gate.close();
+        self.request_buffer.close();
         self.advance(now);
         self.connection.close();
     }
@@ -142,10 +141,10 @@ impl Transport {
     fn advance(&mut self, now: Time) {
         while let Some(event) = self.connection.poll_event() {
             let Some(input) = self.input_of(event, now) else { continue };
-            self.gate.handle_input(&input);
+            self.request_buffer.handle_input(&input);
             self.inputs.push_back(input);
         }
-        while let Some(request) = self.gate.poll() {
+        while let Some(request) = self.request_buffer.poll() {
             let (topic, payload) = self.namespace.encode_request(&request, None);
             let number = self.connection.publish(topic, payload, now);
             if matches!(request, Request::Forget(mc) if mc.device().is_none()) {
@@ -157,7 +156,7 @@ impl Transport {
     fn input_of(&mut self, event: Event, now: Time) -> Option<Input> {
         match event {
             Event::Up => {
-                self.status_due = Some(now + Gate::STATUS_WAIT);
+                self.status_due = Some(now + RequestBuffer::STATUS_WAIT);
                 Some(Input::Connected)
             }
             Event::Down(failure) => {

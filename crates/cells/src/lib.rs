@@ -8,6 +8,7 @@ mod audit;
 mod broadcaster;
 mod catalogue;
 mod memory_broker;
+mod retained;
 mod summaries;
 
 use std::sync::Arc;

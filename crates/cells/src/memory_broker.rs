@@ -1,9 +1,10 @@
 //! A broker in memory, with the real [`Broadcaster`] attached to it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use lamqtt_protocol::{CellFilter, CellMessage, CellTopic, Filter, Time};
 
+use crate::retained::Retained;
 use crate::{Action, Broadcaster, Publication, Update};
 
 /// Retains what a backend publishes to cells. The caller passes its live messages on to each [`Subscriber`].
@@ -11,7 +12,7 @@ use crate::{Action, Broadcaster, Publication, Update};
 pub struct MemoryBroker {
     /// The most retained messages that one subscription replays, as in a broker with a full queue.
     pub replay_limit: Option<usize>,
-    retained: BTreeMap<String, Publication>,
+    retained: Retained,
     backend: Option<Broadcaster>,
     live: Vec<Publication>,
 }
@@ -47,7 +48,7 @@ impl MemoryBroker {
 
     /// Restarts the broker, which keeps nothing. Its subscribers are to be dropped.
     pub fn restart(&mut self, now: Time) {
-        self.retained.clear();
+        self.retained = Retained::default();
         self.live.clear();
         if let Some(backend) = &mut self.backend {
             backend.handle_connected(now);
@@ -73,17 +74,19 @@ impl MemoryBroker {
 
     /// All that it retains.
     pub fn retained(&self) -> impl Iterator<Item = &Publication> {
-        self.retained.values()
+        self.retained.iter()
     }
 
     /// Adds a subscription, and returns its replay.
     pub fn subscribe(&self, subscriber: &mut Subscriber, filter: &CellFilter) -> Vec<Publication> {
-        let filter = parse(filter);
-        let stem = filter.as_str().split('+').next().unwrap_or_default();
-        let candidates = self.retained.range(stem.to_string()..).take_while(|(topic, _)| topic.starts_with(stem));
-        let matches = candidates.filter(|(topic, _)| filter.matches_text(topic));
-        let replay = matches.take(self.replay_limit.unwrap_or(usize::MAX)).map(|(_, kept)| kept.clone()).collect();
-        subscriber.filters.insert(filter);
+        subscriber.filters.insert(parse(filter));
+        self.replay(filter)
+    }
+
+    /// What a new subscription gets.
+    pub fn replay(&self, filter: &CellFilter) -> Vec<Publication> {
+        let mut replay = self.retained.matching(filter);
+        replay.truncate(self.replay_limit.unwrap_or(usize::MAX));
         replay
     }
 
@@ -91,7 +94,7 @@ impl MemoryBroker {
         match action {
             Action::Publish(publication) => self.publish(publication),
             Action::Subscribe(filters) => {
-                for kept in filters.iter().flat_map(|filter| self.subscribe(&mut Subscriber::default(), filter)) {
+                for kept in filters.iter().flat_map(|filter| self.replay(filter)) {
                     backend.handle_replayed(kept.topic, &kept.payload, now);
                 }
             }
@@ -100,10 +103,8 @@ impl MemoryBroker {
     }
 
     fn publish(&mut self, publication: Publication) {
-        if publication.retain && publication.payload.is_empty() {
-            self.retained.remove(&publication.topic.to_string());
-        } else if publication.retain {
-            self.retained.insert(publication.topic.to_string(), publication.clone());
+        if publication.retain {
+            self.retained.insert(&publication);
         }
         self.live.push(publication);
     }

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
-use lamqtt_link::{Event as News, Failure, Link, Message, Options};
-use lamqtt_protocol::{Content, Event, Filter, Id, Namespace, Notice, Origin, Priority, Region, Reply, Request, Topic};
+use lamqtt_link::{Failure, Link, LinkEvent, Message, Options};
+use lamqtt_protocol::{
+    Content, Filter, Id, Namespace, Notice, Origin, Priority, Region, Reply, Request, Topic, Trigger,
+};
 use serde::{Deserialize, Deserializer};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -49,7 +51,7 @@ struct Sensor {
     id: Option<Id>,
     title: Option<String>,
     #[serde(default, deserialize_with = "settings::parsed")]
-    event: Option<Event>,
+    event: Option<Trigger>,
     #[serde(default, deserialize_with = "settings::parsed")]
     priority: Option<Priority>,
     #[serde(default, deserialize_with = "settings::duration")]
@@ -89,7 +91,7 @@ impl Bridge {
                 () = &mut stop => break,
             };
             match event {
-                News::Received(message, _) if Namespace::is_reserved(&message.topic) => {
+                LinkEvent::Received(message, _) if Namespace::is_reserved(&message.topic) => {
                     let is_ours = message.topic == namespace.errors(&source);
                     if let (true, Ok(Reply::Refusal(refusal))) =
                         (is_ours, namespace.decode_reply(&message.topic, &message.payload))
@@ -97,7 +99,7 @@ impl Bridge {
                         tracing::warn!("the backend refused a notice: {}", printable(&refusal.message));
                     }
                 }
-                News::Received(message, _) => {
+                LinkEvent::Received(message, _) => {
                     let hash = xxh3_64(&message.payload);
                     if (last.insert(message.topic.clone(), hash) == Some(hash) && message.retain)
                         || message.payload.is_empty()
@@ -116,15 +118,15 @@ impl Bridge {
                         }
                     }
                 }
-                News::Up => {
+                LinkEvent::Up => {
                     was_up = true;
                     tracing::info!("bridging {} sensors on {broker}", routes.len());
                 }
-                News::Down(failure @ (Failure::Login | Failure::Tls(_) | Failure::Refused(_))) if !was_up => {
+                LinkEvent::Down(failure @ (Failure::Login | Failure::Tls(_) | Failure::Refused(_))) if !was_up => {
                     Err(failure)?
                 }
-                News::Down(failure) => tracing::warn!("{broker}: {failure}; trying again"),
-                News::Dropped((), reason) => tracing::warn!("a notice was not sent: {reason}"),
+                LinkEvent::Down(failure) => tracing::warn!("{broker}: {failure}; trying again"),
+                LinkEvent::Dropped((), reason) => tracing::warn!("a notice was not sent: {reason}"),
                 _ => {}
             }
         }
@@ -140,8 +142,11 @@ impl Sensor {
             !Namespace::is_reserved(self.from.as_str()),
             "`from` is a topic that lamqtt or the broker keeps for itself"
         );
-        let event = self.event.unwrap_or(Event::In);
-        anyhow::ensure!((event == Event::Dwell) == self.dwell.is_some(), "`event = \"DWELL\"` and `dwell` go together");
+        let event = self.event.unwrap_or(Trigger::In);
+        anyhow::ensure!(
+            (event == Trigger::Dwell) == self.dwell.is_some(),
+            "`event = \"DWELL\"` and `dwell` go together"
+        );
         let topic = self.topic.clone().map_or_else(|| "_".parse(), Ok)?;
         let content = Content::new(&())?;
         let mut template = match self.district {

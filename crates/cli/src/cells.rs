@@ -4,7 +4,7 @@ use lamqtt_protocol::{Cell, CellFilter, Filter, Namespace, Outage, Point, Root, 
 use serde_json::json;
 
 use crate::output::Output;
-use crate::values::{self, trimmed};
+use crate::values::{self, ValueError, trimmed};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -39,15 +39,13 @@ impl Cells {
 }
 
 /// `alerts` or `alerts/#`, or `#` for every topic.
-pub fn public_root(text: &str) -> Result<Root, String> {
-    let filter: Filter = trimmed::<Filter>(text).map_err(|error| error.to_string())?;
+pub fn public_root(text: &str) -> Result<Root, ValueError> {
+    let filter: Filter = trimmed(text)?;
     let root = filter.as_str().strip_suffix("/#").unwrap_or(filter.as_str());
     match root.split_once('/') {
         None if root == "+" => Ok("#".into()),
         None => Ok(root.into()),
-        Some((first, _)) => Err(format!(
-            "listeners get all topics under a first level, so give {first:?}, and move what is private under another"
-        )),
+        Some((first, _)) => Err(ValueError::BelowRoot(first.into())),
     }
 }
 

@@ -12,7 +12,7 @@ use crate::connection::read_identity;
 const CHECK_EVERY: Duration = Duration::from_secs(1);
 
 #[derive(Clone, clap::Args)]
-#[command(next_help_heading = "Certificate, for --listen and --web")]
+#[command(next_help_heading = "Certificate, for listening with TLS")]
 pub struct Files {
     /// Certificate chain as PEM, followed by its key unless --tls-key is given. It is read again when it changes, and on SIGHUP
     #[arg(long, value_name = "FILE")]
@@ -27,6 +27,13 @@ pub struct Secured<'a> {
     pub broker: Option<&'a EmbeddedBroker>,
     pub web: Option<&'a lamqtt_web::Server>,
     pub gateway: Option<&'a lamqtt_gateway::Server>,
+}
+
+/// What the files held at one check. Only a change is acted on, so a lasting fault is logged once.
+#[derive(PartialEq)]
+enum OnDisk {
+    Pem(Vec<u8>),
+    Unreadable(String),
 }
 
 /// SIGHUP, which would otherwise end the process. Windows has none.
@@ -45,7 +52,7 @@ impl Files {
                 tracing::info!("SIGHUP: there is no certificate to reload");
             }
         };
-        let mut last = Ok(in_use);
+        let mut last = OnDisk::Pem(in_use);
         loop {
             let is_asked = tokio::time::timeout(CHECK_EVERY, hangups.next()).await.is_ok();
             let current = self.read().await;
@@ -53,8 +60,8 @@ impl Files {
                 continue;
             }
             let outcome = match &current {
-                Ok(pem) => secured.set_identity(pem).map_err(|error| error.to_string()),
-                Err(cause) => Err(cause.clone()),
+                OnDisk::Pem(pem) => secured.set_identity(pem),
+                OnDisk::Unreadable(cause) => Err(anyhow::anyhow!("{cause}")),
             };
             match outcome {
                 Ok(()) => tracing::info!("reloaded the certificate"),
@@ -64,12 +71,14 @@ impl Files {
         }
     }
 
-    /// Off the backend's one thread. An error is its sentence, so that it can be compared with the last.
-    async fn read(&self) -> Result<Vec<u8>, String> {
+    /// Off the backend's one thread.
+    async fn read(&self) -> OnDisk {
         let files = self.clone();
         let reading = tokio::task::spawn_blocking(move || files.identity());
-        let identity = reading.await.expect("reading a file does not panic");
-        identity.map(Option::unwrap_or_default).map_err(|error| format!("{error:#}"))
+        match reading.await.expect("reading a file does not panic") {
+            Ok(pem) => OnDisk::Pem(pem.unwrap_or_default()),
+            Err(error) => OnDisk::Unreadable(format!("{error:#}")),
+        }
     }
 }
 
@@ -82,7 +91,7 @@ impl Secured<'_> {
             web.set_identity(pem)?;
         }
         if let Some(gateway) = self.gateway {
-            gateway.set_tls(lamqtt_backend::tls_acceptor(pem).map_err(anyhow::Error::msg)?);
+            gateway.set_tls(lamqtt_backend::tls_acceptor(pem)?);
         }
         Ok(())
     }

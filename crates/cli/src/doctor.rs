@@ -5,7 +5,7 @@ use std::time::Duration;
 use lamqtt_backend::{Probe, QueueLimit};
 use lamqtt_client::privacy::{Fix, Method};
 use lamqtt_client::{Client, Config, Source};
-use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
+use lamqtt_link::{Broker, Failure, Link, LinkEvent, Message, Options};
 use lamqtt_protocol::{Content, Id, Namespace, Notice, Outage, Point, Region, Reply, Topic, Warning};
 use serde_json::json;
 use tokio::time::{Instant, timeout};
@@ -33,31 +33,36 @@ impl Doctor {
                 format!("{state:7}{check:13}{}", printable(detail))
             })
         };
-        let step = |check: &str, outcome: Result<String, String>| match outcome {
-            Ok(detail) => say(check, "ok", &detail),
-            Err(detail) => say(check, "failed", &detail).and(Err(anyhow::anyhow!("{check}: {detail}"))),
+        let pass = |check: &str, detail: &str| say(check, "ok", detail);
+        let fail = |check: &str, detail: &str| -> anyhow::Result<()> {
+            say(check, "failed", detail)?;
+            anyhow::bail!("{check}: {detail}")
         };
         let mut link = Link::start(Options::new(broker.clone(), vec![namespace.status()]));
         let mut says_online = None;
         let reached = format!("{broker} answers");
         while says_online.is_none() {
             match link.next().await {
-                Some(Event::Down(failure @ (Failure::Login | Failure::Refused(_)))) => {
-                    step("broker", Ok(reached.clone())).and_then(|()| step("login", Err(failure.to_string())))?;
+                Some(LinkEvent::Down(failure @ (Failure::Login | Failure::Refused(_)))) => {
+                    pass("broker", &reached)?;
+                    return fail("login", &failure.to_string());
                 }
-                Some(Event::Down(failure)) => step("broker", Err(format!("{broker}: {failure}")))?,
-                Some(Event::Received(message, _)) => says_online = Some(is_online(namespace, &message)),
+                Some(LinkEvent::Down(failure)) => return fail("broker", &format!("{broker}: {failure}")),
+                Some(LinkEvent::Received(message, _)) => says_online = Some(is_online(namespace, &message)),
                 _ => {
                     says_online = Some(reply(&mut link, |message| Some(is_online(namespace, message))).await.flatten())
                 }
             }
         }
-        step("broker", Ok(reached))?;
-        step("login", Ok(broker.login().map_or("none is needed".into(), |(name, _)| format!("accepted as {name}"))))?;
+        pass("broker", &reached)?;
+        match broker.login() {
+            Some((name, _)) => pass("login", &format!("accepted as {name}"))?,
+            None => pass("login", "none is needed")?,
+        }
 
         let mut probe = Probe::connect(broker.clone(), namespace.clone()).await.ok();
         if let Some(lack) = link.abilities().and_then(|abilities| abilities.lack()) {
-            step("abilities", Err(lack.to_string()))?;
+            return fail("abilities", &lack.to_string());
         }
         let is_permitted = match &mut probe {
             Some(probe) => probe.is_permitted().await,
@@ -65,35 +70,39 @@ impl Doctor {
         };
         match probe.as_mut().filter(|_| is_permitted) {
             Some(probe) => {
-                findings(probe).await.iter().try_for_each(|(state, detail)| say("abilities", state, detail))?;
+                for (state, detail) in findings(probe).await {
+                    say("abilities", state, &detail)?;
+                }
                 let (state, detail) = describe_queue(QueueLimit::measure(&broker, namespace).await);
                 say("queue", state, &detail)?;
             }
             None => say("abilities", "note", "not checked, because that takes the backend's login")?,
         }
-        step(
-            "backend",
-            match says_online.flatten() {
-                Some(true) => Ok("its status says online".into()),
-                Some(false) => Err("its status says offline; start `lamqtt serve`".into()),
-                None => Err(format!(
-                    "there is no status on {}; start `lamqtt serve` on this broker, and check --prefix and the ACL",
-                    namespace.status()
-                )),
-            },
-        )?;
-        match self.connection.login_id().filter(|_| !is_permitted) {
-            Some(id) => step("end to end", as_oneself(&broker, namespace, &id).await)?,
-            None => step("end to end", whole_trip(&broker, namespace).await.map_err(|error| format!("{error:#}")))?,
+        match says_online.flatten() {
+            Some(true) => pass("backend", "its status says online")?,
+            Some(false) => return fail("backend", "its status says offline; start `lamqtt serve`"),
+            None => {
+                let advice = "start `lamqtt serve` on this broker, and check --prefix and the ACL";
+                return fail("backend", &format!("there is no status on {}; {advice}", namespace.status()));
+            }
+        }
+        let trip = match self.connection.login_id().filter(|_| !is_permitted) {
+            Some(id) => as_oneself(&broker, namespace, &id).await,
+            None => whole_trip(&broker, namespace).await,
+        };
+        match trip {
+            Ok(detail) => pass("end to end", &detail)?,
+            Err(error) => return fail("end to end", &format!("{error:#}")),
         }
         let may_be_a_client = is_permitted || self.connection.login_id().is_none();
         let topics = live_topics(&broker, namespace).await;
         if topics.iter().any(|topic| topic.as_str() == Outage::TOPIC) {
             let details = if may_be_a_client { outages(&broker, namespace).await } else { None };
-            let unknown = || "a feed of warnings is down; the backend's login can see which".into();
-            step("feeds", Err(details.unwrap_or_else(unknown)))?;
-        } else if topics.iter().any(|topic| topic.as_str().split('/').next() == Some(Warning::ROOT)) {
-            step("feeds", Ok("there are live warnings, and no feed is reported down".into()))?;
+            let unknown = "a feed of warnings is down; the backend's login can see which";
+            return fail("feeds", details.as_deref().unwrap_or(unknown));
+        }
+        if topics.iter().any(|topic| topic.as_str().split('/').next() == Some(Warning::ROOT)) {
+            pass("feeds", "there are live warnings, and no feed is reported down")?;
         }
         Ok(())
     }
@@ -118,7 +127,7 @@ async fn outages(broker: &Broker, namespace: &Namespace) -> Option<String> {
     let mut lines = Vec::new();
     // They come together, so after the first there is little to wait for.
     while let Ok(Some(event)) = timeout(if lines.is_empty() { WAIT } else { WAIT / 10 }, client.next_event()).await {
-        if let lamqtt_client::Event::Alert(version) = event
+        if let lamqtt_client::ClientEvent::Alert(version) = event
             && let Some(outage) = Outage::read(&version.notice)
         {
             lines.push(format!("{}: {} (notice {})", outage.feeds.join(", "), outage.cause, version.name));
@@ -172,7 +181,7 @@ async fn whole_trip(broker: &Broker, namespace: &Namespace) -> anyhow::Result<St
     let start = Instant::now();
     let receipt = timeout(2 * WAIT, source.publish(notice)).await;
     let alert = async {
-        while client.next_event().await.is_some_and(|event| !matches!(event, lamqtt_client::Event::Alert(_))) {}
+        while client.next_event().await.is_some_and(|event| !matches!(event, lamqtt_client::ClientEvent::Alert(_))) {}
     };
     let took = timeout(WAIT, alert).await.map(|()| start.elapsed());
     client.forget().await;
@@ -188,7 +197,7 @@ async fn whole_trip(broker: &Broker, namespace: &Namespace) -> anyhow::Result<St
 }
 
 /// A login that is bound to one id may be in use, so it sends only what the backend will refuse.
-async fn as_oneself(broker: &Broker, namespace: &Namespace, id: &Id) -> Result<String, String> {
+async fn as_oneself(broker: &Broker, namespace: &Namespace, id: &Id) -> anyhow::Result<String> {
     for (root, role) in [("GEOFENCE_DATA", "source"), ("MC_SUB", "client")] {
         let mut link = Link::start(Options::new(broker.clone(), vec![namespace.errors(id)]));
         let reference = random_id();
@@ -201,15 +210,15 @@ async fn as_oneself(broker: &Broker, namespace: &Namespace, id: &Id) -> Result<S
             return Ok(format!("the backend answers {id} as a {role}"));
         }
     }
-    Err(format!("the backend does not answer {id} as a client or as a source; check the broker's ACL"))
+    anyhow::bail!("the backend does not answer {id} as a client or as a source; check the broker's ACL")
 }
 
 async fn reply<T>(link: &mut Link<()>, read: impl Fn(&Message) -> Option<T>) -> Option<T> {
     let wanted = async {
         loop {
             match link.next().await? {
-                Event::Received(message, _) if let Some(value) = read(&message) => return Some(value),
-                Event::Dropped(..) => return None,
+                LinkEvent::Received(message, _) if let Some(value) = read(&message) => return Some(value),
+                LinkEvent::Dropped(..) => return None,
                 _ => {}
             }
         }

@@ -10,6 +10,7 @@ use lamqtt_files::Document;
 use lamqtt_protocol::{Id, Region, Time};
 
 use crate::values;
+use crate::values::ValueError;
 
 /// The source id of warnings, unless another is given.
 pub const SOURCE: &str = "feeds";
@@ -133,30 +134,32 @@ fn area(text: &str) -> anyhow::Result<Region> {
     if path.exists() || path.extension().is_some_and(|it| it.to_string_lossy().starts_with(char::is_alphabetic)) {
         return Ok(Document::open(path)?.region(None)?);
     }
-    values::circle(text).map_err(anyhow::Error::msg)
+    Ok(values::circle(text)?)
 }
 
-fn contact(text: &str) -> Result<String, &'static str> {
+fn contact(text: &str) -> Result<String, ValueError> {
     let text = text.trim();
     let fits = !text.is_empty() && text.chars().all(|c| (c.is_ascii_graphic() || c == ' ') && !"()".contains(c));
-    fits.then(|| text.into()).ok_or("write it in ASCII and without brackets, like ops@town.example")
+    fits.then(|| text.into()).ok_or(ValueError::Form("it in ASCII and without brackets, like ops@town.example"))
 }
 
-fn host(text: &str) -> Result<String, &'static str> {
+fn host(text: &str) -> Result<String, ValueError> {
     let text = text.trim().trim_start_matches("https://").trim_start_matches("http://").trim_end_matches('/');
     let fits = !text.is_empty() && !text.contains(['/', '*', '@', ' ']);
     let without_default_port = text.strip_suffix(":443").or(text.strip_suffix(":80"));
-    fits.then(|| without_default_port.unwrap_or(text).into()).ok_or("write one host, like alerts.example.org")
+    fits.then(|| without_default_port.unwrap_or(text).into())
+        .ok_or(ValueError::Form("one host, like alerts.example.org"))
 }
 
-fn shape_file(text: &str) -> Result<ShapeFile, &'static str> {
-    let (scheme, rest) =
-        text.split_once('=').ok_or("write it like EMMA_ID=zones.geojson, or SAME=counties.geojson#GEOID")?;
+fn shape_file(text: &str) -> Result<ShapeFile, ValueError> {
+    let (scheme, rest) = text
+        .split_once('=')
+        .ok_or(ValueError::Form("it like EMMA_ID=zones.geojson, or SAME=counties.geojson#GEOID"))?;
     let named = rest.rsplit_once('#').filter(|_| !Path::new(rest).exists());
     let (path, property) = named.map_or((rest, None), |(path, property)| (path, Some(property.trim().into())));
     Ok(ShapeFile { scheme: scheme.trim().into(), path: path.into(), property })
 }
 
-fn time(text: &str) -> Result<Time, &'static str> {
-    lamqtt_feeds::parse_time(text).ok_or("write it with a zone, like 2026-08-12T23:10:00Z")
+fn time(text: &str) -> Result<Time, ValueError> {
+    lamqtt_feeds::parse_time(text).ok_or(ValueError::Form("it with a zone, like 2026-08-12T23:10:00Z"))
 }

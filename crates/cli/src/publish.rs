@@ -8,14 +8,14 @@ use lamqtt_client::{Source, SourceError};
 use lamqtt_files::Document;
 use lamqtt_link::{Link, Message, Options};
 use lamqtt_protocol::{
-    Content, Event, Glp, GlpArea, GlpShape, Id, Notice, Origin, Outline, Point, Priority, Receipt, Region, Topic,
+    Content, Glp, GlpArea, GlpShape, Id, Notice, Origin, Outline, Point, Priority, Receipt, Region, Topic, Trigger,
 };
 use serde_json::json;
 use serde_json::value::RawValue;
 
 use crate::connection::Connection;
 use crate::output::Output;
-use crate::values::{self, trimmed};
+use crate::values::{self, ValueError, trimmed};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("where").args(["circle", "region", "district"]).required(true), after_help = "Examples:
@@ -48,7 +48,7 @@ pub struct Publish {
     id: Option<Id>,
     /// IN or OUT for those inside or outside the region; ENTER, EXIT or DWELL once a visit
     #[arg(long, value_name = "E", default_value = "IN")]
-    event: Event,
+    event: Trigger,
     /// For DWELL: how long a visit must last
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     dwell: Option<Duration>,
@@ -101,7 +101,10 @@ pub struct Sender {
 
 impl Publish {
     pub async fn run(self, output: Output) -> anyhow::Result<()> {
-        anyhow::ensure!((self.event == Event::Dwell) == self.dwell.is_some(), "--event DWELL and --dwell go together");
+        anyhow::ensure!(
+            (self.event == Trigger::Dwell) == self.dwell.is_some(),
+            "--event DWELL and --dwell go together"
+        );
         self.check_crossing()?;
         let content = match serde_json::from_str::<&RawValue>(&self.content) {
             Ok(json) if json.get().starts_with(['{', '[']) => Content::new(json)?,
@@ -138,7 +141,7 @@ impl Publish {
             return Ok(());
         }
         anyhow::ensure!(
-            matches!(self.event, Event::In | Event::Enter | Event::Exit),
+            matches!(self.event, Trigger::In | Trigger::Enter | Trigger::Exit),
             "--crossing has no effect on {}; use --event IN, ENTER or EXIT, or leave it out",
             self.event.as_str()
         );
@@ -180,7 +183,7 @@ impl Sender {
 }
 
 #[allow(clippy::disallowed_methods, reason = "a delay counts from the real time")]
-fn start(text: &str) -> Result<lamqtt_protocol::Time, String> {
+fn start(text: &str) -> Result<lamqtt_protocol::Time, ValueError> {
     if let Some(delay) = text.trim().strip_prefix('+') {
         return Ok(lamqtt_protocol::Time::from(std::time::SystemTime::now()) + values::duration(delay)?);
     }
@@ -189,8 +192,8 @@ fn start(text: &str) -> Result<lamqtt_protocol::Time, String> {
         let moment = jiff::tz::TimeZone::system().to_timestamp(time).ok()?;
         Some(lamqtt_protocol::Time::from_millis(moment.as_millisecond().try_into().ok()?))
     };
-    let hint = "write it like 2027-01-31T08:00, 2027-01-31T08:00:00+01:00 or +2h";
-    lamqtt_web::moment(text).ok().or_else(on_this_clock).ok_or_else(|| hint.into())
+    let hint = ValueError::Form("it like 2027-01-31T08:00, 2027-01-31T08:00:00+01:00 or +2h");
+    lamqtt_web::moment(text).ok().or_else(on_this_clock).ok_or(hint)
 }
 
 async fn publish_with_glp(
@@ -224,9 +227,9 @@ async fn publish_with_glp(
     link.publish(message, ());
     while let Some(event) = link.next().await {
         match event {
-            lamqtt_link::Event::Accepted(()) => link.close(),
-            lamqtt_link::Event::Down(failure) => anyhow::bail!("{broker}: {failure}"),
-            lamqtt_link::Event::Dropped((), reason) => anyhow::bail!("{broker}: {reason}"),
+            lamqtt_link::LinkEvent::Accepted(()) => link.close(),
+            lamqtt_link::LinkEvent::Down(failure) => anyhow::bail!("{broker}: {failure}"),
+            lamqtt_link::LinkEvent::Dropped((), reason) => anyhow::bail!("{broker}: {reason}"),
             _ => {}
         }
     }

@@ -9,7 +9,7 @@ use lamqtt_protocol::{Dialect, Filter, Root};
 use crate::certificate::{self, Hangups, Secured};
 use crate::connection::Connection;
 use crate::data::Data;
-use crate::values::{self, trimmed};
+use crate::values::{self, ValueError, trimmed};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -207,20 +207,20 @@ impl Districts {
 }
 
 /// `HOST:PORT`, or a port alone.
-pub fn address(text: &str) -> Result<SocketAddr, String> {
+pub fn address(text: &str) -> Result<SocketAddr, ValueError> {
     let port = text.trim().trim_start_matches(':').parse::<u16>().map(|port| SocketAddr::from(([127, 0, 0, 1], port)));
     let resolved = || text.trim().to_socket_addrs().ok()?.min_by_key(SocketAddr::is_ipv6);
-    port.ok().or_else(resolved).ok_or_else(|| "write it like 127.0.0.1:1883".into())
+    port.ok().or_else(resolved).ok_or(ValueError::Form("it like 127.0.0.1:1883"))
 }
 
-fn listener(text: &str) -> Result<Listener, String> {
+fn listener(text: &str) -> Result<Listener, ValueError> {
     let (scheme, rest) = text.trim().split_once("://").unwrap_or(("mqtt", text.trim()));
     let (websocket, tls, port) = match scheme.to_ascii_lowercase().as_str() {
         "mqtt" => (false, false, 1883),
         "mqtts" => (false, true, 8883),
         "ws" => (true, false, 80),
         "wss" => (true, true, 443),
-        _ => return Err("the scheme must be mqtt, mqtts, ws or wss".into()),
+        _ => return Err(ValueError::Scheme),
     };
     let host = rest.split('/').next().unwrap_or_default();
     Ok(Listener { address: address(host).or_else(|_| address(&format!("{host}:{port}")))?, websocket, tls })

@@ -81,9 +81,12 @@ impl User {
                 Users::in_folder(&folder.path()?).remove(&name)?;
                 output.print(&json!({ "removed": name }), || format!("removed {name}"))
             }
-            Self::List(folder) => Users::in_folder(&folder.path()?).list()?.into_iter().try_for_each(|(name, role)| {
-                output.print(&json!({ "name": name, "role": role }), || format!("{:7} {name}", role.as_str()))
-            }),
+            Self::List(folder) => {
+                for (name, role) in Users::in_folder(&folder.path()?).list()? {
+                    output.print(&json!({ "name": name, "role": role }), || format!("{:7} {name}", role.as_str()))?;
+                }
+                Ok(())
+            }
         }
     }
 }

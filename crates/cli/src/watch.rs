@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use lamqtt_client::privacy::{Fix, Method, Settings};
-use lamqtt_client::{Client, Config, Connection as State, Event, Failure};
+use lamqtt_client::{Client, ClientEvent, Config, Connection as State, Failure};
 use lamqtt_files::{Document, Pace};
 use lamqtt_protocol::{Area, Filter, Id, Interest, Point, Region, Version};
 use serde_json::value::RawValue;
@@ -146,16 +146,16 @@ pub async fn follow(
                 client.set_position(fix);
             },
             Some(event) = client.next_event() => match event {
-                Event::Alert(version) => print(&version, output)?,
-                Event::Connection(State::Down(failure @ (Failure::Login | Failure::Tls(_)))) if started.is_none() => Err(failure)?,
-                Event::Connection(State::Down(failure)) => tracing::warn!("{failure}; trying again"),
-                Event::Connection(state @ (State::Online | State::BackendOffline)) => {
+                ClientEvent::Alert(version) => print(&version, output)?,
+                ClientEvent::Connection(State::Down(failure @ (Failure::Login | Failure::Tls(_)))) if started.is_none() => Err(failure)?,
+                ClientEvent::Connection(State::Down(failure)) => tracing::warn!("{failure}; trying again"),
+                ClientEvent::Connection(state @ (State::Online | State::BackendOffline)) => {
                     started.get_or_insert_with(Instant::now);
                     if state == State::Online { tracing::info!("{state}") } else { tracing::warn!("{state}") }
                 }
-                Event::Refused(problem) | Event::Storage(problem) => tracing::warn!("{}", printable(&problem)),
-                Event::NoCells(cause) => anyhow::bail!("{cause}; --privacy area needs none"),
-                Event::SharedId => tracing::warn!("another client has taken this id, so notices no longer come; use another --mc"),
+                ClientEvent::Refused(problem) | ClientEvent::Storage(problem) => tracing::warn!("{}", printable(&problem)),
+                ClientEvent::NoCells(cause) => anyhow::bail!("{cause}; --privacy area needs none"),
+                ClientEvent::SharedId => tracing::warn!("another client has taken this id, so notices no longer come; use another --mc"),
                 _ => {}
             },
             () = &mut stop => break,

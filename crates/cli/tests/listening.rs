@@ -205,7 +205,8 @@ fn on_the_embedded_broker_anyone_may_listen_to_public_topics_and_to_nothing_else
     let cell =
         succeeds(&mut lamqtt("cells --json --at 44.49,11.34 --side 400km")).parse::<Value>().unwrap()["cell"].clone();
     let refusals: Vec<_> = server.log().lines().filter(|line| line.contains("refused")).map(String::from).collect();
-    assert!(refusals.iter().any(|line| line.contains("LAMQTT/cells/staff")));
+    assert!(refusals.iter().any(|line| line.contains("LAMQTT/cells/staff") && line.contains("with no login")));
+    assert!(!refusals.iter().any(|line| line.contains("LAMQTT/topics")), "{refusals:?}");
     assert!(!refusals.iter().any(|line| line.contains(&format!("/{}", cell.as_str().unwrap()))), "{refusals:?}");
 }
 

@@ -4,7 +4,7 @@
 
 use lamqtt_client::privacy::Fix;
 use lamqtt_client::protocol::{Namespace, Point};
-use lamqtt_client::{Client, Config, Event};
+use lamqtt_client::{Client, ClientEvent, Config};
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -15,8 +15,8 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     while let Some(event) = client.next_event().await {
         match event {
-            Event::Alert(version) => println!("{}: {}", version.notice.topic, version.notice.content.json()),
-            Event::Connection(state) => eprintln!("{state}"),
+            ClientEvent::Alert(version) => println!("{}: {}", version.notice.topic, version.notice.content.json()),
+            ClientEvent::Connection(state) => eprintln!("{state}"),
             other => eprintln!("{other:?}"),
         }
     }

@@ -7,10 +7,10 @@ use lamqtt_privacy::{Fix, Method, Settings};
 use lamqtt_protocol::{Filter, Interest, Namespace, Time};
 use tokio::sync::{mpsc, oneshot};
 
-use crate::bridge::Command;
+use crate::mqtt_task::Command;
 use crate::runner::{Runner, Shared};
 use crate::transport::{AbortOnDrop, Commands};
-use crate::{Config, Core, Event, Status, Transport, Wire};
+use crate::{ClientEvent, Config, Core, Status, Transport, Wire};
 
 /// The phone's side of lamqtt.
 ///
@@ -18,7 +18,7 @@ use crate::{Config, Core, Event, Status, Transport, Wire};
 /// true position. It stops when dropped.
 pub struct Client {
     shared: Arc<Shared>,
-    events: mpsc::UnboundedReceiver<Event>,
+    events: mpsc::UnboundedReceiver<ClientEvent>,
     commands: Commands,
     stop: oneshot::Sender<()>,
     runner: AbortOnDrop<Transport>,
@@ -83,12 +83,12 @@ impl Client {
     }
 
     /// The next event. Events queue until they are taken. Safe to cancel.
-    pub async fn next_event(&mut self) -> Option<Event> {
+    pub async fn next_event(&mut self) -> Option<ClientEvent> {
         self.events.recv().await
     }
 
     /// The next event, if one is waiting.
-    pub fn try_next_event(&mut self) -> Option<Event> {
+    pub fn try_next_event(&mut self) -> Option<ClientEvent> {
         self.events.try_recv().ok()
     }
 

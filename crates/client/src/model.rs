@@ -176,7 +176,7 @@ impl Input {
 /// Something that the application should know of.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub enum Event {
+pub enum ClientEvent {
     /// This version applies where the user really is. Each version is raised once, and ENTER, EXIT and DWELL
     /// once a visit.
     Alert(Arc<Version>),

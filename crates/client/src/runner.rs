@@ -6,7 +6,7 @@ use std::time::Duration;
 use lamqtt_protocol::Time;
 use tokio::sync::{Notify, mpsc, oneshot};
 
-use crate::{Clock, Config, Core, Event, Input, Memory, Reading, StateFile, Transport};
+use crate::{ClientEvent, Clock, Config, Core, Input, Memory, Reading, StateFile, Transport};
 
 const STATE_FORMAT: u32 = 1;
 /// A burst is taken in before anything is stored, up to this many messages.
@@ -15,7 +15,7 @@ const BATCH: usize = 256;
 pub(crate) struct Runner {
     shared: Arc<Shared>,
     transport: Transport,
-    events: mpsc::UnboundedSender<Event>,
+    events: mpsc::UnboundedSender<ClientEvent>,
     file: Option<StateFile<Memory>>,
     stored: Stamp,
 }
@@ -40,7 +40,12 @@ struct Stamp {
 }
 
 impl Runner {
-    pub fn load(config: Config, origin: &str, transport: Transport, events: mpsc::UnboundedSender<Event>) -> Self {
+    pub fn load(
+        config: Config,
+        origin: &str,
+        transport: Transport,
+        events: mpsc::UnboundedSender<ClientEvent>,
+    ) -> Self {
         let mut file = config.state_file.clone().map(|path| StateFile::<Memory>::new(path, STATE_FORMAT));
         let memory = match file.as_ref().map_or(Ok(None), StateFile::load) {
             Ok(memory) => memory.unwrap_or_default(),
@@ -48,7 +53,7 @@ impl Runner {
                 if !error.is_set_aside() {
                     file = None;
                 }
-                let _ = events.send(Event::Storage(error.to_string()));
+                let _ = events.send(ClientEvent::Storage(error.to_string()));
                 Memory::default()
             }
         };
@@ -101,7 +106,7 @@ impl Runner {
         let change = stamp.map(|stamp| (state.memory(), stamp));
         drop(state);
         if let (Some(file), Some((memory, stamp))) = (&self.file, change) {
-            events.extend(file.save(&memory).err().map(|error| Event::Storage(error.to_string())));
+            events.extend(file.save(&memory).err().map(|error| ClientEvent::Storage(error.to_string())));
             self.stored = stamp;
         }
         for request in requests {

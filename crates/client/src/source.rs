@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
+use lamqtt_link::{Broker, Failure, Link, LinkEvent, Message, Options};
 use lamqtt_protocol::{Id, List, ListRequest, Listing, Name, Namespace, Notice, Receipt, Refusal, Reply, Request};
 use tokio::time::{Instant, timeout_at};
 
@@ -114,7 +114,7 @@ impl Source {
                 {
                     return Err(SourceError::Refused(refusal));
                 }
-                (_, Event::Dropped(tag, reason)) if tag == *reference => return Err(SourceError::Dropped(reason)),
+                (_, LinkEvent::Dropped(tag, reason)) if tag == *reference => return Err(SourceError::Dropped(reason)),
                 (Some(reply), _) => {
                     if let Some(answer) = pick(reply) {
                         return Ok(answer);
@@ -139,7 +139,7 @@ impl Source {
                 });
             };
             self.observe(&event);
-            if let Event::Down(failure) = event {
+            if let LinkEvent::Down(failure) = event {
                 return Err(SourceError::Broker(failure));
             }
         }
@@ -147,14 +147,14 @@ impl Source {
     }
 
     /// Follows the state of broker and backend, and returns what the backend said, if anything.
-    fn observe(&mut self, event: &Event<Id>) -> Option<Reply> {
+    fn observe(&mut self, event: &LinkEvent<Id>) -> Option<Reply> {
         let reply = match event {
-            Event::Received(message, _) => self.namespace.decode_reply(&message.topic, &message.payload).ok(),
+            LinkEvent::Received(message, _) => self.namespace.decode_reply(&message.topic, &message.payload).ok(),
             _ => None,
         };
         self.state = match (event, &reply) {
-            (Event::Down(_), _) => State::NoBroker,
-            (Event::Up, _) if self.state == State::NoBroker => State::NoBackend,
+            (LinkEvent::Down(_), _) => State::NoBroker,
+            (LinkEvent::Up, _) if self.state == State::NoBroker => State::NoBackend,
             (_, Some(Reply::Offline)) => State::NoBackend,
             (_, Some(Reply::Online(_))) => State::Ready,
             _ => self.state,

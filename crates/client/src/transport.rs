@@ -7,7 +7,7 @@ use lamqtt_protocol::{Id, Namespace, Request};
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 
-use crate::bridge::{Bridge, Command, Role};
+use crate::mqtt_task::{Command, MqttTask, Role};
 use crate::{Input, Listen, Outgoing};
 
 const CLOSE_WAIT: Duration = Duration::from_secs(1);
@@ -19,7 +19,7 @@ pub struct Transport {
     requests: mpsc::UnboundedSender<Request>,
     inputs: mpsc::Receiver<Input>,
     commands: Commands,
-    bridge: Option<AbortOnDrop<bool>>,
+    mqtt_task: Option<AbortOnDrop<bool>>,
 }
 
 /// The far end of a [`Client::detached`](crate::Client::detached), where a backend in the same process plugs in.
@@ -37,12 +37,12 @@ pub(crate) struct AbortOnDrop<T>(pub JoinHandle<T>);
 impl Transport {
     /// Starts connecting as the client `mc`, and keeps trying. Must be called within a Tokio runtime.
     pub fn connect(broker: Broker, namespace: Namespace, mc: Id) -> Self {
-        Self::start(Bridge::connect(broker, namespace, mc.clone(), Role::Reporter), mc)
+        Self::start(MqttTask::connect(broker, namespace, mc.clone(), Role::Reporter), mc)
     }
 
     /// The same for a core that [listens](crate::Core::is_listening). `mc` is sent only by [`forget`](Self::forget).
     pub fn connect_as_listener(broker: Broker, namespace: Namespace, mc: Id) -> Self {
-        Self::start(Bridge::connect(broker, namespace, mc.clone(), Role::Listener), mc)
+        Self::start(MqttTask::connect(broker, namespace, mc.clone(), Role::Listener), mc)
     }
 
     /// A transport with no broker. The caller carries its messages.
@@ -50,7 +50,10 @@ impl Transport {
         let (requests, request_queue) = mpsc::unbounded_channel();
         let (input_sender, inputs) = mpsc::channel(256);
         let (commands, _) = mpsc::unbounded_channel();
-        (Self { mc, requests, inputs, commands, bridge: None }, Wire { requests: request_queue, inputs: input_sender })
+        (
+            Self { mc, requests, inputs, commands, mqtt_task: None },
+            Wire { requests: request_queue, inputs: input_sender },
+        )
     }
 
     /// Queues a message.
@@ -99,18 +102,18 @@ impl Transport {
         self.commands.clone()
     }
 
-    fn start(bridge: Bridge, mc: Id) -> Self {
+    fn start(mqtt_task: MqttTask, mc: Id) -> Self {
         let (transport, wire) = Self::detached(mc);
         let (commands, command_queue) = mpsc::unbounded_channel();
-        Self { commands, bridge: Some(AbortOnDrop(tokio::spawn(bridge.run(wire, command_queue)))), ..transport }
+        Self { commands, mqtt_task: Some(AbortOnDrop(tokio::spawn(mqtt_task.run(wire, command_queue)))), ..transport }
     }
 
     /// Returns whether the broker accepted a `forget`, if there is a broker.
     async fn finish(self, wait: Duration) -> Option<bool> {
-        let Self { requests, inputs, bridge, .. } = self;
+        let Self { requests, inputs, mqtt_task, .. } = self;
         drop(requests);
         drop(inputs);
-        let outcome = tokio::time::timeout(wait, &mut bridge?.0).await;
+        let outcome = tokio::time::timeout(wait, &mut mqtt_task?.0).await;
         Some(matches!(outcome, Ok(Ok(true))))
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lamqtt_client::privacy::{Fix, Method, Settings};
 use lamqtt_client::protocol::*;
-use lamqtt_client::{Config, Core, Event, Input, Memory};
+use lamqtt_client::{ClientEvent, Config, Core, Input, Memory};
 use lamqtt_engine::Engine;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -40,7 +40,7 @@ fn exchange(core: &mut Core, engine: &mut Engine, now: Time) -> usize {
     while let Some(delivery) = engine.poll_delivery() {
         core.handle_input(Input::Reply(Reply::Notification(delivery.notification)), now);
     }
-    std::iter::from_fn(|| core.poll_event()).filter(|event| matches!(event, Event::Alert(_))).count()
+    std::iter::from_fn(|| core.poll_event()).filter(|event| matches!(event, ClientEvent::Alert(_))).count()
 }
 
 /// A notice with `ttl` 0 that has the user anywhere in its circle.

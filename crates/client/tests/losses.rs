@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lamqtt_client::privacy::Fix;
 use lamqtt_client::protocol::*;
-use lamqtt_client::{Config, Core, Event, Input, Memory};
+use lamqtt_client::{ClientEvent, Config, Core, Input, Memory};
 use lamqtt_engine::Engine;
 
 /// What the broker passes on of one burst.
@@ -68,7 +68,7 @@ impl World {
     fn settle(&mut self) {
         while self.carry_requests() + self.carry_deliveries() > 0 {}
         let events = std::iter::from_fn(|| self.core.poll_event());
-        self.alerts += events.filter(|event| matches!(event, Event::Alert(_))).count();
+        self.alerts += events.filter(|event| matches!(event, ClientEvent::Alert(_))).count();
     }
 
     fn carry_requests(&mut self) -> usize {

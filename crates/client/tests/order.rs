@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use lamqtt_client::privacy::Fix;
 use lamqtt_client::protocol::{self, Content, Id, Notice, Notification, Online, Point, Region, Reply, Time, Version};
-use lamqtt_client::{Config, Core, Event, Input, Memory};
+use lamqtt_client::{ClientEvent, Config, Core, Input, Memory};
 
 fn spot(east: f64) -> Point {
     Point::new(44.49, 11.34).unwrap().moved(east, 0.0)
@@ -15,7 +15,7 @@ fn alerts_at(core: &mut Core, east: f64, seconds: u64) -> Vec<String> {
     core.handle_fix(Some(Fix::new(spot(east))), Time::default() + Duration::from_secs(seconds));
     let mut alerts = Vec::new();
     while let Some(event) = core.poll_event() {
-        if let Event::Alert(version) = event {
+        if let ClientEvent::Alert(version) = event {
             alerts.push(version.name.id.to_string());
         }
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lamqtt_client::privacy::{Fix, Method, Settings};
 use lamqtt_client::protocol::*;
-use lamqtt_client::{Config, Connection, Core, Event, Failure, Input, Memory};
+use lamqtt_client::{ClientEvent, Config, Connection, Core, Failure, Input, Memory};
 use lamqtt_engine::Engine;
 
 struct World {
@@ -89,7 +89,7 @@ impl World {
         }
         assert_eq!(self.core.poll_request(), None, "a notice caused a message");
         while let Some(event) = self.core.poll_event() {
-            if let Event::Alert(version) = event {
+            if let ClientEvent::Alert(version) = event {
                 self.alerts.push(version.notice.content.text().into());
             }
         }

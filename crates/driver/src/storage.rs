@@ -35,7 +35,7 @@ impl Storage {
             Store::Keychain => self.platform.read_secret().map(|text| text.map(Vec::from)).map_err(io::Error::other),
             _ => self.file(store).read(),
         };
-        let contents = |store: &Store| Some((*store, read(*store).map_err(|error| error.to_string()).transpose()?));
+        let contents = |store: &Store| Some((*store, read(*store).transpose()?));
         stores.iter().filter_map(contents).collect()
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 use lamqtt_protocol::{
-    Claim, Event, Filter, Id, Interest, Mode, Notice, Notification, Phone, Place, Point, Scope, Side, Time, Topic,
+    Claim, Filter, Id, Interest, Mode, Notice, Notification, Phone, Place, Point, Scope, Side, Time, Topic, Trigger,
     Visit,
 };
 
@@ -96,12 +96,12 @@ impl Client {
             return Some(mode);
         }
         let is_present = || match (notice.event, &self.place) {
-            (Event::Out, _) if mode.is_local() => true,
+            (Trigger::Out, _) if mode.is_local() => true,
             (_, None) => false,
             // A receiver without a fix says 0,0, which is outside nearly everything.
-            (Event::Out, Some(Place::Point(point))) => *point != Point::ZERO && notice.applies_at(*point),
+            (Trigger::Out, Some(Place::Point(point))) => *point != Point::ZERO && notice.applies_at(*point),
             // Someone in an area that touches the region may be outside it too.
-            (Event::Out, Some(Place::Area(_))) => true,
+            (Trigger::Out, Some(Place::Area(_))) => true,
             (event, Some(place)) => (mode.is_local() || !event.is_visit()) && place.touches(&notice.region),
         };
         match self.claim(notice) {

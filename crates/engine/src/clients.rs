@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use lamqtt_protocol::{Event, Filter, Id, Notice, Place, Scope, Time};
+use lamqtt_protocol::{Filter, Id, Notice, Place, Scope, Time, Trigger};
 use slab::Slab;
 
 use crate::client::Client;
@@ -126,7 +126,7 @@ impl Clients {
 
     /// Adds every client that `notice` may be for.
     pub fn add_candidates_for(&self, notice: &Notice, found: &mut Vec<Slot>) {
-        if notice.event == Event::Out || notice.scope == Scope::Everyone {
+        if notice.event == Trigger::Out || notice.scope == Scope::Everyone {
             self.filters.search(&notice.topic, found);
             return;
         }

@@ -5,7 +5,7 @@ use std::ops::Bound;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use lamqtt_protocol::{Event, Filter, Id, Leg, Name, Place, Time, Topic, Version};
+use lamqtt_protocol::{Filter, Id, Leg, Name, Place, Time, Topic, Trigger, Version};
 use slab::Slab;
 
 use crate::grid::{Grid, Patch};
@@ -64,7 +64,7 @@ impl Notices {
             self.topics_revision += 1;
         }
         topic.count += 1;
-        if notice.event == Event::Out {
+        if notice.event == Trigger::Out {
             topic.out.insert(slot);
         }
         slot
@@ -131,8 +131,8 @@ impl Notices {
     }
 
     /// Adds the OUT notices, or for any other event the rest, that may touch `place` and be on one of these topics.
-    pub fn near(&self, event: Event, place: &Place, topic_bits: u32, found: &mut Vec<Slot>) {
-        let grid = if event == Event::Out { &self.out_regions } else { &self.in_regions };
+    pub fn near(&self, event: Trigger, place: &Place, topic_bits: u32, found: &mut Vec<Slot>) {
+        let grid = if event == Trigger::Out { &self.out_regions } else { &self.in_regions };
         if !grid.is_empty() {
             for patch in Patch::of_place(place, Patch::at) {
                 grid.search(patch.on(topic_bits), found);
@@ -170,8 +170,8 @@ impl Notices {
         found.extend(topics.filter(|(topic, _)| filter.matches(topic)).flat_map(|(_, notices)| &notices.out));
     }
 
-    fn regions(&mut self, event: Event) -> &mut Grid {
-        if event == Event::Out { &mut self.out_regions } else { &mut self.in_regions }
+    fn regions(&mut self, event: Trigger) -> &mut Grid {
+        if event == Trigger::Out { &mut self.out_regions } else { &mut self.in_regions }
     }
 }
 

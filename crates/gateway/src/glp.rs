@@ -103,7 +103,9 @@ impl Areas {
         for id in ids {
             match by_id.get_mut(id) {
                 Some(entry) if !entry.excludes() => entry.area = None,
-                _ => _ = by_id.remove(id),
+                _ => {
+                    by_id.remove(id);
+                }
             }
         }
         Self::new(by_id)

@@ -96,8 +96,12 @@ impl Fences {
         let mut by_name = self.by_name.clone();
         match (name, payload) {
             ("", []) => by_name.clear(),
-            (_, []) => _ = by_name.remove(name),
-            _ => _ = by_name.insert(name.to_owned(), read_fence(payload)?),
+            (_, []) => {
+                by_name.remove(name);
+            }
+            _ => {
+                by_name.insert(name.to_owned(), read_fence(payload)?);
+            }
         }
         let areas: Vec<Area> = by_name.values().cloned().collect();
         self.interest = (!areas.is_empty()).then(|| Interest::new(areas)).transpose()?;

@@ -20,5 +20,8 @@ pub use self::failure::Failure;
 pub use self::filters::disjoint;
 pub use self::message::Message;
 #[cfg(not(target_family = "wasm"))]
-pub use self::net::{Event, Link, Socket, Ticket, dial};
+pub use self::net::{Link, LinkEvent, Socket, Ticket, dial};
+// The name in 0.1.0. A type alias could be deprecated, but its variants cannot be imported.
+#[doc(no_inline)]
+pub use self::net::LinkEvent as Event;
 pub use self::options::Options;

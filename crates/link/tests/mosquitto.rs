@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
+use lamqtt_link::{Broker, Failure, Link, LinkEvent, Message, Options};
 use lamqtt_testkit::{Certificates, Mosquitto, Proxy, free_port};
 
 macro_rules! both_ways {
@@ -44,13 +44,13 @@ fn start(broker: Broker, bulk: bool) -> Link<u8> {
     Link::start(options(broker, bulk))
 }
 
-async fn next(link: &mut Link<u8>) -> Event<u8> {
+async fn next(link: &mut Link<u8>) -> LinkEvent<u8> {
     tokio::time::timeout(Duration::from_secs(60), link.next()).await.expect("the link fell silent").unwrap()
 }
 
 async fn failure(broker: Broker, bulk: bool) -> Failure {
     match next(&mut start(broker, bulk)).await {
-        Event::Down(failure) => failure,
+        LinkEvent::Down(failure) => failure,
         other => panic!("{other:?}"),
     }
 }
@@ -62,9 +62,9 @@ async fn echo(link: &mut Link<u8>, payload: Vec<u8>) {
     let mut returned = false;
     while !(accepted && returned) {
         match next(link).await {
-            Event::Accepted(7) => accepted = true,
-            Event::Received(message, _) => returned = message.payload == payload,
-            Event::Up | Event::Down(Failure::Lost(_) | Failure::Unreachable(_)) => {}
+            LinkEvent::Accepted(7) => accepted = true,
+            LinkEvent::Received(message, _) => returned = message.payload == payload,
+            LinkEvent::Up | LinkEvent::Down(Failure::Lost(_) | Failure::Unreachable(_)) => {}
             other => panic!("{other:?}"),
         }
     }
@@ -75,7 +75,7 @@ async fn a_message_queued_while_the_broker_is_down_arrives_on_the_renewed_subscr
     let mut link = start(broker.url().parse().unwrap(), bulk);
     echo(&mut link, vec![1; 9 << 20]).await;
     broker.stop();
-    assert!(matches!(next(&mut link).await, Event::Down(_)));
+    assert!(matches!(next(&mut link).await, LinkEvent::Down(_)));
     tokio::join!(echo(&mut link, vec![2]), async { broker.restart() });
 }
 
@@ -102,7 +102,7 @@ async fn a_message_that_the_broker_will_never_take_does_not_block_the_next(bulk:
     for url in [broker.url(), old.url()] {
         let mut link = start(url.parse().unwrap(), bulk);
         link.publish(Message::new("echo".into(), vec![0; 2_000]), 1);
-        while !matches!(next(&mut link).await, Event::Dropped(1, reason) if reason.contains("limit")) {}
+        while !matches!(next(&mut link).await, LinkEvent::Dropped(1, reason) if reason.contains("limit")) {}
         echo(&mut link, vec![1]).await;
     }
 }
@@ -110,11 +110,11 @@ async fn a_message_that_the_broker_will_never_take_does_not_block_the_next(bulk:
 async fn a_message_past_the_size_limit_is_refused_on_a_connection_that_lives_on(bulk: bool) {
     let broker = Mosquitto::with_config("message_size_limit 1000\nallow_anonymous true");
     let mut link = start(broker.url().parse().unwrap(), bulk);
-    assert!(matches!(next(&mut link).await, Event::Up));
+    assert!(matches!(next(&mut link).await, LinkEvent::Up));
     link.publish(Message::new("echo".into(), vec![0; 2_000]), 1);
     link.publish(Message::new("other".into(), "small"), 2);
-    assert!(matches!(next(&mut link).await, Event::Dropped(1, reason) if reason.contains("size limit")));
-    assert!(matches!(next(&mut link).await, Event::Accepted(2)));
+    assert!(matches!(next(&mut link).await, LinkEvent::Dropped(1, reason) if reason.contains("size limit")));
+    assert!(matches!(next(&mut link).await, LinkEvent::Accepted(2)));
 }
 
 async fn hanging_up_on_a_crowds_copies_costs_none_of_the_messages_among_them(bulk: bool) {
@@ -130,10 +130,10 @@ async fn hanging_up_on_a_crowds_copies_costs_none_of_the_messages_among_them(bul
     let mut hang_ups = 0;
     while answered < COUNT {
         match next(&mut link).await {
-            Event::Accepted(tag) if tag % 2 == 0 => answered += 1,
-            Event::Dropped(tag, _) if tag % 2 == 1 => answered += 1,
-            Event::Down(_) if hang_ups < COUNT / 2 => hang_ups += 1,
-            Event::Up => {}
+            LinkEvent::Accepted(tag) if tag % 2 == 0 => answered += 1,
+            LinkEvent::Dropped(tag, _) if tag % 2 == 1 => answered += 1,
+            LinkEvent::Down(_) if hang_ups < COUNT / 2 => hang_ups += 1,
+            LinkEvent::Up => {}
             other => panic!("{other:?}"),
         }
     }
@@ -185,9 +185,9 @@ async fn more_messages_than_packet_ids_pass_a_narrow_window_in_order(bulk: bool)
     let mut returned = 0;
     while accepted < COUNT || returned < COUNT {
         match next(&mut link).await {
-            Event::Accepted(_) => accepted += 1,
-            Event::Received(message, _) if message.payload == returned.to_string() => returned += 1,
-            Event::Up => {}
+            LinkEvent::Accepted(_) => accepted += 1,
+            LinkEvent::Received(message, _) if message.payload == returned.to_string() => returned += 1,
+            LinkEvent::Up => {}
             other => panic!("{other:?} after {returned}"),
         }
     }
@@ -201,9 +201,9 @@ async fn pings_keep_an_idle_link_up_and_find_a_silent_broker(bulk: bool) {
         options.keep_alive = Duration::from_secs(5);
         Link::start(options)
     });
-    assert!(matches!([next(&mut idle).await, next(&mut unheard).await], [Event::Up, Event::Up]));
+    assert!(matches!([next(&mut idle).await, next(&mut unheard).await], [LinkEvent::Up, LinkEvent::Up]));
     proxy.set_stalled(true);
-    assert!(matches!(next(&mut unheard).await, Event::Down(_)));
+    assert!(matches!(next(&mut unheard).await, LinkEvent::Down(_)));
     // Past the time at which the broker gave up on the other.
     tokio::time::sleep(Duration::from_secs(5)).await;
     assert!(idle.try_next().is_none());
@@ -215,14 +215,14 @@ async fn closing_sends_what_is_queued_and_fires_no_will(bulk: bool) {
     let mut options = options(broker.url().parse().unwrap(), bulk);
     options.will = Some(Message::new("echo".into(), "will"));
     let mut link = Link::start(options);
-    assert!(matches!([next(&mut listener).await, next(&mut link).await], [Event::Up, Event::Up]));
+    assert!(matches!([next(&mut listener).await, next(&mut link).await], [LinkEvent::Up, LinkEvent::Up]));
     link.publish(Message::new("echo".into(), "last"), 0);
     link.close();
     while link.next().await.is_some() {}
     listener.publish(Message::new("echo".into(), "after"), 0);
     let mut heard = Vec::new();
     while heard.len() < 2 {
-        if let Event::Received(message, _) = next(&mut listener).await {
+        if let LinkEvent::Received(message, _) = next(&mut listener).await {
             heard.push(message.payload);
         }
     }

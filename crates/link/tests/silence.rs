@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
+use lamqtt_link::{Broker, Failure, Link, LinkEvent, Message, Options};
 use lamqtt_testkit::{Certificates, Mosquitto, PATIENCE, Proxy, free_port};
 use tokio::time::timeout;
 
@@ -29,7 +29,7 @@ async fn on_each_transport(keep_alive: Duration, test: impl AsyncFn(Link<()>, Pr
         options.bulk = transport == Transport::Bulk;
         async {
             let mut link = Link::start(options);
-            assert!(matches!(next(&mut link).await, Event::Up));
+            assert!(matches!(next(&mut link).await, LinkEvent::Up));
             test(link, proxy).await;
             drop(mosquitto);
         }
@@ -57,13 +57,16 @@ fn start_broker(transport: Transport, certificates: &Certificates) -> (Mosquitto
     (mosquitto, proxy, broker)
 }
 
-async fn next(link: &mut Link<()>) -> Event<()> {
+async fn next(link: &mut Link<()>) -> LinkEvent<()> {
     timeout(PATIENCE, link.next()).await.expect("no event came").unwrap()
 }
 
 #[track_caller]
-fn assert_silent(event: Event<()>) {
-    assert!(matches!(&event, Event::Down(Failure::Unreachable(why)) if why.contains("did not answer")), "{event:?}");
+fn assert_silent(event: LinkEvent<()>) {
+    assert!(
+        matches!(&event, LinkEvent::Down(Failure::Unreachable(why)) if why.contains("did not answer")),
+        "{event:?}"
+    );
 }
 
 #[tokio::test]
@@ -83,7 +86,7 @@ async fn steady_publishing_does_not_hide_a_silent_connection() {
 
         proxy.set_silent(false);
         while published > 0 {
-            if let Event::Accepted(()) = next(&mut link).await {
+            if let LinkEvent::Accepted(()) = next(&mut link).await {
                 published -= 1;
             }
         }
@@ -100,7 +103,7 @@ async fn a_large_message_may_take_longer_to_write_than_a_connection_to_open() {
         tokio::time::sleep(Duration::from_secs(8)).await;
         proxy.set_stalled(false);
         let event = next(&mut link).await;
-        assert!(matches!(event, Event::Accepted(())), "{event:?}");
+        assert!(matches!(event, LinkEvent::Accepted(())), "{event:?}");
     })
     .await;
 }
@@ -141,7 +144,7 @@ async fn a_probe_in_the_middle_of_a_write_loses_nothing() {
         tokio::time::sleep(Duration::from_millis(100)).await;
         proxy.set_stalled(false);
         let events = [next(&mut link).await, next(&mut link).await];
-        assert!(matches!(events, [Event::Accepted(()), Event::Accepted(())]), "{events:?}");
+        assert!(matches!(events, [LinkEvent::Accepted(()), LinkEvent::Accepted(())]), "{events:?}");
     })
     .await;
 }
@@ -152,7 +155,7 @@ async fn a_probe_ends_the_pause_between_attempts() {
     let mut link = Link::start(Options::new(nowhere, Vec::new()));
     let attempts = async {
         for _ in 0..100 {
-            assert!(matches!(next(&mut link).await, Event::Down(_)));
+            assert!(matches!(next(&mut link).await, LinkEvent::Down(_)));
             link.probe();
         }
     };
@@ -170,7 +173,7 @@ async fn a_slow_download_outlasts_the_pings_and_the_probe_queued_behind_it() {
         link.probe();
         for _ in 0..2 {
             let event = next(&mut link).await;
-            assert!(matches!(event, Event::Accepted(()) | Event::Received(..)), "{event:?}");
+            assert!(matches!(event, LinkEvent::Accepted(()) | LinkEvent::Received(..)), "{event:?}");
         }
     })
     .await;

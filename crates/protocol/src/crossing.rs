@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use crate::{Bounds, Event, Notice, Point, Side};
+use crate::{Bounds, Notice, Point, Side, Trigger};
 
 /// A position, and how many metres it may be off.
 pub type Sighting = (Point, f64);
@@ -43,7 +43,7 @@ impl Leg {
     /// Whether `notice` asks for crossings, and the way passes through its region.
     pub fn passes(&self, notice: &Notice) -> bool {
         notice.crossing
-            && matches!(notice.event, Event::In | Event::Enter | Event::Exit)
+            && matches!(notice.event, Trigger::In | Trigger::Enter | Trigger::Exit)
             && notice.region.meets_line(self.from.0, self.to.0)
     }
 
@@ -51,13 +51,13 @@ impl Leg {
     /// of a [`Visit`](crate::Visit), or jitter on the border.
     pub fn fires(&self, notice: &Notice) -> bool {
         let is_outside = |(point, accuracy): Sighting| notice.region.side(point, accuracy) == Side::Outside;
-        self.passes(notice) && (notice.event == Event::In || (is_outside(self.from) && is_outside(self.to)))
+        self.passes(notice) && (notice.event == Trigger::In || (is_outside(self.from) && is_outside(self.to)))
     }
 
     /// Sorts the notices that one way fires as they were passed: those farthest from its end first, and a region's
     /// EXIT after its ENTER. `metres_to_end` measures from a point to that end.
     pub fn passing_order<F: Fn(Point) -> f64>(notice: &Notice, metres_to_end: F) -> (Reverse<u64>, bool) {
-        (Reverse(metres_to_end(notice.region.anchor()) as u64), notice.event == Event::Exit)
+        (Reverse(metres_to_end(notice.region.anchor()) as u64), notice.event == Trigger::Exit)
     }
 
     /// Boxes within ±180 that cover the way.

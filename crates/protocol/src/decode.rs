@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::fields::{Fields, required};
 use crate::namespace::{NOTICES, POSITIONS, SUBSCRIPTIONS};
-use crate::{Code, Content, Error, Event, Glp, Id, Interest, Mode, Name, Namespace, Notice, Origin, Place, Point};
+use crate::{Code, Content, Error, Glp, Id, Interest, Mode, Name, Namespace, Notice, Origin, Place, Point, Trigger};
 use crate::{ListRequest, Region, Report, Request, Scope, Subscription, SyncRequest, limits};
 
 /// A message that arrived on one of the backend's topics.
@@ -193,7 +193,7 @@ pub(crate) fn notice_or_in(fields: &Fields, stand_in: Option<Region>) -> Result<
     };
     let topic = required(fields.parsed("topic")?, "topic")?;
     let content = Content::new(required(fields.raw("content"), "content")?)?;
-    let event = fields.parsed("event")?.unwrap_or(Event::In);
+    let event = fields.parsed("event")?.unwrap_or(Trigger::In);
     let dwell = fields.seconds("dwell")?;
     let origin = fields.json("position").map(position).transpose().map_err(|e| e.within("`position`"))?;
     let alt = fields.get("alt", "a number of metres")?;
@@ -204,7 +204,7 @@ pub(crate) fn notice_or_in(fields: &Fields, stand_in: Option<Region>) -> Result<
         topic,
         content,
         event,
-        dwell: (event == Event::Dwell).then(|| required(dwell, "dwell")).transpose()?,
+        dwell: (event == Trigger::Dwell).then(|| required(dwell, "dwell")).transpose()?,
         crossing: fields.flag("crossing")?,
         origin: origin.map(|origin| Origin { alt: origin.alt.or(alt), ..origin }),
         ttl: fields.seconds("ttl")?,

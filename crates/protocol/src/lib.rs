@@ -47,7 +47,10 @@ pub use link::Link;
 pub use listing::{List, ListRequest, Listing};
 pub use names::{Filter, Id, Topic};
 pub use namespace::Namespace;
-pub use notice::{Content, Event, Name, Notice, Origin, Priority, Scope, Version};
+pub use notice::{Content, Name, Notice, Origin, Priority, Scope, Trigger, Version};
+// The name in 0.1.0. A type alias could be deprecated, but its variants cannot be imported.
+#[doc(no_inline)]
+pub use notice::Trigger as Event;
 pub use owntracks::Phone;
 pub use reply::{Notification, Online, Receipt, Refusal, Reply};
 pub use request::{Mode, Place, Report, Request, Subscription};

@@ -23,8 +23,8 @@ pub struct Notice {
     /// How the source named that place.
     pub scope: Scope,
     /// What a client must do there to get it.
-    pub event: Event,
-    /// How long a visit must last, for [`Event::Dwell`].
+    pub event: Trigger,
+    /// How long a visit must last, for [`Trigger::Dwell`].
     pub dwell: Option<Duration>,
     /// Whether it also fires when the way between two fixes passes through it. See [`Leg`](crate::Leg).
     pub crossing: bool,
@@ -51,7 +51,7 @@ impl Notice {
             content,
             region,
             scope: Scope::Region,
-            event: Event::In,
+            event: Trigger::In,
             dwell: None,
             crossing: false,
             origin: None,
@@ -166,10 +166,10 @@ impl Version {
     }
 }
 
-/// Who a notice is for.
+/// The geofence condition under which a notice applies: its `event` field.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Event {
+pub enum Trigger {
     /// Those inside the region or on its border.
     In,
     /// Those outside it.
@@ -182,7 +182,7 @@ pub enum Event {
     Dwell,
 }
 
-impl Event {
+impl Trigger {
     /// Whether it fires once a visit, and not once a version.
     pub fn is_visit(self) -> bool {
         !matches!(self, Self::In | Self::Out)
@@ -205,7 +205,7 @@ impl Event {
     }
 }
 
-impl FromStr for Event {
+impl FromStr for Trigger {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Event, Notice, Side, Time};
+use crate::{Notice, Side, Time, Trigger};
 
 /// A stay in a notice's region that has not ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,7 +19,7 @@ impl Visit {
     ///
     /// let centre = Point::new(44.49, 11.34)?;
     /// let mut notice = Notice::new("shop".parse()?, Content::new("hello")?, Region::circle(centre, 100.0)?);
-    /// notice.event = Event::Enter;
+    /// notice.event = Trigger::Enter;
     /// let mut visit = None;
     /// let fired = [500.0, 50.0, 95.0, 105.0, 95.0].map(|metres| {
     ///     Visit::advance(&mut visit, &notice, notice.region.side(centre.moved(metres, 0.0), 20.0), Time::default())
@@ -34,8 +34,8 @@ impl Visit {
         }
         let left = visit.take_if(|_| side == Side::Outside).is_some();
         match (notice.event, visit) {
-            (Event::Enter, _) => entered,
-            (Event::Exit, _) => left,
+            (Trigger::Enter, _) => entered,
+            (Trigger::Exit, _) => left,
             (_, Some(visit)) if visit.due(notice).is_some_and(|due| due <= now) => {
                 visit.dwelt = true;
                 true
@@ -51,6 +51,6 @@ impl Visit {
 
     /// When a DWELL notice is to fire, if it has yet to. Call [`advance`](Self::advance) then.
     pub fn due(self, notice: &Notice) -> Option<Time> {
-        (notice.event == Event::Dwell && !self.dwelt).then(|| self.since + notice.dwell.unwrap_or_default())
+        (notice.event == Trigger::Dwell && !self.dwelt).then(|| self.since + notice.dwell.unwrap_or_default())
     }
 }

@@ -35,7 +35,9 @@ fn exercise(request: Request) {
                 *interest
             );
         }
-        Request::Report(report) => drop(report.place.side(&probe, report.accuracy)),
+        Request::Report(report) => {
+            report.place.side(&probe, report.accuracy);
+        }
         _ => {}
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, RwLock};
 use std::time::{Duration, SystemTime};
 
 use lamqtt_backend::Backend;
-use lamqtt_client::{Broker, Client, Connection, Event, Source};
+use lamqtt_client::{Broker, Client, ClientEvent, Connection, Source};
 use lamqtt_link::{Link, Message, Options};
 use lamqtt_privacy::{Fix, Method};
 use lamqtt_protocol::{Id, Namespace, Time};
@@ -152,11 +152,11 @@ impl Stage {
     async fn retained_topics(&self) -> Vec<String> {
         let mut link = self.link(vec![self.plain_topic("#")]);
         let mut topics = Vec::new();
-        if matches!(link.next().await, Some(lamqtt_link::Event::Up)) {
+        if matches!(link.next().await, Some(lamqtt_link::LinkEvent::Up)) {
             while let Ok(Some(event)) = tokio::time::timeout(END_OF_REPLAY, link.next()).await {
                 match event {
-                    lamqtt_link::Event::Received(message, _) if message.retain => topics.push(message.topic),
-                    lamqtt_link::Event::Down(_) => break,
+                    lamqtt_link::LinkEvent::Received(message, _) if message.retain => topics.push(message.topic),
+                    lamqtt_link::LinkEvent::Down(_) => break,
                     _ => {}
                 }
             }
@@ -167,7 +167,7 @@ impl Stage {
 
     async fn delete(&self, topics: Vec<String>) {
         let mut link = self.link(Vec::new());
-        if matches!(link.next().await, Some(lamqtt_link::Event::Up)) {
+        if matches!(link.next().await, Some(lamqtt_link::LinkEvent::Up)) {
             for topic in topics {
                 link.publish(Message::new(topic, "").retained(), ());
             }
@@ -195,16 +195,16 @@ impl Ear {
     async fn hear(&mut self) -> Result<Option<(usize, u64)>, Error> {
         Ok(match self {
             Self::Client(client) => match client.next_event().await {
-                Some(Event::Alert(version)) => index_of(&version.name.id).map(|sensor| (sensor, version.seq)),
-                Some(Event::Connection(Connection::Down(failure))) => Err(failure)?,
+                Some(ClientEvent::Alert(version)) => index_of(&version.name.id).map(|sensor| (sensor, version.seq)),
+                Some(ClientEvent::Connection(Connection::Down(failure))) => Err(failure)?,
                 _ => None,
             },
             Self::Plain(link) => match link.next().await {
-                Some(lamqtt_link::Event::Received(message, _)) => {
+                Some(lamqtt_link::LinkEvent::Received(message, _)) => {
                     let (sensor, seq) = std::str::from_utf8(&message.payload)?.split_once(' ').unwrap_or_default();
                     Some((sensor.parse()?, seq.parse()?))
                 }
-                Some(lamqtt_link::Event::Down(failure)) => Err(failure)?,
+                Some(lamqtt_link::LinkEvent::Down(failure)) => Err(failure)?,
                 _ => None,
             },
         })

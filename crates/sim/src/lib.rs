@@ -12,7 +12,6 @@
 pub mod aggregate;
 pub mod attack;
 mod audit;
-mod broker;
 mod country;
 mod figure;
 pub mod hybrid;

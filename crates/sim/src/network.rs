@@ -4,13 +4,12 @@ use std::cell::LazyCell;
 use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
-use lamqtt_cells::Update;
+use lamqtt_cells::{MemoryBroker, Update};
 use lamqtt_client::{Core, Failure, Input, Listen};
 use lamqtt_engine::Engine;
 use lamqtt_privacy::{Fix, Method};
 use lamqtt_protocol::{CellFilter, Filter, Id, Notice, Online, Point, Reply, Request, Time};
 
-use crate::broker::Broker;
 use crate::scenario::index_of;
 use crate::usage::Usage;
 
@@ -19,7 +18,7 @@ pub(crate) struct Network {
     delay: Duration,
     engine: Engine,
     /// Only a network for listeners has cells.
-    broker: Option<Broker>,
+    broker: Option<MemoryBroker>,
     phones: Vec<Phone>,
     uplink: VecDeque<Sent>,
     downlink: VecDeque<(Time, usize, Input)>,
@@ -52,7 +51,7 @@ impl Network {
         Self {
             delay,
             engine: Engine::default(),
-            broker: (method == Method::Listen).then(|| Broker::start(Time::default())),
+            broker: (method == Method::Listen).then(start_broker),
             phones: Vec::new(),
             uplink: VecDeque::new(),
             downlink: VecDeque::new(),
@@ -223,6 +222,14 @@ impl Network {
             }
         }
     }
+}
+
+/// One whose backend has just started, with no notices.
+fn start_broker() -> MemoryBroker {
+    let mut broker = MemoryBroker::default();
+    broker.start_backend([], Time::default());
+    broker.run(Time::default());
+    broker
 }
 
 fn parse(filter: &CellFilter) -> Filter {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use lamqtt_client::{Core, Event, Memory};
+use lamqtt_client::{ClientEvent, Core, Memory};
 use lamqtt_privacy::Method;
 use lamqtt_protocol::{Point, Time};
 
@@ -156,7 +156,7 @@ impl<'a> World<'a> {
         for (phone, person) in self.people.iter_mut().enumerate() {
             let core = self.network.core_mut(phone);
             while let Some(event) = core.poll_event() {
-                if let Event::Alert(version) = event {
+                if let ClientEvent::Alert(version) = event {
                     person.tally.tell(index_of(&version.name.id).expect("one of our sensors"), version.seq, now);
                 }
             }

@@ -9,6 +9,7 @@ mod command;
 pub mod lists;
 pub mod map;
 mod model;
+mod problem;
 mod publishing;
 mod settings;
 pub mod words;
@@ -20,6 +21,7 @@ pub use model::{
     Access, Credit, Download, Gps, Health, Invitation, Link, Listening, Location, Permission, Sample, Stats,
     TestNotice, Tiles, Tuning, Update, View,
 };
+pub use problem::Problem;
 pub use publishing::{Audience, Draft, Figure, OwnNotice, Progress, Publish, Publishing, Sketch};
 pub use settings::{Display, Method, Mode, Privacy, Profile, QuietHours, Server, Theme, Topic, Watched};
 pub use words::{Language, Units, Words};

@@ -77,7 +77,7 @@ pub enum Error {
     #[error("the address of a reverse proxy is like https://alerts.example, with no path")]
     Proxy,
     #[error("{0}")]
-    Certificate(String),
+    Certificate(lamqtt_backend::CertificateError),
     #[error("cannot listen on {0}: {1}")]
     Listen(SocketAddr, std::io::Error),
     #[error("{0} holds no build of the page ({1}); `cargo xtask page` makes one in frontend/page")]

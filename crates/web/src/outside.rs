@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use lamqtt_client::{Source, SourceError};
-use lamqtt_link::{Broker, Event, Failure, Link, Message, Options};
+use lamqtt_link::{Broker, Failure, Link, LinkEvent, Message, Options};
 use lamqtt_protocol::{Id, List, Namespace};
 use tokio::sync::Mutex;
 use tokio::time::{Instant, timeout};
@@ -96,8 +96,8 @@ impl OutsideBroker {
         }
         while open > 0 {
             match link.next().await {
-                Some(Event::Dropped(..)) => open -= 1,
-                Some(Event::Accepted(()) | Event::Down(_)) | None => return false,
+                Some(LinkEvent::Dropped(..)) => open -= 1,
+                Some(LinkEvent::Accepted(()) | LinkEvent::Down(_)) | None => return false,
                 Some(_) => {}
             }
         }
@@ -109,9 +109,9 @@ async fn admits(broker: Broker) -> Result<bool, ApiError> {
     let mut link = Link::<()>::start(Options::new(broker, Vec::new()));
     loop {
         match link.next().await {
-            Some(Event::Up) => return Ok(true),
-            Some(Event::Down(Failure::Login | Failure::Refused(_))) => return Ok(false),
-            Some(Event::Down(failure)) => return Err(SourceError::Broker(failure).into()),
+            Some(LinkEvent::Up) => return Ok(true),
+            Some(LinkEvent::Down(Failure::Login | Failure::Refused(_))) => return Ok(false),
+            Some(LinkEvent::Down(failure)) => return Err(SourceError::Broker(failure).into()),
             Some(_) => {}
             None => return Err(ApiError::Unavailable("the server is stopping".into())),
         }

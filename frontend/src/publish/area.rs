@@ -1,6 +1,6 @@
 //! Where the draft applies: drawn, picked from the districts, or loaded from a file.
 
-use nearcast_view::{Audience, Card, Command, Figure, Publish, Publishing, Sketch};
+use nearcast_view::{Audience, Card, Command, Figure, Problem, Publish, Publishing, Sketch};
 use yew::prelude::*;
 
 use super::sketching;
@@ -75,9 +75,9 @@ pub fn describe(audience: &Audience) -> String {
     }
 }
 
-async fn load(file: gloo::file::File) -> Result<(), String> {
+async fn load(file: gloo::file::File) -> Result<(), Problem> {
     if file.size() > LARGEST_FILE {
-        return Err(fill("area-too-large", "name", file.name()));
+        return Err(Problem(fill("area-too-large", "name", file.name())));
     }
     let base64 = shell::read_base64(&file).await?;
     shell::dispatch(Command::Publish(Publish::Load { name: file.name(), base64 })).await

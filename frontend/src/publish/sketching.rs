@@ -40,7 +40,9 @@ pub fn Sketching(Props { sketch, onchange }: &Props) -> Html {
             *sketch = blank(figure);
         }
     });
-    let undo = editing(sketch, onchange, |sketch, _| _ = sketch.points.pop());
+    let undo = editing(sketch, onchange, |sketch, _| {
+        sketch.points.pop();
+    });
     html! {
         <form class="sheet drawing" aria-label={say("area-draw")} onsubmit={submit(form.always(Command::Publish(Publish::Draw(sketch.clone()))))}>
             {choice(say("figure"), &figures, sketch.figure, on_figure)}

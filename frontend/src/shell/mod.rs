@@ -7,7 +7,7 @@ mod host;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use nearcast_view::{Command, FileKind};
+use nearcast_view::{Command, FileKind, Problem};
 use wasm_bindgen_futures::spawn_local;
 use yew::prelude::*;
 
@@ -25,12 +25,12 @@ pub enum Stall {
     OtherTab,
 }
 
-pub async fn read_base64(blob: &gloo::file::Blob) -> Result<String, String> {
-    let url = gloo::file::futures::read_as_data_url(blob).await.map_err(|error| error.to_string())?;
+pub async fn read_base64(blob: &gloo::file::Blob) -> Result<String, Problem> {
+    let url = gloo::file::futures::read_as_data_url(blob).await?;
     Ok(url.rsplit_once(',').unwrap_or_default().1.into())
 }
 
-async fn upload(kind: FileKind, file: gloo::file::File) -> Result<(), String> {
+async fn upload(kind: FileKind, file: gloo::file::File) -> Result<(), Problem> {
     for offset in (0..file.size().max(1)).step_by(UPLOAD_PIECE as usize) {
         let end = (offset + UPLOAD_PIECE).min(file.size());
         let base64 = read_base64(&file.slice(offset, end)).await?;
@@ -41,14 +41,14 @@ async fn upload(kind: FileKind, file: gloo::file::File) -> Result<(), String> {
 
 /// Sends commands, and passes the outcome of each to its callback.
 #[derive(Clone, PartialEq)]
-pub struct Sender(pub Callback<Result<(), String>>);
+pub struct Sender(pub Callback<Result<(), Problem>>);
 
 impl Sender {
     pub fn send(&self, command: Command) {
         self.run(dispatch(command));
     }
 
-    pub fn run(&self, work: impl Future<Output = Result<(), String>> + 'static) {
+    pub fn run(&self, work: impl Future<Output = Result<(), Problem>> + 'static) {
         let done = self.0.clone();
         spawn_local(async move { done.emit(work.await) });
     }
@@ -82,7 +82,13 @@ pub fn use_sender() -> Sender {
 pub fn use_form(on_success: Callback<()>) -> (Sender, Option<String>) {
     let error = use_state_eq(|| None);
     let setter = error.setter();
-    let done = Callback::from(move |result: Result<(), String>| setter.set(result.map(|()| on_success.emit(())).err()));
+    let done = Callback::from(move |result| match result {
+        Ok(()) => {
+            on_success.emit(());
+            setter.set(None);
+        }
+        Err(Problem(sentence)) => setter.set(Some(sentence)),
+    });
     (Sender(done), (*error).clone())
 }
 

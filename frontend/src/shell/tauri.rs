@@ -1,7 +1,7 @@
 //! The app behind Tauri's commands. Values cross as JSON text.
 
 use nearcast_view::map::{Name, Shape};
-use nearcast_view::{Command, Update};
+use nearcast_view::{Command, Problem, Update};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
@@ -18,12 +18,12 @@ extern "C" {
 /// It runs before the window does.
 pub fn start() {}
 
-pub async fn dispatch(command: Command) -> Result<(), String> {
+pub async fn dispatch(command: Command) -> Result<(), Problem> {
     call("dispatch", &command).await
 }
 
 pub async fn update(after: u32) -> Result<Update, Stall> {
-    call("update", &after).await.map_err(Stall::Failed)
+    call("update", &after).await.map_err(|Problem(cause)| Stall::Failed(cause))
 }
 
 pub async fn shapes(keys: &[String]) -> Vec<Vec<Shape>> {
@@ -44,11 +44,11 @@ pub fn release_image(_url: &str) {}
 /// There is only one window.
 pub fn take_over() {}
 
-async fn call<T: DeserializeOwned>(name: &str, input: &impl Serialize) -> Result<T, String> {
-    let failed = |error: JsValue| error.as_string().unwrap_or_else(|| "Nearcast did not answer.".into());
+async fn call<T: DeserializeOwned>(name: &str, input: &impl Serialize) -> Result<T, Problem> {
+    let failed = |error: JsValue| Problem(error.as_string().unwrap_or_else(|| "Nearcast did not answer.".into()));
     let arguments = Object::new();
-    let json = serde_json::to_string(input).map_err(|error| error.to_string())?;
+    let json = serde_json::to_string(input)?;
     Reflect::set(&arguments, &"json".into(), &json.into()).map_err(failed)?;
     let output = invoke(name, arguments).await.map_err(failed)?;
-    serde_json::from_str(&output.as_string().unwrap_or_default()).map_err(|error| error.to_string())
+    Ok(serde_json::from_str(&output.as_string().unwrap_or_default())?)
 }

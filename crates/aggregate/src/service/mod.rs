@@ -13,7 +13,7 @@ mod request;
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
-use lamqtt_link::{Event as LinkEvent, Failure, Link, Message as Packet, Options};
+use lamqtt_link::{Failure, Link, LinkEvent, Message as Packet, Options};
 use lamqtt_protocol::{Id, Time};
 use serde::Serialize;
 use serde_json::{Value, json};

@@ -64,7 +64,7 @@ impl Core {
 
     pub(super) fn apply_profile(&mut self) {
         let config = self.client_config(self.settings.random_id.clone());
-        let (Some(config), Some(session)) = (self.or_tell(config), &mut self.session) else { return };
+        let (Some(config), Some(session)) = (self.show_if_error(config), &mut self.session) else { return };
         session.client.set_privacy(config.privacy, self.now);
         session.client.set_topics(config.topics, self.now);
         session.client.set_interest(config.interest, self.now);

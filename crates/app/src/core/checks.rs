@@ -40,7 +40,7 @@ impl Core {
         }
         if self.setup.is_phone && self.settings.display.background {
             findings.push(("check-battery", self.check_battery()));
-            findings.push(("check-pulse", self.check_pulse()));
+            findings.push(("check-pulse", self.check_liveness()));
         }
         let words = self.words();
         let check = |(name, Finding { health, detail, remedy })| {
@@ -138,8 +138,8 @@ impl Core {
         }
     }
 
-    fn check_pulse(&self) -> Finding {
-        let recent = self.pulse.last_silence.filter(|(_, until)| self.now.since(*until) < SILENCE_IS_NEWS);
+    fn check_liveness(&self) -> Finding {
+        let recent = self.liveness.last_silence.filter(|(_, until)| self.now.since(*until) < SILENCE_IS_NEWS);
         let Some((from, until)) = recent else { return self.finding(Health::Good, "pulse-good") };
         let words = self.words();
         let span = words.span(until.since(from).as_secs());

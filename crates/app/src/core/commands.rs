@@ -65,7 +65,7 @@ impl Core {
             Command::OpenInvitation(link) => self.invitation = Some(self.read_invitation(&link)?),
             Command::FollowLink(link) => {
                 let invitation = self.read_invitation(&link);
-                self.invitation = self.or_tell(invitation);
+                self.invitation = self.show_if_error(invitation);
             }
             Command::AnswerInvitation(false) => self.invitation = None,
             Command::SetGps(gps) => self.set_gps(gps)?,
@@ -144,7 +144,7 @@ impl Core {
         if gps == Gps::Replay && self.device.track.is_none() {
             return Err(CommandError::NoTrack);
         }
-        let from = self.device.sighting.map_or(self.setup.demo.centre, |sighting| sighting.position);
+        let from = self.device.last_fix.map_or(self.setup.demo.centre, |last_fix| last_fix.position);
         self.switch_gps(gps, from);
         Ok(())
     }

@@ -27,15 +27,15 @@ pub(super) struct Device {
     pub track: Option<String>,
     pub is_location_enabled: bool,
     pub is_approximate: bool,
-    pub sighting: Option<Sighting>,
+    pub last_fix: Option<LastFix>,
     /// The notification that was tapped. That may be what started the app.
     pub opened: Option<u32>,
-    gates: BTreeMap<Permission, Gate>,
+    permissions: BTreeMap<Permission, PermissionState>,
 }
 
 /// The last fix.
 #[derive(Clone, Copy)]
-pub(super) struct Sighting {
+pub(super) struct LastFix {
     pub fix: Fix,
     /// For the map.
     pub position: LatLon,
@@ -44,7 +44,7 @@ pub(super) struct Sighting {
 
 /// A permission, and whether to explain it.
 #[derive(Clone, Copy, Default)]
-struct Gate {
+struct PermissionState {
     access: Access,
     /// Something has come up that needs it.
     is_needed: bool,
@@ -66,14 +66,14 @@ impl Device {
             track: setup.track.clone(),
             is_location_enabled: true,
             is_approximate: false,
-            sighting: None,
+            last_fix: None,
             opened: None,
-            gates: BTreeMap::new(),
+            permissions: BTreeMap::new(),
         }
     }
 
     pub fn access(&self, permission: Permission) -> Access {
-        self.gate(permission).access
+        self.permission_state(permission).access
     }
 
     pub fn need(&mut self, permission: Permission) {
@@ -81,28 +81,28 @@ impl Device {
     }
 
     pub fn set_needed(&mut self, permission: Permission, is_needed: bool) {
-        self.gates.entry(permission).or_default().is_needed = is_needed;
+        self.permissions.entry(permission).or_default().is_needed = is_needed;
     }
 
     /// The permission to explain now.
     pub fn asking(&self) -> Option<Permission> {
         EXPLAINED.into_iter().find(|permission| {
-            let gate = self.gate(*permission);
-            gate.is_needed && !gate.is_answered && gate.access == Access::Ask
+            let permission_state = self.permission_state(*permission);
+            permission_state.is_needed && !permission_state.is_answered && permission_state.access == Access::Ask
         })
     }
 
     pub fn location(&self) -> Location {
         let is_allowed = matches!(self.access(Permission::Location), Access::Granted | Access::Unknown);
-        match self.sighting {
-            Some(sighting) => Location::At(sighting.position, cards::seconds(sighting.time)),
+        match self.last_fix {
+            Some(last_fix) => Location::At(last_fix.position, cards::seconds(last_fix.time)),
             None if self.gps != Gps::Device || (is_allowed && self.is_location_enabled) => Location::Searching,
             None => Location::Off,
         }
     }
 
-    fn gate(&self, permission: Permission) -> Gate {
-        self.gates.get(&permission).copied().unwrap_or_default()
+    fn permission_state(&self, permission: Permission) -> PermissionState {
+        self.permissions.get(&permission).copied().unwrap_or_default()
     }
 }
 
@@ -119,13 +119,13 @@ impl Core {
             Signal::Opened(id) => self.device.opened = Some(id),
             Signal::Wake => self.handle_wake(),
             Signal::Running(background) => self.power.running = Some(background),
-            Signal::Problem(problem) => self.tell(problem),
+            Signal::Problem(problem) => self.show_message(problem),
         }
     }
 
     pub(super) fn handle_mock_fix(&mut self, position: LatLon) {
         if !self.uses_real_gps() {
-            self.locate(self.sighting(position, 0.0));
+            self.locate(self.last_fix(position, 0.0));
         }
     }
 
@@ -136,8 +136,8 @@ impl Core {
         self.emit(Effect::Mock(gps, from));
     }
 
-    pub(super) fn locate(&mut self, sighting: Option<Sighting>) {
-        self.device.sighting = sighting;
+    pub(super) fn locate(&mut self, last_fix: Option<LastFix>) {
+        self.device.last_fix = last_fix;
         self.pass_on_fix();
     }
 
@@ -152,29 +152,29 @@ impl Core {
     }
 
     pub(super) fn permit(&mut self, permission: Permission, is_agreed: bool) {
-        let gate = self.device.gates.entry(permission).or_default();
-        gate.is_answered = true;
+        let permission_state = self.device.permissions.entry(permission).or_default();
+        permission_state.is_answered = true;
         let is_switched_off = permission == Permission::Location && !self.device.is_location_enabled;
-        match gate.access {
+        match permission_state.access {
             _ if !is_agreed => {}
             Access::Ask | Access::Unknown => self.emit(Effect::Request(permission)),
             // A page cannot open the browser's settings.
-            _ if self.setup.page.is_some() => self.tell(self.words().say("browser-settings").into()),
+            _ if self.setup.page.is_some() => self.show_message(self.words().say("browser-settings").into()),
             Access::Granted if is_switched_off => self.emit(Effect::OpenSettings(None)),
             Access::Denied | Access::Granted => self.emit(Effect::OpenSettings(Some(permission))),
         }
     }
 
     fn handle_device_fix(&mut self, position: LatLon, accuracy: f64) {
-        let Some(sighting) = self.sighting(position, accuracy) else { return };
-        if self.accepts_fix(sighting.fix) {
-            self.locate(Some(sighting));
+        let Some(last_fix) = self.last_fix(position, accuracy) else { return };
+        if self.accepts_fix(last_fix.fix) {
+            self.locate(Some(last_fix));
         }
     }
 
-    fn sighting(&self, position: LatLon, accuracy: f64) -> Option<Sighting> {
+    fn last_fix(&self, position: LatLon, accuracy: f64) -> Option<LastFix> {
         let point = Point::new(position.lat, position.lon).ok()?;
-        Some(Sighting { fix: Fix::new(point).with_accuracy(accuracy), position, time: self.now })
+        Some(LastFix { fix: Fix::new(point).with_accuracy(accuracy), position, time: self.now })
     }
 
     fn set_location_enabled(&mut self, is_enabled: bool) {
@@ -185,7 +185,7 @@ impl Core {
     }
 
     fn set_access(&mut self, permission: Permission, access: Access) {
-        let before = std::mem::replace(&mut self.device.gates.entry(permission).or_default().access, access);
+        let before = std::mem::replace(&mut self.device.permissions.entry(permission).or_default().access, access);
         if before == access {
             return;
         }

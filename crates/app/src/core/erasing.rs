@@ -20,7 +20,7 @@ impl Core {
         let is_connected = self.settings.mode == Mode::Server && self.session.is_some();
         self.session = None;
         self.close_source();
-        self.painter.forget_inbox();
+        self.screen_builder.forget_inbox();
         if !is_connected {
             let Ok((endpoint, _)) = self.destination() else {
                 self.emit(Effect::Disconnect);
@@ -48,7 +48,7 @@ impl Core {
                 self.emit(Effect::OpenTiles(self.settings.display.tiles.clone()));
                 let error = result.err().map(CommandError::Step).or(keychain_error.map(CommandError::PasswordRemains));
                 if error.is_none() {
-                    self.tell(self.words().say(if is_forgotten { "erased" } else { "erased-here" }).into());
+                    self.show_message(self.words().say(if is_forgotten { "erased" } else { "erased-here" }).into());
                 }
                 self.answer(error.map_or(Ok(()), Err));
             }
@@ -62,7 +62,7 @@ impl Core {
         self.secrets = Secrets::default();
         self.secrets_retry = None;
         self.records = Records::default();
-        self.pulse.last_silence = None;
+        self.liveness.last_silence = None;
         self.invitation = None;
         self.publisher = Publisher::default();
         self.device.opened = None;

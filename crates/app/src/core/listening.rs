@@ -59,7 +59,7 @@ impl Core {
             tracing::info!("{cause}");
             self.restriction = Some(Restriction::NoCells(cause));
             if self.has_chosen_to_listen() {
-                self.tell(self.words().say("no-cells").into());
+                self.show_message(self.words().say("no-cells").into());
             }
             self.apply_profile();
         }

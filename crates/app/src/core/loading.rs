@@ -11,7 +11,7 @@ use nearcast_view::Mode;
 
 use super::session::Records;
 use super::{Awaited, Core, ScreenState};
-use crate::stored::{self, Desk, Pulse, Settings, Slots};
+use crate::stored::{self, Liveness, Settings, Slots, StoredDraft};
 use crate::{Contents, Effect, Step, StepError, Store};
 
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
@@ -42,7 +42,7 @@ pub(super) struct Retry {
 struct Files {
     contents: Contents,
     damaged: Vec<(Store, EnvelopeError)>,
-    unreadable: Vec<(Store, String)>,
+    unreadable: Vec<(Store, std::io::Error)>,
 }
 
 impl Core {
@@ -65,8 +65,8 @@ impl Core {
     pub(super) fn handle_files(&mut self, contents: Contents) {
         let mut files = Files { contents, ..Files::default() };
         let settings = files.open(Store::Settings, Settings::read);
-        let pulse = files.open(Store::Clock, Pulse::read);
-        let desk = files.open(Store::Draft, Desk::read);
+        let liveness = files.open(Store::Clock, Liveness::read);
+        let stored_draft = files.open(Store::Draft, StoredDraft::read);
         let mut records = files.open_records();
         let is_patient = self.loading.failures() + 1 < PATIENCE;
         let lacks_settings = files.problems().any(|(store, _)| store == Store::Settings);
@@ -79,14 +79,16 @@ impl Core {
             }
         }
         if let Some((_, problem)) = files.problems().next() {
-            self.tell(format!("{problem} Until Nearcast starts again, it stores no notices and may repeat some."));
+            self.show_message(format!(
+                "{problem} Until Nearcast starts again, it stores no notices and may repeat some."
+            ));
             records.may_store = false;
         }
-        self.pulse = pulse.unwrap_or_default();
-        records.stored_pulse = self.pulse;
-        self.now = self.pulse.clock.read(self.reading);
+        self.liveness = liveness.unwrap_or_default();
+        records.stored_liveness = self.liveness;
+        self.now = self.liveness.clock.read(self.reading);
         self.records = records;
-        self.publisher.desk = desk.unwrap_or_default();
+        self.publisher.stored_draft = stored_draft.unwrap_or_default();
         if let Some(settings) = settings {
             self.settings = settings;
         }
@@ -96,7 +98,7 @@ impl Core {
     pub(super) fn handle_set_aside(&mut self, result: Result<(), StepError>, messages: Vec<String>) {
         let moved = result.as_ref().map_or_else(|error| error.index, |()| messages.len());
         for message in messages.into_iter().take(moved) {
-            self.tell(message);
+            self.show_message(message);
         }
         match result {
             Ok(()) => self.read_files(),
@@ -123,7 +125,7 @@ impl Core {
                     self.drop_other_secrets();
                 }
             }
-            Err(cause) => self.tell(format!("{NO_PASSWORD} ({cause}). Enter it again in Settings.")),
+            Err(cause) => self.show_message(format!("{NO_PASSWORD} ({cause}). Enter it again in Settings.")),
         }
         if self.session.is_none() || self.settings.mode == Mode::Server {
             self.restart_session();
@@ -138,7 +140,7 @@ impl Core {
         if self.setup.demo.broker.is_some() {
             self.settings.mode = Mode::Demo;
         }
-        self.take_pulse();
+        self.record_liveness();
         self.emit(Effect::OpenTiles(self.settings.display.tiles.clone()));
         self.emit(Effect::Mock(self.device.gps, self.setup.demo.centre));
         self.empty_unused_keychain();
@@ -155,10 +157,10 @@ impl Core {
     }
 
     /// The held notices alert meanwhile.
-    fn fail_secrets(&mut self, cause: &str) {
+    fn fail_secrets(&mut self, cause: &std::io::Error) {
         let mut retry = Retry::after(self.secrets_retry, self.now);
         if retry.failures == PATIENCE {
-            self.tell(format!("{NO_PASSWORD} ({cause}). Enter it again in Settings."));
+            self.show_message(format!("{NO_PASSWORD} ({cause}). Enter it again in Settings."));
         }
         // A desktop's keyring may ask the user to unlock it each time.
         if retry.failures >= PATIENCE && !self.setup.is_phone {
@@ -187,7 +189,7 @@ impl Core {
         let retry = Retry::after(earlier, self.now);
         self.loading = Loading::Failed(retry);
         if retry.failures == PATIENCE {
-            self.tell(format!("{problem} {KEEPS_TRYING}"));
+            self.show_message(format!("{problem} {KEEPS_TRYING}"));
             self.screen_state = ScreenState::Needed;
         }
     }

@@ -39,8 +39,8 @@ use self::session::{Records, Session};
 use self::setup::first_settings;
 pub use self::setup::{Demo, Setup};
 use self::test_notice::Test;
-use crate::screen::Painter;
-use crate::stored::{Pulse, Secrets, Settings};
+use crate::screen::ScreenBuilder;
+use crate::stored::{Liveness, Secrets, Settings};
 use crate::warnings::Languages;
 use crate::{Contents, Effect, Event, Step, StepError, profile};
 
@@ -53,7 +53,7 @@ const MOST_MESSAGES: usize = 5;
 pub struct Core {
     setup: Setup,
     rng: StdRng,
-    pulse: Pulse,
+    liveness: Liveness,
     reading: Reading,
     /// On the steady clock, as is every time in the app.
     now: Time,
@@ -78,7 +78,7 @@ pub struct Core {
     download: Option<(String, Download)>,
     /// In seconds.
     utc_offset: i32,
-    painter: Painter,
+    screen_builder: ScreenBuilder,
     screen_state: ScreenState,
     effects: VecDeque<(Effect, Option<Awaited>)>,
     /// What the driver's next answer is for.
@@ -113,15 +113,15 @@ impl Core {
     /// An app that has yet to read its files. In production `seed` must come from the operating system.
     pub fn new(setup: Setup, seed: [u8; 32], reading: Reading) -> Self {
         let mut rng = StdRng::from_seed(seed);
-        let mut pulse = Pulse::default();
+        let mut liveness = Liveness::default();
         let mut core = Self {
             settings: first_settings(&setup, &mut rng),
             demo_profile: profile::for_demo(&setup.demo),
             device: Device::new(&setup),
-            now: pulse.clock.read(reading),
+            now: liveness.clock.read(reading),
             setup,
             rng,
-            pulse,
+            liveness,
             reading,
             loading: Loading::default(),
             secrets: Secrets::default(),
@@ -137,7 +137,7 @@ impl Core {
             tiles: None,
             download: None,
             utc_offset: 0,
-            painter: Painter::default(),
+            screen_builder: ScreenBuilder::default(),
             screen_state: ScreenState::Current,
             effects: VecDeque::new(),
             awaited: None,
@@ -149,8 +149,8 @@ impl Core {
     /// Takes in what has happened by `reading`.
     pub fn handle_event(&mut self, event: Event, reading: Reading) {
         self.reading = reading;
-        self.now = self.pulse.clock.read(reading);
-        self.take_pulse();
+        self.now = self.liveness.clock.read(reading);
+        self.record_liveness();
         match event {
             Event::Command(command) => self.handle_command(command),
             Event::Signal(signal) => self.handle_signal(signal),
@@ -162,11 +162,11 @@ impl Core {
             Event::Read(contents) => self.handle_read(contents),
             Event::Committed(result) => self.handle_committed(result),
             Event::TilesOpened(result) => {
-                let tiles = self.or_tell(result).flatten();
+                let tiles = self.show_if_error(result).flatten();
                 self.set_tiles(tiles);
             }
             Event::TilesChanged(tiles) => self.set_tiles(Some(tiles)),
-            Event::Download(news) => self.handle_download(news),
+            Event::Download(event) => self.handle_download(event),
             Event::UtcOffset(seconds) => self.utc_offset = seconds,
             Event::Forgotten { is_delivered } => self.erase_keychain(is_delivered),
         }
@@ -209,7 +209,7 @@ impl Core {
         self.store_draft_if_due();
         self.adjust_sampling();
         self.adjust_background();
-        self.sort_out_alerts();
+        self.review_alerts();
         self.adjust_alarm();
         if self.store_records() {
             return;
@@ -246,7 +246,9 @@ impl Core {
             Some(Awaited::KeychainEmptied) => self.settings.vault.has_used_keychain = result.is_err(),
             Some(Awaited::Erasing(erasing)) => self.go_on_erasing(erasing, result),
             Some(Awaited::TownMap) => self.finish_download(result),
-            Some(Awaited::Draft) => _ = self.or_tell(result),
+            Some(Awaited::Draft) => {
+                self.show_if_error(result);
+            }
             Some(Awaited::Tidying) => {}
             _ => tracing::error!("the driver committed what was not asked for"),
         }
@@ -275,11 +277,11 @@ impl Core {
     }
 
     /// Shows an error that no command is waiting for.
-    fn or_tell<T>(&mut self, result: Result<T, impl ToString>) -> Option<T> {
-        result.map_err(|error| self.tell(error.to_string())).ok()
+    fn show_if_error<T>(&mut self, result: Result<T, impl ToString>) -> Option<T> {
+        result.map_err(|error| self.show_message(error.to_string())).ok()
     }
 
-    fn tell(&mut self, message: String) {
+    fn show_message(&mut self, message: String) {
         if !self.messages.contains(&message) && self.messages.len() < MOST_MESSAGES {
             self.messages.push_back(message);
         }

@@ -24,7 +24,7 @@ const AWAKE_TO_ALERT: Duration = Duration::from_secs(3);
 /// Android may hold an alarm back for a quarter of an hour. Longer than this, and the app was not running.
 const LONGEST_SLEEP: Duration = Duration::from_secs(20 * 60);
 /// How often the time that the app last ran is stored.
-const PULSE_INTERVAL: Duration = Duration::from_secs(200);
+const LIVENESS_INTERVAL: Duration = Duration::from_secs(200);
 
 #[derive(Default)]
 pub(super) struct Power {
@@ -151,26 +151,26 @@ impl Core {
     }
 
     /// Notes that the app is running, and whether it has not been for long.
-    pub(super) fn take_pulse(&mut self) {
+    pub(super) fn record_liveness(&mut self) {
         if self.loading != Loading::Done {
             return;
         }
-        if let Some(alive_at) = self.pulse.alive_at.filter(|alive_at| self.now.since(*alive_at) > LONGEST_SLEEP) {
+        if let Some(alive_at) = self.liveness.alive_at.filter(|alive_at| self.now.since(*alive_at) > LONGEST_SLEEP) {
             tracing::warn!(seconds = self.now.since(alive_at).as_secs(), "the app did not run although it was to");
-            self.pulse.last_silence = Some((alive_at, self.now));
+            self.liveness.last_silence = Some((alive_at, self.now));
         }
         let is_on = self.setup.is_phone && self.settings.display.background && self.settings.mode == Mode::Server;
-        self.pulse.alive_at = is_on.then_some(self.now);
+        self.liveness.alive_at = is_on.then_some(self.now);
     }
 
-    pub(super) fn is_pulse_due(&self) -> bool {
-        let pulse = self.pulse;
-        let stored = self.records.stored_pulse;
-        let has_aged = match (pulse.alive_at, stored.alive_at) {
-            (Some(alive_at), Some(stored)) => alive_at.since(stored) >= PULSE_INTERVAL,
+    pub(super) fn is_liveness_due(&self) -> bool {
+        let liveness = self.liveness;
+        let stored = self.records.stored_liveness;
+        let has_aged = match (liveness.alive_at, stored.alive_at) {
+            (Some(alive_at), Some(stored)) => alive_at.since(stored) >= LIVENESS_INTERVAL,
             (alive_at, stored) => alive_at != stored,
         };
-        has_aged || pulse.clock != stored.clock || pulse.last_silence != stored.last_silence
+        has_aged || liveness.clock != stored.clock || liveness.last_silence != stored.last_silence
     }
 
     fn is_to_keep_running(&self) -> bool {

@@ -26,11 +26,11 @@ impl Core {
         let mut view = self.view();
         if let Some((publishing, regions)) = self.publishing() {
             view.publishing = Some(publishing);
-            self.painter.set_own_regions(regions);
+            self.screen_builder.set_own_regions(regions);
         }
         let empty = Inbox::default();
         let inbox = self.session.as_ref().map_or(&empty, |session| session.client.inbox());
-        Some(self.painter.paint(view, inbox, self.languages()))
+        Some(self.screen_builder.build(view, inbox, self.languages()))
     }
 
     /// Which feeds of warnings are down, as a sentence.

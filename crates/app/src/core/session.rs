@@ -1,7 +1,7 @@
 //! The running client: starting it, storing what it knows, and passing on its output.
 
 use lamqtt_client::privacy::Memory as PrivacyMemory;
-use lamqtt_client::{Core as Client, Event as ClientEvent, Inbox, Input};
+use lamqtt_client::{ClientEvent, Core as Client, Inbox, Input};
 use lamqtt_protocol::{Id, Namespace, Time, Version};
 use nearcast_view::{Access, Card, Gps, Mode, Permission};
 use rand::RngExt;
@@ -11,7 +11,7 @@ use super::{Awaited, Core};
 use crate::notifier::{Notifier, notification_id};
 use crate::profile::{self, Destination};
 use crate::stats::Recorder;
-use crate::stored::{self, Pulse};
+use crate::stored::{self, Liveness};
 use crate::{CommandError, Effect, Endpoint, Step, StepError, Store, cards, warnings};
 
 pub(super) struct Session {
@@ -37,7 +37,7 @@ pub(super) struct Records {
     parked: Option<(PrivacyMemory, Inbox)>,
     /// What was last written. `None` calls for a write.
     stored: Option<(PrivacyMemory, u64)>,
-    pub stored_pulse: Pulse,
+    pub stored_liveness: Liveness,
     /// Unset if a file could not be read, which a write would destroy.
     pub may_store: bool,
     pub retry: Option<Retry>,
@@ -52,7 +52,13 @@ impl Default for Records {
 impl Records {
     pub fn loaded(privacy: PrivacyMemory, inbox: Inbox, is_former_format: bool) -> Self {
         let stored = (!is_former_format).then(|| (privacy.clone(), inbox.revision()));
-        Self { parked: Some((privacy, inbox)), stored, stored_pulse: Pulse::default(), may_store: true, retry: None }
+        Self {
+            parked: Some((privacy, inbox)),
+            stored,
+            stored_liveness: Liveness::default(),
+            may_store: true,
+            retry: None,
+        }
     }
 }
 
@@ -70,7 +76,7 @@ impl Core {
             Mode::Demo => self.start_demo(),
             Mode::Server => self.start_server(),
         };
-        let Some((client, kind, endpoint)) = self.or_tell(started) else { return };
+        let Some((client, kind, endpoint)) = self.show_if_error(started) else { return };
         self.session = Some(Session {
             client,
             recorder: Recorder::default(),
@@ -85,7 +91,7 @@ impl Core {
     }
 
     pub(super) fn stop_session(&mut self) {
-        self.painter.forget_inbox();
+        self.screen_builder.forget_inbox();
         let Some(session) = self.session.take() else { return };
         self.emit(Effect::Disconnect);
         match session.kind {
@@ -112,13 +118,13 @@ impl Core {
     /// Tells the client where the device is.
     pub(super) fn pass_on_fix(&mut self) {
         let Some(session) = &mut self.session else { return };
-        let sighting = self.device.sighting;
-        session.client.handle_fix(sighting.map(|sighting| sighting.fix), self.now);
-        if let Some(sighting) = sighting
+        let last_fix = self.device.last_fix;
+        session.client.handle_fix(last_fix.map(|last_fix| last_fix.fix), self.now);
+        if let Some(last_fix) = last_fix
             && session.kind == Kind::UnplacedDemo
         {
             session.kind = Kind::Demo;
-            let endpoint = Endpoint::Demo(sighting.position, session.client.mc().clone());
+            let endpoint = Endpoint::Demo(last_fix.position, session.client.mc().clone());
             self.connect_to(endpoint);
         }
     }
@@ -131,7 +137,7 @@ impl Core {
         }
     }
 
-    pub(super) fn sort_out_alerts(&mut self) {
+    pub(super) fn review_alerts(&mut self) {
         let access = self.device.access(Permission::Notifications);
         let words = self.words();
         let languages = self.languages();
@@ -146,7 +152,7 @@ impl Core {
             access == Access::Granted && notice.priority.get() >= least_priority && !profile::is_muted(profile, notice)
         };
         if access != Access::Unknown {
-            notifier.sort_out(client.inbox_mut(), may_show, self.now);
+            notifier.update_suppression(client.inbox_mut(), may_show, self.now);
         }
         // Before the write, since removing a notification twice does no harm.
         while let Some(key) = client.inbox_mut().poll_ended() {
@@ -158,7 +164,7 @@ impl Core {
 
     /// Says whether a write has been asked for.
     pub(super) fn store_records(&mut self) -> bool {
-        let is_pulse_due = self.is_pulse_due();
+        let is_liveness_due = self.is_liveness_due();
         let records = &mut self.records;
         let Some(session) = self.session.as_ref().filter(|session| session.kind == Kind::Server && records.may_store)
         else {
@@ -174,9 +180,9 @@ impl Core {
         let inbox = session.client.inbox();
         let stored = records.stored.as_ref();
         let mut steps = Vec::new();
-        if stored.is_none() || is_pulse_due {
-            steps.push(self.pulse.write());
-            records.stored_pulse = self.pulse;
+        if stored.is_none() || is_liveness_due {
+            steps.push(self.liveness.write());
+            records.stored_liveness = self.liveness;
         }
         if stored.is_none_or(|(_, revision)| *revision != inbox.revision()) {
             steps.push(stored::write_inbox(inbox));
@@ -202,7 +208,7 @@ impl Core {
             return;
         };
         if self.records.retry.is_none() {
-            self.tell(error.problem);
+            self.show_message(error.problem);
         }
         self.records.retry = Some(Retry::after(self.records.retry, self.now));
     }
@@ -217,10 +223,10 @@ impl Core {
         while let Some(event) = self.session.as_mut().and_then(|session| session.client.poll_event()) {
             match event {
                 ClientEvent::Refused(reason) => {
-                    self.tell(self.words().fill("server-refused", [("cause", reason.into())]));
+                    self.show_message(self.words().fill("server-refused", [("cause", reason.into())]));
                 }
                 ClientEvent::NoCells(cause) => self.fall_back_to_area(cause),
-                ClientEvent::SharedId => self.tell(self.words().say("shared-id").into()),
+                ClientEvent::SharedId => self.show_message(self.words().say("shared-id").into()),
                 _ => {}
             }
         }

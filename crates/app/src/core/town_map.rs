@@ -4,7 +4,7 @@ use nearcast_view::Download;
 
 use super::{Awaited, Core};
 use crate::stored::Settings;
-use crate::{DownloadNews, Effect, Step, StepError, Store};
+use crate::{DownloadEvent, Effect, Step, StepError, Store};
 
 impl Core {
     /// Starts or stops the download, as the settings say.
@@ -23,13 +23,13 @@ impl Core {
         self.download = address.map(|address| (address, Download::default()));
     }
 
-    pub(super) fn handle_download(&mut self, news: DownloadNews) {
+    pub(super) fn handle_download(&mut self, event: DownloadEvent) {
         let Some((_, download)) = &mut self.download else { return };
-        match news {
-            DownloadNews::Progress(share) => *download = Download { share, is_paused: false },
-            DownloadNews::Paused => download.is_paused = true,
-            DownloadNews::Failed(cause) => self.give_up_download(cause),
-            DownloadNews::Done => {
+        match event {
+            DownloadEvent::Progress(share) => *download = Download { share, is_paused: false },
+            DownloadEvent::Paused => download.is_paused = true,
+            DownloadEvent::Failed(cause) => self.give_up_download(cause),
+            DownloadEvent::Done => {
                 let check = Step::CheckTiles(Store::Download.name().into());
                 let steps = vec![check, Step::UseAsMap(Store::Download), self.settings_with_town_map().write()];
                 self.commit(steps, Awaited::TownMap);
@@ -52,7 +52,7 @@ impl Core {
     }
 
     fn give_up_download(&mut self, cause: String) {
-        self.tell(self.words().fill("download-failed", [("cause", cause.into())]));
+        self.show_message(self.words().fill("download-failed", [("cause", cause.into())]));
         self.settings.town_map = None;
         self.commit(vec![self.settings.write()], Awaited::Tidying);
     }

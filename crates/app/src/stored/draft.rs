@@ -13,7 +13,7 @@ const FORMAT: u32 = 1;
 
 /// What the Publish screen keeps.
 #[derive(Default)]
-pub(crate) struct Desk {
+pub(crate) struct StoredDraft {
     /// The broker, prefix and user name that `is_source` is about.
     pub login: String,
     pub is_source: Option<bool>,
@@ -55,7 +55,7 @@ enum Figure {
     Polygon,
 }
 
-impl Desk {
+impl StoredDraft {
     pub fn read(bytes: &[u8]) -> Result<Self, EnvelopeError> {
         let File { login, is_source, id, replaces, title, text, topic, link, priority, starts, ends, place } =
             super::read_only_format(bytes, FORMAT)?;

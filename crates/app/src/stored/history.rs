@@ -3,7 +3,7 @@
 //! It kept each notice as it was drawn. Each becomes a notice that is drawn the same.
 
 use lamqtt_client::{EnvelopeError, Inbox, RegionKept};
-use lamqtt_protocol::{Content, Error, Event, Notice, Point, Region, Time, Version};
+use lamqtt_protocol::{Content, Error, Notice, Point, Region, Time, Trigger, Version};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::settings::Position;
@@ -61,7 +61,7 @@ impl Entry {
         notice.id = Some(id.parse()?);
         notice.title = Some(card.title.clone()).filter(|title| *title != card.topic);
         notice.priority = card.priority.to_string().parse()?;
-        notice.event = if card.outside { Event::Out } else { Event::In };
+        notice.event = if card.outside { Trigger::Out } else { Trigger::In };
         let mut version = Version::new(source.parse()?, notice, 0, Time::default());
         version.expires = card.expires.map(time);
         Ok(version)

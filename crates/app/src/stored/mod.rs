@@ -14,7 +14,7 @@ use lamqtt_protocol::Time;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::draft::Desk;
+pub(crate) use self::draft::StoredDraft;
 pub(crate) use self::history::import_history;
 pub(crate) use self::secrets::{Secrets, Slots};
 pub(crate) use self::settings::{Settings, Vault};
@@ -26,7 +26,7 @@ const CLOCK_FORMAT: u32 = 1;
 
 /// The app's clock, and a record of whether the system has let it run.
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Pulse {
+pub(crate) struct Liveness {
     pub clock: Clock,
     /// When the app last ran, if it was to go on with the screen off.
     pub alive_at: Option<Time>,
@@ -34,7 +34,7 @@ pub(crate) struct Pulse {
     pub last_silence: Option<(Time, Time)>,
 }
 
-impl Pulse {
+impl Liveness {
     pub fn read(bytes: &[u8]) -> Result<Self, EnvelopeError> {
         read_only_format(bytes, CLOCK_FORMAT)
     }

@@ -192,7 +192,9 @@ impl Phone {
             Effect::Listen(listen) => network.send_listen(listen, now),
             Effect::Source(effect) => self.source_effects.push(effect),
             Effect::Notify(alert) => return Ok(self.notify(alert, facts)),
-            Effect::RemoveNotification(id) => _ = self.tray.remove(&id),
+            Effect::RemoveNotification(id) => {
+                self.tray.remove(&id);
+            }
             Effect::ClearNotifications => self.tray.clear(),
             Effect::Locate(sampling) => self.sampling = sampling,
             Effect::KeepRunning(background) => self.background = background,
@@ -220,9 +222,9 @@ impl Phone {
         (self.notifying == Notifying::Works).then_some(Signal::Shown(serial))
     }
 
-    fn read(&self, store: Store) -> Option<Result<Vec<u8>, String>> {
+    fn read(&self, store: Store) -> Option<std::io::Result<Vec<u8>>> {
         if self.unreadable.contains(&store) {
-            return Some(Err("it is locked".into()));
+            return Some(Err(std::io::Error::other("it is locked")));
         }
         self.stores.get(&store).cloned().map(Ok)
     }
@@ -239,7 +241,9 @@ impl Phone {
                     }
                     self.stores.insert(store, bytes);
                 }
-                Step::Remove(store) => _ = self.stores.remove(&store),
+                Step::Remove(store) => {
+                    self.stores.remove(&store);
+                }
                 Step::SetAside(store) => {
                     self.stores.remove(&store);
                     self.set_aside.push(store);

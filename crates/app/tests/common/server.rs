@@ -175,12 +175,24 @@ impl Server {
 impl Stored {
     fn apply(&mut self, change: Change) {
         match change {
-            Change::PutNotice(version) => _ = self.notices.insert(version.name.clone(), version),
-            Change::RemoveNotice(name) => _ = self.notices.remove(&name),
-            Change::PutClient(record) => _ = self.clients.insert(record.mc.clone(), record),
-            Change::RemoveClient(mc) => _ = self.clients.remove(&mc),
-            Change::PutMark(mark) => _ = self.marks.insert((mark.mc.clone(), mark.name.clone()), mark),
-            Change::RemoveMark(mc, name) => _ = self.marks.remove(&(mc, name)),
+            Change::PutNotice(version) => {
+                self.notices.insert(version.name.clone(), version);
+            }
+            Change::RemoveNotice(name) => {
+                self.notices.remove(&name);
+            }
+            Change::PutClient(record) => {
+                self.clients.insert(record.mc.clone(), record);
+            }
+            Change::RemoveClient(mc) => {
+                self.clients.remove(&mc);
+            }
+            Change::PutMark(mark) => {
+                self.marks.insert((mark.mc.clone(), mark.name.clone()), mark);
+            }
+            Change::RemoveMark(mc, name) => {
+                self.marks.remove(&(mc, name));
+            }
             Change::SeqFloor(seq) => self.seq_floor = seq,
             other => panic!("the app keeps its visits itself, but the engine stored {other:?}"),
         }

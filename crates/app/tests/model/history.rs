@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_protocol::{Event, Region};
+use lamqtt_protocol::{Region, Trigger};
 use nearcast_app::{Access, Permission, Signal};
 use nearcast_view::{Command, Method};
 use rand::rngs::StdRng;
@@ -50,7 +50,7 @@ enum Step {
         name: &'static str,
         east: f64,
         radius: f64,
-        event: Event,
+        event: Trigger,
         ttl: Option<u64>,
         crossing: bool,
     },
@@ -128,7 +128,7 @@ fn draw(rng: &mut StdRng) -> Step {
             name: pick(rng, &NAMES),
             east: pick(rng, &PLACES) + pick(rng, &[0.0, 0.0, 50.0]),
             radius: pick(rng, &[20.0, 20.0, 130.0, 420.0]),
-            event: pick(rng, &[Event::In, Event::In, Event::In, Event::In, Event::In, Event::Out]),
+            event: pick(rng, &[Trigger::In, Trigger::In, Trigger::In, Trigger::In, Trigger::In, Trigger::Out]),
             ttl: pick(rng, &[None, None, None, Some(0), Some(60), Some(600)]),
             crossing: rng.random_bool(0.3),
         },

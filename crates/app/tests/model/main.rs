@@ -10,7 +10,7 @@ mod oracle;
 use std::ops::Range;
 
 use history::Mode;
-use oracle::Tally;
+use oracle::{Tally, Violation};
 
 fn seeds(default: Range<u64>) -> Range<u64> {
     let Ok(given) = std::env::var("MODEL_SEEDS") else { return default };
@@ -34,7 +34,7 @@ fn check(modes: &[Mode], seeds: Range<u64>) {
     for seed in seeds.clone() {
         let mode = modes[seed as usize % modes.len()];
         let (world, steps) = history::run(seed, mode);
-        if let Err(fault) = oracle::check(world, mode, &mut tally) {
+        if let Err(Violation(fault)) = oracle::check(world, mode, &mut tally) {
             failures.push(format!(
                 "seed {seed}: {fault}\n{}",
                 if failures.is_empty() { steps.join("\n") + "\n" } else { String::new() }

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use lamqtt_protocol::{Cell, Event, Name, Notification, Outline, Point, Time, Version};
+use lamqtt_protocol::{Cell, Name, Notification, Outline, Point, Time, Trigger, Version};
 use nearcast_app::Alert;
 
 use crate::common::{Fact, World};
@@ -77,22 +77,27 @@ struct Oracle {
     cell: Option<Cell>,
 }
 
-pub fn check(mut world: World, mode: Mode, tally: &mut Tally) -> Result<(), String> {
+/// The promise that a history breaks.
+pub struct Violation(pub String);
+
+pub fn check(mut world: World, mode: Mode, tally: &mut Tally) -> Result<(), Violation> {
     tally.histories += 1;
     if mode.is_listening() && !world.network.sent.is_empty() {
-        return Err("a listener made a request".into());
+        return Err(Violation("a listener made a request".into()));
     }
     let has_small_cells = mode == Mode::ListeningToSmallCells;
     let mut oracle = Oracle { is_listening: mode.is_listening(), has_small_cells, ..Oracle::default() };
     for (now, fact) in &world.journal {
-        oracle.observe(fact, *now, tally).map_err(|fault| format!("at {}, {fault}", now.millis() / 1000 % 100_000))?;
+        oracle
+            .observe(fact, *now, tally)
+            .map_err(|Violation(fault)| Violation(format!("at {}, {fault}", now.millis() / 1000 % 100_000)))?;
     }
     tally.versions_heard += oracle.known.len() as u64;
     oracle.check_the_end(&mut world)
 }
 
 impl Oracle {
-    fn observe(&mut self, fact: &Fact, now: Time, tally: &mut Tally) -> Result<(), String> {
+    fn observe(&mut self, fact: &Fact, now: Time, tally: &mut Tally) -> Result<(), Violation> {
         match fact {
             Fact::Launched => {
                 self.launched_at = now;
@@ -174,8 +179,9 @@ impl Oracle {
         known.may_show |= recent.is_some_and(|first| crosses(version, &self.fixes[first..]));
     }
 
-    fn observe_alert(&mut self, alert: &Alert, now: Time, tally: &mut Tally) -> Result<(), String> {
-        let known = self.known.get_mut(&alert.body.parse().unwrap()).ok_or("a notice was shown that never came")?;
+    fn observe_alert(&mut self, alert: &Alert, now: Time, tally: &mut Tally) -> Result<(), Violation> {
+        let known = self.known.get_mut(&alert.body.parse().unwrap());
+        let known = known.ok_or_else(|| Violation("a notice was shown that never came".into()))?;
         let earlier = self.last_shown.insert(alert.id, now);
         let fault = match known {
             Known { may_show: false, .. } => "was shown, but did not apply",
@@ -188,7 +194,7 @@ impl Oracle {
             _ => "",
         };
         if !fault.is_empty() {
-            return Err(format!("version {} {fault}", alert.body));
+            return Err(Violation(format!("version {} {fault}", alert.body)));
         }
         tally.shown += 1;
         tally.quiet += u64::from(alert.quiet);
@@ -200,7 +206,7 @@ impl Oracle {
         Ok(())
     }
 
-    fn settle(&mut self, now: Time, tally: &mut Tally) -> Result<(), String> {
+    fn settle(&mut self, now: Time, tally: &mut Tally) -> Result<(), Violation> {
         let step = std::mem::take(&mut self.step);
         let has_failed = step.iter().any(|fact| matches!(fact, Fact::PlatformFailed));
         let mut passing = None;
@@ -229,7 +235,7 @@ impl Oracle {
             }
             known.owed_since.take_if(|since| known.is_shown || !is_live || now.since(*since) >= STALE_AFTER);
             if known.owed_since.is_some() && now > self.excused_until {
-                return Err(format!("version {number} applied, but was not shown"));
+                return Err(Violation(format!("version {number} applied, but was not shown")));
             }
         }
         Ok(())
@@ -257,7 +263,7 @@ impl Oracle {
     }
 
     /// With all mended, the device agrees with the backend.
-    fn check_the_end(&self, world: &mut World) -> Result<(), String> {
+    fn check_the_end(&self, world: &mut World) -> Result<(), Violation> {
         let now = world.now;
         let (_, here) = *self.fixes.last().unwrap();
         let followed = world.server.engine.notices().filter(|version| version.notice.topic.as_str() == "t");
@@ -266,14 +272,14 @@ impl Oracle {
             |slack| live.iter().filter(move |version| version.expires.is_none_or(|expires| now < expires + slack));
         let is_shown = |version: &Version| self.known.get(&number(version)).is_some_and(|known| known.is_shown);
         if let Some(missed) = live(Duration::ZERO).find(|version| applies(version, here) && !is_shown(version)) {
-            return Err(format!("version {} applies at the end, but was never shown", number(missed)));
+            return Err(Violation(format!("version {} applies at the end, but was never shown", number(missed))));
         }
         let is_live = |held: &String| live(ROUNDING).any(|version| number(version).to_string() == *held);
         world
             .held()
             .into_iter()
             .find(|held| !is_live(held))
-            .map_or(Ok(()), |gone| Err(format!("version {gone} is gone, but held")))
+            .map_or(Ok(()), |gone| Err(Violation(format!("version {gone} is gone, but held"))))
     }
 }
 
@@ -314,7 +320,7 @@ fn is_inside(version: &Version, point: Point) -> bool {
 }
 
 fn applies(version: &Version, point: Point) -> bool {
-    is_inside(version, point) == (version.notice.event == Event::In)
+    is_inside(version, point) == (version.notice.event == Trigger::In)
 }
 
 /// Walks each leg in steps of 10 m.
@@ -324,5 +330,5 @@ fn crosses(version: &Version, fixes: &[(Time, Point)]) -> bool {
         came_at.since(*left_at) <= LONGEST_LEG
             && steps.any(|metres| is_inside(version, from.towards(*to, metres as f64)))
     };
-    version.notice.crossing && version.notice.event == Event::In && fixes.array_windows().any(passes)
+    version.notice.crossing && version.notice.event == Trigger::In && fixes.array_windows().any(passes)
 }

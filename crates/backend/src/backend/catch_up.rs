@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use foldhash::HashSet;
-use lamqtt_link::{Event, Message, Ticket};
+use lamqtt_link::{LinkEvent, Message, Ticket};
 use lamqtt_protocol::{Id, Inbound, Request, Time};
 use tokio::time::Instant;
 
@@ -115,20 +115,22 @@ impl Running {
         self.begin_stage(Stage::Positions);
     }
 
-    pub(super) fn take_trackers_event(&mut self, event: Event<u64>, now: Time) {
+    pub(super) fn take_trackers_event(&mut self, event: LinkEvent<u64>, now: Time) {
         match event {
-            Event::Up => {
+            LinkEvent::Up => {
                 self.catch_up.is_trackers_up = true;
                 self.send_marker();
             }
-            Event::Down(failure) => {
+            LinkEvent::Down(failure) => {
                 self.catch_up.is_trackers_up = false;
                 if self.catch_up.holds_back() {
                     tracing::warn!("the session for trackers' positions has failed: {failure}; trying again");
                     self.stop_holding_back();
                 }
             }
-            Event::Received(message, ticket) if !self.catch_up.has_drained => self.take_tracked(message, ticket, now),
+            LinkEvent::Received(message, ticket) if !self.catch_up.has_drained => {
+                self.take_tracked(message, ticket, now)
+            }
             _ => {}
         }
     }

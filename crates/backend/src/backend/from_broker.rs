@@ -1,6 +1,6 @@
 //! What the backend does about news from its connections.
 
-use lamqtt_link::{Event, Failure, Message};
+use lamqtt_link::{Failure, LinkEvent, Message};
 use lamqtt_protocol::{Inbound, Notification, Request, Time};
 use tokio::time::Instant;
 
@@ -12,7 +12,7 @@ use crate::links::{STATUS, UNNUMBERED, Which};
 use crate::probe::{Call, Probe};
 
 impl Running {
-    pub(super) fn take_event(&mut self, which: Which, event: Event<u64>, now: Time) -> Result<(), Error> {
+    pub(super) fn take_event(&mut self, which: Which, event: LinkEvent<u64>, now: Time) -> Result<(), Error> {
         match which {
             Which::Main | Which::Session => return self.take_traffic(which, event, now),
             Which::Sentry => return self.take_sentry_event(event),
@@ -21,13 +21,13 @@ impl Running {
         Ok(())
     }
 
-    fn take_traffic(&mut self, which: Which, event: Event<u64>, now: Time) -> Result<(), Error> {
+    fn take_traffic(&mut self, which: Which, event: LinkEvent<u64>, now: Time) -> Result<(), Error> {
         match event {
-            Event::Accepted(STATUS) => self.handle_status_accepted(),
-            Event::Dropped(STATUS, reason) => return self.handle_status_refused(&reason),
-            Event::Accepted(UNNUMBERED) | Event::Dropped(UNNUMBERED, _) => {}
-            Event::Received(..) if self.phase == Phase::Finishing => {}
-            Event::Received(message, ticket) => {
+            LinkEvent::Accepted(STATUS) => self.handle_status_accepted(),
+            LinkEvent::Dropped(STATUS, reason) => return self.handle_status_refused(&reason),
+            LinkEvent::Accepted(UNNUMBERED) | LinkEvent::Dropped(UNNUMBERED, _) => {}
+            LinkEvent::Received(..) if self.phase == Phase::Finishing => {}
+            LinkEvent::Received(message, ticket) => {
                 let is_shared = self.config.storage.is_shared();
                 let arrival = match message.reliable && (which == Which::Session || !is_shared) {
                     true => Arrival::Ticket(ticket),
@@ -40,7 +40,7 @@ impl Running {
                     self.receive(message, arrival, now);
                 }
             }
-            Event::Accepted(number) => {
+            LinkEvent::Accepted(number) => {
                 let Some(delivery) = self.intake.outbox.settle(number) else { return Ok(()) };
                 self.has_delivered_visit |=
                     matches!(&delivery.notification, Notification::Notice(v) if v.notice.event.is_visit());
@@ -48,7 +48,7 @@ impl Running {
                 self.intake.engine.confirm(delivery);
                 self.intake.collect(true);
             }
-            Event::Dropped(number, reason) => {
+            LinkEvent::Dropped(number, reason) => {
                 let to = self
                     .intake
                     .outbox
@@ -60,13 +60,13 @@ impl Running {
                     tracing::warn!(total = self.intake.counts.undelivered, "a message for {to} was not sent: {reason}");
                 }
             }
-            Event::Up if which == Which::Session => {
+            LinkEvent::Up if which == Which::Session => {
                 self.is_session_up = true;
                 self.hang_ups.handle_up();
                 self.begin_catching_up();
                 self.announce();
             }
-            Event::Up => {
+            LinkEvent::Up => {
                 self.down_since = None;
                 self.failure = None;
                 self.listed = None;
@@ -78,8 +78,8 @@ impl Running {
                 }
                 self.announce();
             }
-            Event::Subscribed => self.announce(),
-            Event::Down(failure) => return self.lose(which, failure),
+            LinkEvent::Subscribed => self.announce(),
+            LinkEvent::Down(failure) => return self.lose(which, failure),
             _ => {}
         }
         Ok(())

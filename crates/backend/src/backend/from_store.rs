@@ -11,7 +11,7 @@ use crate::intake::{Arrival, Intake};
 use crate::lanes::{LEAD, Lanes};
 use crate::links::Queue;
 use crate::replays::Replays;
-use crate::store::{Forwarded, Kind, Loaded, News, StoreThread, StoreUpdate};
+use crate::store::{ClusterUpdate, Forwarded, Kind, Loaded, StoreThread, StoreUpdate};
 use crate::{Config, Error, now};
 
 /// A backend that is cut off from the broker for this long leaves its lanes to the others.
@@ -102,14 +102,14 @@ impl Running {
         let now = now();
         for news in news {
             match news {
-                News::Published(kept) => {
+                ClusterUpdate::Published(kept) => {
                     let version = kept.version().map_err(|error| {
                         Error::Invalid(format!("the lead sent a notice that this backend cannot read: {error}"))
                     })?;
                     self.intake.engine.adopt(version, now);
                 }
                 // It may have expired here first.
-                News::Withdrawn(name) => {
+                ClusterUpdate::Withdrawn(name) => {
                     let _ = self.intake.engine.handle(Request::Withdraw(name), now);
                 }
             }

@@ -3,7 +3,7 @@
 //! Two that start at the same moment both find the broker free. So each makes a claim, and the older tells the younger
 //! to yield. None leaves on a claim alone, which may be that of a backend that is gone.
 
-use lamqtt_link::Event;
+use lamqtt_link::LinkEvent;
 
 use super::Running;
 use crate::Error;
@@ -16,13 +16,13 @@ impl Running {
         self.links.start_sentry(filters);
     }
 
-    pub(super) fn take_sentry_event(&mut self, event: Event<u64>) -> Result<(), Error> {
+    pub(super) fn take_sentry_event(&mut self, event: LinkEvent<u64>) -> Result<(), Error> {
         match event {
-            Event::Up if self.has_roll_call => self.call_out(&Call::Claim(self.claim)),
-            Event::Received(message, _) if message.topic == self.config.namespace.status() => {
+            LinkEvent::Up if self.has_roll_call => self.call_out(&Call::Claim(self.claim)),
+            LinkEvent::Received(message, _) if message.topic == self.config.namespace.status() => {
                 self.handle_status_heard(&message);
             }
-            Event::Received(message, _) if !message.retain => match serde_json::from_slice(&message.payload) {
+            LinkEvent::Received(message, _) if !message.retain => match serde_json::from_slice(&message.payload) {
                 Ok(Call::Claim(theirs)) => self.handle_claim(theirs),
                 Ok(Call::Yield(run)) if run == self.run => {
                     return Err(Error::Duplicate(self.config.broker.to_string()));

@@ -224,8 +224,10 @@ impl Guard {
             (Action::Publish, Some(_)) => self.0.rules.may_publish(&self.logins(), name, topic),
             (Action::Subscribe, Some(_)) => self.0.rules.may_subscribe(&self.logins(), name, topic),
         };
-        if !is_allowed {
-            self.0.refusals.topic(name, action, topic);
+        let login = session.id.username.as_deref();
+        let is_routine = login.is_none() && self.0.public.is_always_tried(topic);
+        if !is_allowed && !is_routine {
+            self.0.refusals.topic(login, action, topic);
         }
         is_allowed
     }

@@ -24,7 +24,7 @@ use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 
 use self::guard::{BACKEND_NAME, Guard};
-pub use self::tls::acceptor as tls_acceptor;
+pub use self::tls::{CertificateError, acceptor as tls_acceptor};
 pub use self::tokens::Token;
 pub use self::users::Users;
 pub use self::verifier::{Mismatch, Verifier};
@@ -110,7 +110,7 @@ impl EmbeddedBroker {
         let Some(acceptor) = &self.acceptor else {
             return Err(Error::Invalid("the embedded broker has no TLS listener".into()));
         };
-        acceptor.send_replace(tls::acceptor(pem).map_err(Error::Invalid)?);
+        acceptor.send_replace(tls::acceptor(pem).map_err(|error| Error::Invalid(error.to_string()))?);
         Ok(())
     }
 

@@ -60,6 +60,11 @@ impl Public {
         allowed.iter().any(|allowed| super::rules::is_within(filter, allowed))
     }
 
+    /// Every listener asks for the list of topics, so refusing that is nothing for an operator to look into.
+    pub fn is_always_tried(&self, filter: &str) -> bool {
+        filter == self.namespace.topics()
+    }
+
     /// Counts a subscription. Says whether it is within the listener's rate.
     pub fn charge(&self, client_id: &str, filter: &str) -> bool {
         let mut listeners = self.listeners();

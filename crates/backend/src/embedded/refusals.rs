@@ -63,7 +63,7 @@ impl RefusalLog {
         tracing::warn!(login = shortened(name), from = from.map(tracing::field::display), "refused a login: {refusal}");
     }
 
-    pub fn topic(&self, name: &str, action: Action, topic: &str) {
+    pub fn topic(&self, login: Option<&str>, action: Action, topic: &str) {
         // The rest of it says where the listener is.
         let topic =
             topic.match_indices('/').map(|(at, _)| &topic[..at]).find(|stem| is_root_of_cells(stem)).unwrap_or(topic);
@@ -75,8 +75,13 @@ impl RefusalLog {
         if recent.since.elapsed() >= QUIET_TIME {
             *recent = Recent::new();
         }
-        if recent.lines.len() < MOST_TOPIC_LINES && recent.lines.insert((name.into(), line.clone())) {
-            tracing::warn!(login = name, "{line}, which is not one of this login's topics");
+        let key = (login.unwrap_or_default().into(), line.clone());
+        if recent.lines.len() >= MOST_TOPIC_LINES || !recent.lines.insert(key) {
+            return;
+        }
+        match login {
+            Some(login) => tracing::warn!(login, "{line}, which is not one of this login's topics"),
+            None => tracing::warn!("{line} from a client with no login"),
         }
     }
 }

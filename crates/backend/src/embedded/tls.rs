@@ -28,20 +28,34 @@ impl Peers {
     }
 }
 
+/// Why a certificate cannot be served.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CertificateError {
+    /// There is no certificate in the text.
+    #[error("the certificate is not PEM text with a BEGIN CERTIFICATE block")]
+    NoChain,
+    /// There is no key in the text, or it is encrypted.
+    #[error("the certificate comes with no unencrypted PEM private key")]
+    NoKey,
+    /// They do not match, or are of a kind that rustls lacks.
+    #[error("the certificate and key cannot be used: {0}")]
+    Unusable(tokio_rustls::rustls::Error),
+}
+
 /// `pem` holds the certificate chain and its key.
-pub fn acceptor(pem: &[u8]) -> Result<TlsAcceptor, String> {
-    let chain =
-        CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>().ok().filter(|chain| !chain.is_empty());
-    let chain = chain.ok_or("the certificate is not PEM text with a BEGIN CERTIFICATE block")?;
-    let key =
-        PrivateKeyDer::from_pem_slice(pem).map_err(|_| "the certificate comes with no unencrypted PEM private key")?;
+pub fn acceptor(pem: &[u8]) -> Result<TlsAcceptor, CertificateError> {
+    let chain: Vec<_> = CertificateDer::pem_slice_iter(pem).collect::<Result<_, _>>().unwrap_or_default();
+    if chain.is_empty() {
+        return Err(CertificateError::NoChain);
+    }
+    let key = PrivateKeyDer::from_pem_slice(pem).map_err(|_| CertificateError::NoKey)?;
     #[allow(deprecated, reason = "ring is the one provider that the clients use too")]
     let config = ServerConfig::builder_with_provider(Arc::new(crypto::ring::default_provider()))
         .with_safe_default_protocol_versions()
-        .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key));
-    config
-        .map(|config| Arc::new(config).into())
-        .map_err(|error| format!("the certificate and key cannot be used: {error}"))
+        .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key))
+        .map_err(CertificateError::Unusable)?;
+    Ok(Arc::new(config).into())
 }
 
 /// Each connection gets the certificate of its moment, and keeps it.

@@ -13,7 +13,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 pub(crate) use self::reader::Reader;
-pub(crate) use self::rows::{Forwarded, Kind, Loaded, News, Rows, Urgency};
+pub(crate) use self::rows::{ClusterUpdate, Forwarded, Kind, Loaded, Rows, Urgency};
 use crate::Error;
 use crate::lanes::{Lane, Lanes};
 
@@ -47,7 +47,7 @@ trait Store {
 #[derive(Default)]
 pub(crate) struct Batch {
     pub rows: Rows,
-    pub news: Vec<News>,
+    pub news: Vec<ClusterUpdate>,
     pub forwards: Vec<(Lane, Forwarded)>,
     /// The forwarded messages that have been dealt with.
     pub done: Vec<i64>,
@@ -63,7 +63,7 @@ pub(crate) struct Batch {
 #[derive(Default)]
 pub(crate) struct StoreUpdate {
     /// What the lead has done to the notices.
-    pub news: Vec<News>,
+    pub news: Vec<ClusterUpdate>,
     pub gained: Lanes,
     /// The rows of the gained lanes, and the first time those of the notices in any case.
     pub loaded: Option<Loaded>,

@@ -185,7 +185,7 @@ impl Postgres {
         Ok(self.client.query_one(&format!("SELECT {function}($1, $2)"), &[&self.locks, &lock])?.get(0))
     }
 
-    fn read_news(&mut self, cursor: i64) -> Result<Vec<super::News>, Fault> {
+    fn read_news(&mut self, cursor: i64) -> Result<Vec<super::ClusterUpdate>, Fault> {
         let rows = self.client.query("SELECT id, body FROM lamqtt_news WHERE id > $1 ORDER BY id", &[&cursor])?;
         self.cursor = Some(rows.last().map_or(cursor, |row| row.get(0)));
         rows.iter()

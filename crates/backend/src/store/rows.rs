@@ -169,12 +169,12 @@ impl Kept {
 /// What the lead of a cluster tells the other backends.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum News {
+pub(crate) enum ClusterUpdate {
     Published(Kept),
     Withdrawn(Name),
 }
 
-impl News {
+impl ClusterUpdate {
     pub fn published(version: &Version) -> Self {
         Self::Published(Kept::of(version))
     }

@@ -1,8 +1,8 @@
 //! The loop: events to the core, and its effects to the page's scripts.
 
+mod events;
 mod mock_gps;
 mod network;
-mod news;
 mod storage;
 
 use std::collections::VecDeque;
@@ -13,16 +13,16 @@ use futures::channel::{mpsc, oneshot};
 use gloo::timers::callback::Timeout;
 use lamqtt_protocol::Time;
 use nearcast_app::{Access, Alert, CommandError, Core, Demo, Effect, Event, Permission, Reading};
-use nearcast_app::{ReadRegion, Setup, Signal};
+use nearcast_app::{DriverError, ReadRegion, Setup, Signal};
 use nearcast_view::map::LatLon;
 use nearcast_view::{Card, Command};
 use wasm_bindgen_futures::js_sys::Date;
 
+use self::events::event_of;
 use self::mock_gps::MockGps;
 use self::network::Network;
-use self::news::event_of;
 use crate::app;
-use crate::platform::{self, Launch, News};
+use crate::platform::{self, Launch, PlatformEvent};
 
 /// A burst is taken in before anything is stored or drawn, up to this many messages.
 const BATCH: usize = 256;
@@ -35,10 +35,10 @@ type Answer = oneshot::Sender<Result<(), CommandError>>;
 
 pub(crate) enum Message {
     Command(Box<Command>, Answer),
-    News(News),
+    Platform(PlatformEvent),
     /// From the socket with this number.
     Bytes(u32, Vec<u8>),
-    Region(Result<ReadRegion, String>),
+    Region(Result<ReadRegion, DriverError>),
     Timer,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Driver<'a> {
             driver.handle(Event::UtcOffset(platform::utc_offset()));
             let pause = driver.core.pause().map(|pause| uptime() + pause);
             match driver.next_message(pause.into_iter().chain(driver.mock.deadline()).min()).await {
-                Message::News(News::Running(false)) => break,
+                Message::Platform(PlatformEvent::Running(false)) => break,
                 message => driver.take(message),
             }
         }
@@ -110,7 +110,7 @@ impl<'a> Driver<'a> {
         }
         // What is known by now comes before the first screen, so that the search for a fix runs while that is drawn.
         while let Ok(message) = self.queue.try_recv() {
-            if !matches!(message, Message::News(News::Access(..))) {
+            if !matches!(message, Message::Platform(PlatformEvent::Access(..))) {
                 self.deferred.push_back(message);
                 continue;
             }
@@ -145,9 +145,9 @@ impl<'a> Driver<'a> {
     fn take(&mut self, message: Message) {
         match self.network.take(message) {
             Some(Message::Command(command, answer)) => self.command(*command, Some(answer)),
-            Some(Message::News(News::Link(link))) => self.command(Command::FollowLink(link), None),
-            Some(Message::News(news)) => {
-                if let Some(event) = event_of(news) {
+            Some(Message::Platform(PlatformEvent::Link(link))) => self.command(Command::FollowLink(link), None),
+            Some(Message::Platform(platform_event)) => {
+                if let Some(event) = event_of(platform_event) {
                     self.handle(event);
                 }
             }

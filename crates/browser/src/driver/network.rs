@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use lamqtt_client::{Listen, Outgoing};
 use lamqtt_link::Broker;
 use lamqtt_protocol::{Id, Namespace, Time};
-use nearcast_app::{Endpoint, Event, ReadRegion, SourceEffect};
+use nearcast_app::{DriverError, Endpoint, Event, ReadRegion, SourceEffect};
 
 use super::{Message, random, uptime};
-use crate::platform::{self, News};
+use crate::error::BrowserError;
+use crate::platform::{self, PlatformEvent};
 use crate::{SocketAction, Transport, app};
 
 /// Each socket has a new number, so that what an earlier one still says is known for that.
@@ -16,21 +17,21 @@ static SOCKETS: AtomicU32 = AtomicU32::new(1);
 
 #[derive(Default)]
 pub(super) struct Network {
-    client: Option<Line>,
-    source: Option<Line>,
+    client: Option<WebSocketLink>,
+    source: Option<WebSocketLink>,
     /// The source's, as `name:password`.
     login: String,
 }
 
 /// It disconnects when dropped.
-struct Line {
+struct WebSocketLink {
     transport: Transport,
     socket: Option<u32>,
 }
 
 impl Network {
     pub fn deadline(&self) -> Option<Time> {
-        self.client.iter().chain(&self.source).filter_map(|line| line.transport.deadline()).min()
+        self.client.iter().chain(&self.source).filter_map(|link| link.transport.deadline()).min()
     }
 
     /// Gives back what is not for the connections alone.
@@ -39,8 +40,8 @@ impl Network {
             Message::Bytes(socket, bytes) => {
                 self.on(socket)?.call(|transport, now| transport.handle_bytes(&bytes, now))
             }
-            Message::News(News::SocketOpened(socket)) => self.on(socket)?.call(Transport::handle_opened),
-            Message::News(News::SocketClosed(socket)) => self.on(socket)?.call(Transport::handle_closed),
+            Message::Platform(PlatformEvent::SocketOpened(socket)) => self.on(socket)?.call(Transport::handle_opened),
+            Message::Platform(PlatformEvent::SocketClosed(socket)) => self.on(socket)?.call(Transport::handle_closed),
             Message::Timer => {
                 self.call_both(Transport::handle_timeout);
                 return Some(Message::Timer);
@@ -62,10 +63,10 @@ impl Network {
         self.disconnect();
         self.client = match endpoint {
             Endpoint::Broker(broker, namespace, mc) => {
-                Some(Line::new(broker, namespace.client_filters(&mc), namespace, mc))
+                Some(WebSocketLink::new(broker, namespace.client_filters(&mc), namespace, mc))
             }
             Endpoint::Listener(broker, namespace, mc) => {
-                Some(Line::new(broker, vec![namespace.status()], namespace, mc))
+                Some(WebSocketLink::new(broker, vec![namespace.status()], namespace, mc))
             }
             Endpoint::Demo(..) => None,
         };
@@ -113,7 +114,7 @@ impl Network {
         match effect {
             SourceEffect::Connect(broker, namespace, id) => {
                 self.login = broker.login().map(|(name, password)| format!("{name}:{password}")).unwrap_or_default();
-                self.source = Some(Line::new(broker, namespace.source_filters(&id), namespace, id));
+                self.source = Some(WebSocketLink::new(broker, namespace.source_filters(&id), namespace, id));
             }
             SourceEffect::Send(request, reference) => {
                 if let Some(source) = &mut self.source {
@@ -130,23 +131,23 @@ impl Network {
         }
     }
 
-    fn on(&mut self, socket: u32) -> Option<&mut Line> {
-        self.client.iter_mut().chain(&mut self.source).find(|line| line.socket == Some(socket))
+    fn on(&mut self, socket: u32) -> Option<&mut WebSocketLink> {
+        self.client.iter_mut().chain(&mut self.source).find(|link| link.socket == Some(socket))
     }
 
     fn call_both(&mut self, call: fn(&mut Transport, Time)) {
-        for line in self.client.iter_mut().chain(&mut self.source) {
-            line.call(call);
+        for link in self.client.iter_mut().chain(&mut self.source) {
+            link.call(call);
         }
     }
 }
 
-impl Line {
+impl WebSocketLink {
     fn new(broker: Broker, filters: Vec<String>, namespace: Namespace, id: Id) -> Self {
         let transport = Transport::new(broker, namespace, id, filters, u64::from_le_bytes(random()), uptime());
-        let mut line = Self { transport, socket: None };
-        line.carry_out_actions();
-        line
+        let mut link = Self { transport, socket: None };
+        link.carry_out_actions();
+        link
     }
 
     fn call(&mut self, call: impl FnOnce(&mut Transport, Time)) {
@@ -175,14 +176,14 @@ impl Line {
     }
 }
 
-impl Drop for Line {
+impl Drop for WebSocketLink {
     fn drop(&mut self) {
         self.call(Transport::close);
     }
 }
 
-/// The server reads it, so that no visitor has to download the readers. A failure becomes a sentence here.
-async fn read_region(name: &str, base64: &str, login: &str) -> Result<ReadRegion, String> {
-    let json = platform::read_region(name, base64, login).await.map_err(|error| platform::cause(&error))?;
-    serde_json::from_str(&json.as_string().unwrap_or_default()).map_err(|error| error.to_string())
+/// The server reads it, so that no visitor has to download the readers.
+async fn read_region(name: &str, base64: &str, login: &str) -> Result<ReadRegion, DriverError> {
+    let json = platform::read_region(name, base64, login).await.map_err(BrowserError::from)?;
+    Ok(serde_json::from_str(&json.as_string().unwrap_or_default())?)
 }

@@ -4,6 +4,7 @@ use futures::future::join_all;
 use nearcast_app::{Contents, Step, StepError, Store};
 use wasm_bindgen_futures::js_sys::Uint8Array;
 
+use crate::error::BrowserError;
 use crate::platform::{self, cause};
 
 pub(super) async fn read(stores: Vec<Store>) -> Contents {
@@ -13,7 +14,7 @@ pub(super) async fn read(stores: Vec<Store>) -> Contents {
         let bytes = match outcome {
             Ok(bytes) if bytes.is_undefined() => continue,
             Ok(bytes) => Ok(Uint8Array::from(bytes).to_vec()),
-            Err(error) => Err(cause(&error)),
+            Err(error) => Err(std::io::Error::other(BrowserError::from(error))),
         };
         contents.insert(store, bytes);
     }
@@ -22,17 +23,16 @@ pub(super) async fn read(stores: Vec<Store>) -> Contents {
 
 pub(super) async fn commit(steps: Vec<Step>) -> Result<(), StepError> {
     for (index, step) in steps.into_iter().enumerate() {
-        take_step(step).await.map_err(|problem| StepError { index, problem })?;
+        take_step(step).await.map_err(|error| StepError::new(index, &error.into()))?;
     }
     Ok(())
 }
 
-/// A failure becomes a sentence here.
-async fn take_step(step: Step) -> Result<(), String> {
+async fn take_step(step: Step) -> Result<(), BrowserError> {
     let outcome = match step {
-        Step::Write(Store::Keychain, _) => return Err("A page has no keychain.".into()),
-        Step::UseAsTrack(_) => return Err("A page cannot replay a track.".into()),
-        Step::CheckTiles(setting) => return platform::check_map(&setting).await.map_err(|error| cause(&error)),
+        Step::Write(Store::Keychain, _) => return Err(BrowserError::NoKeychain),
+        Step::UseAsTrack(_) => return Err(BrowserError::NoTrack),
+        Step::CheckTiles(setting) => return Ok(platform::check_map(&setting).await?),
         Step::Write(store, bytes) => platform::write_file(store.name(), bytes).await,
         Step::Remove(store) => platform::remove_file(store.name()).await,
         Step::SetAside(store) => platform::rename_file(store.name(), &format!("{}.unreadable", store.name())).await,
@@ -42,5 +42,5 @@ async fn take_step(step: Step) -> Result<(), String> {
         }
         Step::UseAsMap(store) => platform::rename_file(store.name(), Store::Map.name()).await,
     };
-    outcome.map_err(|error| format!("The browser did not store Nearcast's data ({}).", cause(&error)))
+    outcome.map_err(|error| BrowserError::NotStored(cause(&error)))
 }

@@ -7,6 +7,7 @@ use lamqtt_sim::aggregate::{Churn, ChurnOutcome, Outcome, Report, Setup};
 use super::{prepare, progress_bar, write};
 use crate::output::Output;
 use crate::values;
+use crate::values::ValueError;
 
 #[derive(clap::Args)]
 pub struct Aggregate {
@@ -144,14 +145,14 @@ fn percent(share: f64) -> String {
     format!("{:.1}%", 100.0 * share)
 }
 
-fn share(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("it must be from 0 to 1, such as 0.1")
+fn share(text: &str) -> Result<f64, ValueError> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or(ValueError::Range("from 0 to 1, such as 0.1"))
 }
 
-fn memory(text: &str) -> Result<Duration, String> {
+fn memory(text: &str) -> Result<Duration, ValueError> {
     let memory = values::period(text)?;
     if memory > Duration::from_secs(6 * 3600) {
-        return Err("it must be at most 6h, because all of it is simulated first".into());
+        return Err(ValueError::Range("at most 6h, because all of it is simulated first"));
     }
     Ok(memory)
 }

@@ -3,8 +3,8 @@
 use lamqtt_protocol::{Refusal, Synced, Time};
 
 use super::sync::{Question, Questions};
-use super::{Core, Launch};
-use crate::Event;
+use super::{AlertHold, Core};
+use crate::ClientEvent;
 
 impl Core {
     pub(super) fn handle_synced(&mut self, synced: &Synced, now: Time) {
@@ -21,19 +21,19 @@ impl Core {
         }
         let Some(question) = self.sync.handle_answer(&synced.reference, now) else { return };
         self.handle_own_answer();
-        self.tally.handle_count(synced.count);
+        self.loss_detector.handle_count(synced.count);
         self.inbox.set_backend_time(synced.sent, now);
         let is_about_held = matches!(question, Question::List(_) | Question::Sweep);
         match question {
             Question::List(names) => self.inbox.confirm(&names),
-            Question::Sweep if !self.tally.is_short() => self.inbox.drop_unconfirmed(),
+            Question::Sweep if !self.loss_detector.is_short() => self.inbox.drop_unconfirmed(),
             Question::Page if synced.after.is_some() => self.ask_for_page(synced.after.clone(), now),
             _ => {}
         }
         if is_about_held && !self.sync.is_open(|question| matches!(question, Question::List(_))) {
-            self.launch = Launch::Over;
+            self.alert_hold = AlertHold::Over;
         }
-        if self.sync.is_answered() && self.tally.poll_repair() {
+        if self.sync.is_answered() && self.loss_detector.poll_repair() {
             self.repair(now);
         }
     }
@@ -41,7 +41,7 @@ impl Core {
     pub(super) fn handle_refusal(&mut self, refusal: Refusal, now: Time) {
         let Some(reference) = refusal.reference.as_ref().filter(|reference| Questions::is_from_library(reference))
         else {
-            return self.events.push_back(Event::Refused(refusal.message));
+            return self.events.push_back(ClientEvent::Refused(refusal.message));
         };
         // An older backend takes the question for a subscription with no topic. Any other refusal is asked again.
         if refusal.code != "missing_field" {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use lamqtt_privacy::{CellChoice, Settings};
 use lamqtt_protocol::{CellTopic, Request, Time, Version};
 
-use super::{Core, Launch};
-use crate::listener::{Listener, News};
-use crate::{Connection, Event, Listen, Listening};
+use super::{AlertHold, Core};
+use crate::listener::{Listener, ListenerEvent};
+use crate::{ClientEvent, Connection, Listen, Listening};
 
 impl Core {
     /// Whether it only listens, and so makes no request.
@@ -44,7 +44,7 @@ impl Core {
 
     /// Does all that the listener's state calls for.
     pub(super) fn listen(&mut self, now: Time) {
-        self.pass_on_news(now);
+        self.handle_listener_events(now);
         let Some(listener) = &mut self.listener else { return };
         let interest = self.interest.as_deref();
         let has_outrun = !listener.is_sizing() && self.veil.has_outrun(listener.cells(), interest);
@@ -55,7 +55,7 @@ impl Core {
         match self.veil.choose_cells(listener.cells(), interest, &|cell| listener.summary(cell)) {
             CellChoice::NeedsSummaries(cells) => listener.read_summaries(&cells, now),
             CellChoice::Cells(cells) if cells != *listener.cells() => {
-                self.trail.handle_new_report(now);
+                self.recent_track.handle_new_report(now);
                 listener.follow(cells, now);
             }
             CellChoice::Cells(cells) if listener.is_choosing() => listener.follow(cells, now),
@@ -74,26 +74,27 @@ impl Core {
         self.set_connection(Connection::Connecting);
     }
 
-    fn pass_on_news(&mut self, now: Time) {
-        while let Some(news) = self.listener.as_mut().and_then(Listener::poll_news) {
-            match news {
-                News::Arrived(version) => {
+    fn handle_listener_events(&mut self, now: Time) {
+        while let Some(event) = self.listener.as_mut().and_then(Listener::poll_event) {
+            match event {
+                ListenerEvent::Arrived(version) => {
                     if let Some(is_relevant) = self.take_from_cell(version, now) {
                         self.veil.handle_notice(is_relevant);
                     }
                 }
-                News::Recalled(version) => {
+                ListenerEvent::Recalled(version) => {
                     self.take_from_cell(version, now);
                 }
-                News::Deleted(key) => {
-                    self.inbox.end_unpublished(|version| CellTopic::key_of(&version.name) == key, now)
+                ListenerEvent::Deleted(key) => {
+                    self.inbox.end_unpublished(|version| CellTopic::key_of(&version.name) == key, now, now);
                 }
-                News::BackendTime(sent) => self.inbox.reset_backend_time(sent, now),
-                News::Moved => self.drop_notices_of_former_cells(),
-                News::Complete => self.end_deleted_notices(now),
-                News::NoCells(cause) => self.events.push_back(Event::NoCells(cause)),
-                News::Refused(root) => {
-                    self.events.push_back(Event::Refused(format!("the topic {root} is not open to this listener")));
+                ListenerEvent::BackendTime(sent) => self.inbox.reset_backend_time(sent, now),
+                ListenerEvent::Moved => self.drop_notices_of_former_cells(),
+                ListenerEvent::Complete(counted_at) => self.end_deleted_notices(counted_at, now),
+                ListenerEvent::NoCells(cause) => self.events.push_back(ClientEvent::NoCells(cause)),
+                ListenerEvent::Refused(root) => {
+                    self.events
+                        .push_back(ClientEvent::Refused(format!("the topic {root} is not open to this listener")));
                 }
             }
         }
@@ -124,9 +125,12 @@ impl Core {
         });
     }
 
-    fn end_deleted_notices(&mut self, now: Time) {
+    fn end_deleted_notices(&mut self, counted_at: Time, now: Time) {
         let Some(listener) = &self.listener else { return };
-        self.inbox.end_unpublished(|version| !listener.has(CellTopic::key_of(&version.name)), now);
-        self.launch = Launch::Over;
+        let is_missing = |version: &Version| !listener.has(CellTopic::key_of(&version.name));
+        self.inbox.end_unpublished(is_missing, counted_at, now);
+        if !self.inbox.holds_any(is_missing) {
+            self.alert_hold = AlertHold::Over;
+        }
     }
 }

@@ -3,14 +3,14 @@
 #![forbid(clippy::disallowed_methods)]
 
 mod answers;
-mod company;
+mod id_sharing;
 mod listening;
-mod newest;
+mod loss_detector;
+mod recent_track;
 mod replies;
 mod requests;
+mod seen_versions;
 mod sync;
-mod tally;
-mod trail;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -21,14 +21,14 @@ use lamqtt_protocol::{Filter, Id, Interest, Place, Request, Time, Topic};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use self::company::Company;
-use self::newest::Newest;
+use self::id_sharing::IdSharing;
+use self::loss_detector::LossDetector;
+use self::recent_track::RecentTrack;
+use self::seen_versions::SeenVersions;
 use self::sync::Questions;
-use self::tally::Tally;
-use self::trail::Trail;
 use crate::inbox::Situation;
 use crate::listener::Listener;
-use crate::{Config, Connection, Event, Inbox, Listen, Memory, Outgoing, Status};
+use crate::{ClientEvent, Config, Connection, Inbox, Listen, Memory, Outgoing, Status};
 
 /// A backend that has no retained status this long after connecting is not there.
 const STATUS_WAIT: Duration = Duration::from_secs(3);
@@ -52,10 +52,10 @@ pub struct Core {
     /// Set if it reports nothing.
     listener: Option<Listener>,
     change_of_mode: Option<Listen>,
-    trail: Trail,
+    recent_track: RecentTrack,
     inbox: Inbox,
     alerting: Alerting,
-    launch: Launch,
+    alert_hold: AlertHold,
     connection: Connection,
     /// When the subscriptions were last announced, while the broker is connected.
     announced_at: Option<Time>,
@@ -64,15 +64,15 @@ pub struct Core {
     /// Taken to be so until its status says otherwise.
     is_backend_confirming: bool,
     sync: Questions,
-    newest: Newest,
-    tally: Tally,
-    company: Company,
+    seen_versions: SeenVersions,
+    loss_detector: LossDetector,
+    id_sharing: IdSharing,
     /// For what the server sees, which must not come from the veil's own stream.
     rng: StdRng,
     reports: VecDeque<Place>,
     server_topics: Vec<Topic>,
     requests: VecDeque<Request>,
-    events: VecDeque<Event>,
+    events: VecDeque<ClientEvent>,
 }
 
 /// How alerts reach the application.
@@ -84,7 +84,7 @@ enum Alerting {
 
 /// Whether alerts are being held back for the backend's word on what an earlier launch stored.
 #[derive(Clone, Copy, PartialEq)]
-enum Launch {
+enum AlertHold {
     Starting,
     WaitingUntil(Time),
     Over,
@@ -97,7 +97,7 @@ impl Core {
         Self { alerting: Alerting::AsEvents, ..Self::with_inbox(config, privacy, inbox, seed) }
     }
 
-    /// A client that gives no [`Event::Alert`]. Each alert waits in the [`Inbox`] until the application says that
+    /// A client that gives no [`ClientEvent::Alert`]. Each alert waits in the [`Inbox`] until the application says that
     /// it was shown, so that none is lost to a crash or a missing permission.
     pub fn with_inbox(config: Config, privacy: lamqtt_privacy::Memory, mut inbox: Inbox, seed: [u8; 32]) -> Self {
         inbox.relaunch();
@@ -112,8 +112,8 @@ impl Core {
             topics: config.topics,
             interest: config.interest.map(Arc::new),
             veil: Veil::new(config.privacy, privacy, seed),
-            trail: Trail::default(),
-            launch: if inbox.held.is_empty() { Launch::Over } else { Launch::Starting },
+            recent_track: RecentTrack::default(),
+            alert_hold: if inbox.held.is_empty() { AlertHold::Over } else { AlertHold::Starting },
             inbox,
             alerting: Alerting::ThroughInbox,
             connection: Connection::Connecting,
@@ -121,10 +121,10 @@ impl Core {
             announce_at: None,
             is_backend_confirming: true,
             sync: Questions::new(rng.next_u32()),
-            tally: Tally::default(),
-            company: Company::Unknown,
+            loss_detector: LossDetector::default(),
+            id_sharing: IdSharing::Unknown,
             rng,
-            newest: Newest::default(),
+            seen_versions: SeenVersions::default(),
             reports: VecDeque::new(),
             server_topics: Vec::new(),
             requests: VecDeque::new(),
@@ -139,7 +139,7 @@ impl Core {
             None => self.lose_fix(),
         }
         self.veil.track_movement(now);
-        let way = self.trail.advance(fix, now);
+        let way = self.recent_track.advance(fix, now);
         self.advance(way.as_slice(), now);
     }
 
@@ -190,7 +190,7 @@ impl Core {
     }
 
     /// The next event for the application.
-    pub fn poll_event(&mut self) -> Option<Event> {
+    pub fn poll_event(&mut self) -> Option<ClientEvent> {
         self.events.pop_front()
     }
 
@@ -202,7 +202,7 @@ impl Core {
             self.next_announcement(),
             self.next_retry(),
             self.sync.sweep_at(),
-            self.tally.check_at(),
+            self.loss_detector.check_at(),
             self.veil.deadline().filter(|_| self.is_reporting()),
             self.listener.as_ref().and_then(Listener::deadline),
             self.inbox.deadline(),
@@ -213,17 +213,17 @@ impl Core {
 
     /// The next deadline at which an alert may be due, which is worth waking a sleeping device for.
     pub fn alert_deadline(&self) -> Option<Time> {
-        let launch = match self.launch {
-            Launch::WaitingUntil(time) => Some(time),
-            Launch::Starting | Launch::Over => None,
+        let alert_hold = match self.alert_hold {
+            AlertHold::WaitingUntil(time) => Some(time),
+            AlertHold::Starting | AlertHold::Over => None,
         };
         let dwell = self.inbox.next_dwell().filter(|_| self.veil.fix().is_some());
-        launch.into_iter().chain(dwell).min()
+        alert_hold.into_iter().chain(dwell).min()
     }
 
     /// Whether waiting alerts may be shown. For a moment after a launch, the backend may yet withdraw them.
     pub fn may_alert(&self) -> bool {
-        self.launch == Launch::Over
+        self.alert_hold == AlertHold::Over
     }
 
     /// The record of notices.
@@ -310,14 +310,14 @@ impl Core {
     }
 
     fn release_alerts(&mut self, now: Time) {
-        self.launch = match self.launch {
-            Launch::Starting => Launch::WaitingUntil(now + LAUNCH_WAIT),
-            Launch::WaitingUntil(time) if time <= now || time.since(now) > LAUNCH_WAIT => Launch::Over,
+        self.alert_hold = match self.alert_hold {
+            AlertHold::Starting => AlertHold::WaitingUntil(now + LAUNCH_WAIT),
+            AlertHold::WaitingUntil(time) if time <= now || time.since(now) > LAUNCH_WAIT => AlertHold::Over,
             unchanged => unchanged,
         };
         if self.alerting == Alerting::AsEvents && self.may_alert() {
             while let Some(version) = self.inbox.take_waiting() {
-                self.events.push_back(Event::Alert(version));
+                self.events.push_back(ClientEvent::Alert(version));
             }
         }
     }
@@ -328,9 +328,9 @@ impl Core {
         }
         tracing::debug!(%connection, "the connection's state has changed");
         if matches!(connection, Connection::Down(_) | Connection::BackendOffline) {
-            self.launch = Launch::Over;
+            self.alert_hold = AlertHold::Over;
         }
         self.connection = connection.clone();
-        self.events.push_back(Event::Connection(connection));
+        self.events.push_back(ClientEvent::Connection(connection));
     }
 }

@@ -9,7 +9,7 @@ use rand::RngExt;
 use super::{Core, ROUND_TRIP};
 use crate::inbox::Situation;
 use crate::listener::Arrival;
-use crate::{Connection, Event, Input};
+use crate::{ClientEvent, Connection, Input};
 
 /// However long a backend asks for.
 const LONGEST_SPREAD: Duration = Duration::from_secs(300);
@@ -24,7 +24,7 @@ impl Core {
         self.tell_listener(&input, now);
         match input {
             Input::Connected => {
-                self.newest.forget();
+                self.seen_versions.forget();
                 self.is_backend_confirming = true;
                 self.set_connection(Connection::Connecting);
                 self.announce(now);
@@ -34,7 +34,7 @@ impl Core {
                 self.start_over();
                 self.set_connection(Connection::Down(failure));
             }
-            Input::Dropped(reason) => self.events.push_back(Event::Refused(reason)),
+            Input::Dropped(reason) => self.events.push_back(ClientEvent::Refused(reason)),
             Input::ClockGranted | Input::ClockRefused | Input::RootRefused(_) => {}
             Input::Reply(Reply::Online(online)) if !self.is_listening() => self.handle_backend_start(&online, now),
             Input::Reply(reply) | Input::Replayed(reply) => self.handle_reply(reply, now),
@@ -45,7 +45,7 @@ impl Core {
 
     /// Judges a version and holds it. Says whether it was worth sending.
     pub(super) fn receive(&mut self, version: Arc<Version>, now: Time) -> bool {
-        let ways = if version.notice.crossing { self.trail.awaiting_notices(now) } else { Vec::new() };
+        let ways = if version.notice.crossing { self.recent_track.awaiting_notices(now) } else { Vec::new() };
         let situation = Situation { fix: self.veil.fix(), ways: &ways, interest: self.interest.as_deref(), now };
         self.inbox.receive(version, situation)
     }
@@ -73,7 +73,7 @@ impl Core {
         let is_ours = online.lanes.as_ref().is_none_or(|lanes| lanes.contains(&self.alias.lane()));
         let has_lost_our_position = is_ours || self.connection == Connection::BackendOffline;
         if online.lanes.is_none() || self.connection == Connection::BackendOffline {
-            self.newest.forget();
+            self.seen_versions.forget();
         }
         self.handle_online(online);
         if !has_lost_our_position {
@@ -102,7 +102,7 @@ impl Core {
             return;
         }
         if matches!(&reply, Reply::Notification(notification) if notification.is_counted()) {
-            self.tally.handle_message(now);
+            self.loss_detector.handle_message(now);
         }
         match reply {
             Reply::Online(online) => self.handle_online(&online),
@@ -114,7 +114,7 @@ impl Core {
             Reply::Refusal(refusal) => self.handle_refusal(refusal, now),
             Reply::Notification(Notification::Notice(version)) => self.handle_notice(version, now),
             Reply::Notification(Notification::Withdrawn(name)) => {
-                self.newest.withdraw(&name, now);
+                self.seen_versions.withdraw(&name, now);
                 self.inbox.withdraw(&name, now);
             }
             Reply::Notification(Notification::Outdated(name)) => {
@@ -132,7 +132,7 @@ impl Core {
         if !self.topics.iter().any(|filter| filter.matches(&version.notice.topic)) {
             return;
         }
-        if !self.newest.admit(&version, now) {
+        if !self.seen_versions.admit(&version, now) {
             tracing::debug!(seq = version.seq, "a version came after its end");
             return;
         }

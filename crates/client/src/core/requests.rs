@@ -5,9 +5,9 @@ use std::time::Duration;
 use lamqtt_protocol::{Filter, Interest, Mode, Name, Place, Report, Request, Subscription, SyncRequest, Time};
 
 use super::Core;
-use super::company::Company;
+use super::id_sharing::IdSharing;
+use super::loss_detector::LossDetector;
 use super::sync::Question;
-use super::tally::Tally;
 use crate::Connection;
 
 /// How often to ask again for notices that were dropped for lack of room.
@@ -29,7 +29,7 @@ impl Core {
         if let Some(reference) = self.sync.poll_sweep(now) {
             self.requests.push_back(Request::Sync(SyncRequest::new(self.alias.clone(), reference, Vec::new())));
         }
-        if self.tally.poll_check(now) && !self.topics.is_empty() {
+        if self.loss_detector.poll_check(now) && !self.topics.is_empty() {
             self.ask_for_count(now);
         }
     }
@@ -73,8 +73,8 @@ impl Core {
     /// Forgets the exchange so far, since an announcement is to follow.
     pub(super) fn start_over(&mut self) {
         self.announce_at = None;
-        self.company = Company::Unknown;
-        self.tally = Tally::default();
+        self.id_sharing = IdSharing::Unknown;
+        self.loss_detector = LossDetector::default();
         self.sync.reset();
         self.inbox.stop_expecting_successors();
     }
@@ -163,7 +163,7 @@ impl Core {
         }
         let Some(place) = self.veil.poll_report(now) else { return false };
         if !self.reports.contains(&place) {
-            self.trail.handle_new_report(now);
+            self.recent_track.handle_new_report(now);
         }
         self.sync.handle_reports_by(now + self.veil.step_duration());
         self.remember_report(place.clone());

@@ -24,9 +24,15 @@ impl Inbox {
         }
     }
 
-    /// These notices are no longer published here: they have expired, or were withdrawn or moved away.
-    pub(crate) fn end_unpublished(&mut self, is_gone: impl Fn(&Version) -> bool, now: Time) {
-        let gone = self.held.entries().filter(|entry| is_gone(&entry.version));
+    pub(crate) fn holds_any(&self, condition: impl Fn(&Version) -> bool) -> bool {
+        self.held.entries().any(|entry| condition(&entry.version))
+    }
+
+    /// These notices were not published here at `checked_at`: they have expired, or were withdrawn or moved away.
+    /// That says nothing of one that has arrived since.
+    pub(crate) fn end_unpublished(&mut self, is_gone: impl Fn(&Version) -> bool, checked_at: Time, now: Time) {
+        let has_arrived_since = |arrived: Time| checked_at < arrived && arrived <= now;
+        let gone = self.held.entries().filter(|entry| is_gone(&entry.version) && !has_arrived_since(entry.arrived));
         let gone: Vec<_> = gone.map(|entry| (entry.version.name.clone(), entry.ends)).collect();
         for (name, ends) in gone {
             let has_expired = ends.is_some_and(|ends| ends <= now + EXPIRY_SLACK);

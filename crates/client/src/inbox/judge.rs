@@ -1,7 +1,7 @@
 //! Decides from the true position whether a notice applies.
 
 use lamqtt_privacy::{Fix, Way};
-use lamqtt_protocol::{Claim, Event, Interest, Notice, Scope, Side, Time};
+use lamqtt_protocol::{Claim, Interest, Notice, Scope, Side, Time, Trigger};
 
 use super::holdings::Entry;
 use super::visits::Visits;
@@ -56,7 +56,7 @@ fn judge_visit(entry: &mut Entry, visits: &mut Visits, claim: Claim, situation: 
     let may_advance = entry.is_current() || side == Side::Outside;
     let has_fired = may_advance && visits.advance(version, side, situation.now);
     let is_under_way = visits.get(version).is_some_and(|visit| visit.due(notice).is_none());
-    entry.applies = is_under_way && claim == Claim::Position && notice.event != Event::Exit;
+    entry.applies = is_under_way && claim == Claim::Position && notice.event != Trigger::Exit;
     if claim != Claim::Position || !(has_fired || has_crossed) {
         return Verdict::Silent;
     }

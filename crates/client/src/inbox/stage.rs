@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use lamqtt_privacy::Fix;
-use lamqtt_protocol::{Event, Leg, Visit};
+use lamqtt_protocol::{Leg, Trigger, Visit};
 
 use super::holdings::Entry;
 
@@ -19,7 +19,7 @@ impl Stage {
     /// `entry` has been judged against `fix`, and `visit_before` is from before that.
     pub fn of(entry: &Entry, visit_before: Option<Visit>, fix: Option<Fix>) -> Self {
         let notice = &entry.version.notice;
-        if notice.event == Event::Out || (notice.event == Event::Exit && visit_before.is_some()) {
+        if notice.event == Trigger::Out || (notice.event == Trigger::Exit && visit_before.is_some()) {
             return Self::Left;
         }
         match fix {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lamqtt_privacy::Fix;
-use lamqtt_protocol::{Bounds, Event, Name, Side, Time, Version, Visit};
+use lamqtt_protocol::{Bounds, Name, Side, Time, Trigger, Version, Visit};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -42,7 +42,7 @@ impl Visits {
     /// The notice is gone for good. Says whether it had a visit.
     pub fn end(&mut self, name: &Name) -> bool {
         let before = self.0.len();
-        for event in [Event::Enter, Event::Exit, Event::Dwell] {
+        for event in [Trigger::Enter, Trigger::Exit, Trigger::Dwell] {
             self.0.remove(&key(name, event));
         }
         self.0.len() < before
@@ -54,6 +54,6 @@ impl Visits {
     }
 }
 
-fn key(name: &Name, event: Event) -> u64 {
+fn key(name: &Name, event: Trigger) -> u64 {
     xxh3_64(format!("{name} {}", event.as_str()).as_bytes())
 }

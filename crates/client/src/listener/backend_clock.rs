@@ -38,8 +38,14 @@ impl BackendClock {
 
     /// Whether the backend was running a moment ago, if this is its last message.
     pub fn is_fresh(&self, sent: Time, now: Time) -> bool {
-        let believed = self.time(now).filter(|_| self.is_exact).unwrap_or(now);
+        let believed = self.believed_time(now);
         believed.since(sent) <= FRESH && sent.since(believed) <= TOLERANCE
+    }
+
+    /// The earliest time of ours at which a fresh message can have been sent.
+    pub fn earliest_own_time(&self, sent: Time, now: Time) -> Time {
+        let age = self.believed_time(now).since(sent) + TOLERANCE;
+        Time::from_millis(now.millis().saturating_sub(age.as_millis() as u64))
     }
 
     /// Says whether the time is not what it was taken to be.
@@ -82,5 +88,9 @@ impl BackendClock {
         let Some(Anchor { theirs, ours }) = self.disputed.take() else { return false };
         self.anchor = Some(Anchor { theirs: now.max(theirs + now.since(ours)), ours: now });
         true
+    }
+
+    fn believed_time(&self, now: Time) -> Time {
+        self.time(now).filter(|_| self.is_exact).unwrap_or(now)
     }
 }

@@ -8,7 +8,7 @@ use lamqtt_protocol::{
 
 use super::replica::Address;
 use super::steps::Evidence;
-use super::{ClockAccess, Listener, News, Step};
+use super::{ClockAccess, Listener, ListenerEvent, Step};
 use crate::NoCells;
 
 /// A broker drops messages only from a long queue. So many live ones in a minute call for a check.
@@ -46,9 +46,9 @@ impl Listener {
     pub fn handle_online(&mut self, online: &Online, arrival: Arrival, now: Time) {
         self.online_since = Some(now);
         if !online.cells {
-            self.news.push_back(News::NoCells(NoCells::Server));
+            self.events.push_back(ListenerEvent::NoCells(NoCells::Server));
         } else if self.clock_access == ClockAccess::Testing && arrival == Arrival::Replayed {
-            self.news.push_back(News::NoCells(NoCells::Access));
+            self.events.push_back(ListenerEvent::NoCells(NoCells::Access));
         }
         if self.clock_access == ClockAccess::Testing {
             self.clock_access = ClockAccess::Unknown;
@@ -68,12 +68,12 @@ impl Listener {
     }
 
     pub fn handle_clock_refused(&mut self) {
-        self.news.push_back(News::NoCells(NoCells::Access));
+        self.events.push_back(ListenerEvent::NoCells(NoCells::Access));
     }
 
     pub fn handle_root_refused(&mut self, root: &Root) {
         if self.refused_roots.insert(root.clone()) && root != CellFilter::ANY_ROOT {
-            self.news.push_back(News::Refused(root.clone()));
+            self.events.push_back(ListenerEvent::Refused(root.clone()));
         }
         self.narrow_to_public_roots();
     }
@@ -90,7 +90,9 @@ impl Listener {
         self.clock_access = ClockAccess::Granted;
         let evidence = match arrival {
             Arrival::Live => Evidence::Live,
-            Arrival::Replayed if self.clock.is_fresh(clock.sent, now) => Evidence::Recent,
+            Arrival::Replayed if self.clock.is_fresh(clock.sent, now) => {
+                Evidence::Recent(self.clock.earliest_own_time(clock.sent, now))
+            }
             Arrival::Replayed => Evidence::Old,
         };
         self.learn_time(clock.sent, arrival, now);
@@ -104,14 +106,14 @@ impl Listener {
     }
 
     fn learn_time(&mut self, sent: Time, arrival: Arrival, now: Time) {
-        let is_news = match arrival {
+        let has_changed = match arrival {
             Arrival::Live => self.clock.handle_live(sent, now),
             Arrival::Replayed => self.clock.handle_replayed(sent, now),
         };
-        if is_news && arrival == Arrival::Live {
-            self.news.push_back(News::BackendTime(sent));
+        if has_changed && arrival == Arrival::Live {
+            self.events.push_back(ListenerEvent::BackendTime(sent));
         }
-        if is_news {
+        if has_changed {
             self.recall_all();
         }
     }
@@ -120,10 +122,10 @@ impl Listener {
         let key = address.0;
         match content {
             CellContent::Notice(version) if version.notice.is_transient() => {
-                self.news.push_back(News::Arrived(version))
+                self.events.push_back(ListenerEvent::Arrived(version))
             }
             CellContent::NoticeWithoutRegion(version, region) if version.notice.is_transient() => {
-                self.news.extend(self.replica.complete_transient(version, region).map(News::Arrived));
+                self.events.extend(self.replica.complete_transient(version, region).map(ListenerEvent::Arrived));
             }
             CellContent::Deleted => self.handle_deletion(&address),
             CellContent::Region(_) => {
@@ -135,7 +137,7 @@ impl Listener {
             }
             _ => {
                 self.replica.insert(address, content, load, arrival);
-                self.news.extend(self.replica.version(key).map(News::Arrived));
+                self.events.extend(self.replica.version(key).map(ListenerEvent::Arrived));
             }
         }
     }
@@ -144,9 +146,9 @@ impl Listener {
         let key = address.0;
         self.replica.remove(address);
         if self.replica.has(key) {
-            self.news.extend(self.replica.version(key).map(News::Recalled));
+            self.events.extend(self.replica.version(key).map(ListenerEvent::Recalled));
         } else if self.is_loaded() {
-            self.news.push_back(News::Deleted(key));
+            self.events.push_back(ListenerEvent::Deleted(key));
         }
     }
 
@@ -157,8 +159,8 @@ impl Listener {
 
     fn handle_new_region(&mut self, key: u64) {
         let stored = self.replica.users_of(key).into_iter().filter_map(|user| self.replica.version(user));
-        self.news.extend(stored.map(News::Arrived));
-        self.news.extend(self.replica.take_awaiting(key).into_iter().map(News::Arrived));
+        self.events.extend(stored.map(ListenerEvent::Arrived));
+        self.events.extend(self.replica.take_awaiting(key).into_iter().map(ListenerEvent::Arrived));
     }
 
     /// Much traffic brings the next check forward: some may have been dropped, and the cell may have become too large.

@@ -57,7 +57,7 @@ pub(crate) struct Listener {
     summaries: Summaries,
     replica: Replica,
     clock: BackendClock,
-    news: VecDeque<News>,
+    events: VecDeque<ListenerEvent>,
 }
 
 enum Step {
@@ -85,7 +85,7 @@ enum ClockAccess {
 }
 
 /// What the inbox has to hear of.
-pub(crate) enum News {
+pub(crate) enum ListenerEvent {
     /// It has just come.
     Arrived(Arc<Version>),
     /// It came earlier.
@@ -96,8 +96,8 @@ pub(crate) enum News {
     BackendTime(Time),
     /// The cells have changed, and the new ones have been replayed.
     Moved,
-    /// The copy is all that a running backend has in the cells.
-    Complete,
+    /// The copy is all that a running backend had in the cells at this time.
+    Complete(Time),
     NoCells(NoCells),
     /// This login may not read the root.
     Refused(Root),
@@ -126,7 +126,7 @@ impl Listener {
             summaries: Summaries::default(),
             replica: Replica::default(),
             clock: BackendClock::default(),
-            news: VecDeque::new(),
+            events: VecDeque::new(),
         }
     }
 
@@ -216,7 +216,7 @@ impl Listener {
     /// Offers the inbox every notice again.
     pub fn recall_all(&mut self) {
         let versions = self.replica.keys().filter_map(|key| self.replica.version(key));
-        self.news.extend(versions.map(News::Recalled));
+        self.events.extend(versions.map(ListenerEvent::Recalled));
     }
 
     /// The backend's time, unless that is still being found out.
@@ -233,8 +233,8 @@ impl Listener {
         self.subscriptions.poll_command()
     }
 
-    pub fn poll_news(&mut self) -> Option<News> {
-        self.news.pop_front()
+    pub fn poll_event(&mut self) -> Option<ListenerEvent> {
+        self.events.pop_front()
     }
 
     fn set_roots(&mut self, roots: Vec<Root>) {

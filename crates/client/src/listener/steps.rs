@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use lamqtt_protocol::{Cell, CellClock, CellFilter, CellPath, Pages, Root, Time};
 
-use super::{ClockAccess, FIRST_PATIENCE, Listener, News, Step};
+use super::{ClockAccess, FIRST_PATIENCE, Listener, ListenerEvent, Step};
 
 const LONGEST_PATIENCE: Duration = Duration::from_secs(600);
 /// How often a complete copy is checked, and the size of the cell with it.
@@ -16,8 +16,8 @@ const CHECK_INTERVAL: Duration = Duration::from_secs(3600);
 pub(super) enum Evidence {
     /// It has published all its summaries just now.
     Live,
-    /// It was running a moment ago, and may have published notices since.
-    Recent,
+    /// It was running at this time of ours, a moment ago. Its summaries may not count what it has published since.
+    Recent(Time),
     /// It may have been gone for long.
     Old,
 }
@@ -128,23 +128,27 @@ impl Listener {
         let filters = self.filters(None);
         self.subscriptions.follow_only(&filters);
         self.replica.retain(|root, path| Self::is_wanted(&self.roots, &self.cells, root, path));
-        self.news.push_back(News::Moved);
+        self.events.push_back(ListenerEvent::Moved);
     }
 
     fn compare(&mut self, evidence: Evidence, is_repair: bool, now: Time) {
         let is_whole = |cell: &Cell| self.replica.load(*cell).has_messages_of(self.summaries.load(*cell));
-        let is_whole =
-            if self.cells.is_empty() { self.has_all_of_the_world() } else { self.cells.iter().all(is_whole) };
+        let is_whole = if self.cells.is_empty() { is_whole(&Cell::WORLD) } else { self.cells.iter().all(is_whole) };
         match (is_whole, evidence) {
-            (true, Evidence::Live | Evidence::Recent) => {
+            (true, Evidence::Live) => {
                 self.is_complete = true;
                 self.patience = FIRST_PATIENCE;
-                self.news.push_back(News::Complete);
+                self.events.push_back(ListenerEvent::Complete(now));
                 self.rest(now + CHECK_INTERVAL);
+            }
+            // The check stays open for the next live clock, since the broker may have dropped just the newest notice.
+            (true, Evidence::Recent(counted_at)) => {
+                self.is_complete = true;
+                self.events.push_back(ListenerEvent::Complete(counted_at));
             }
             // A backend that is away publishes nothing, so waiting for it costs nothing.
             (true, Evidence::Old) => {}
-            (false, Evidence::Recent) => {}
+            (false, Evidence::Recent(_)) => {}
             (false, Evidence::Live | Evidence::Old) => {
                 self.is_complete = false;
                 if is_repair {
@@ -161,10 +165,6 @@ impl Listener {
     fn lengthen_patience(&mut self) -> Duration {
         self.patience = (self.patience * 2).min(LONGEST_PATIENCE);
         self.patience
-    }
-
-    fn has_all_of_the_world(&self) -> bool {
-        self.replica.load(Cell::WORLD).has_messages_of(self.summaries.get(Cell::WORLD).unwrap_or_default().own)
     }
 
     /// The clock stays until a live message has told the time.

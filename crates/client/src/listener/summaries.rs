@@ -48,9 +48,12 @@ impl Summaries {
         self.known.get(&cell).map(|(summary, _)| *summary)
     }
 
-    /// What a listener to `cell` should have got.
+    /// What a listener to `cell` should have got. Of the world, it takes only what is filed under the world itself.
     pub fn load(&self, cell: Cell) -> Load {
         let of = |cell| self.get(cell).unwrap_or_default();
+        if cell == Cell::WORLD {
+            return of(cell).own;
+        }
         cell.ancestors().fold(of(cell).within, |sum, above| sum.plus(of(above).own))
     }
 }

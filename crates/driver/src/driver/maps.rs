@@ -2,18 +2,24 @@
 
 use std::sync::Arc;
 
-use nearcast_app::{DownloadNews, Event, Store};
+use nearcast_app::{DownloadEvent, Event, Store};
 
 use super::Driver;
 use crate::tiles;
 
 impl Driver {
     pub(super) async fn open_tiles(&mut self, setting: &str) {
-        let opened = tiles::Source::open(setting, &self.storage.folder, &self.storage.cache).await;
-        let source = opened.map(|source| source.map(Arc::new)).map_err(|error| error.to_string());
-        self.serve_tiles(source.clone().unwrap_or_default());
-        let described = source.map(|source| source.map(|source| source.describe(&self.tile_url)));
-        self.handle(Event::TilesOpened(described));
+        match tiles::Source::open(setting, &self.storage.folder, &self.storage.cache).await {
+            Ok(source) => {
+                let description = source.as_ref().map(|source| source.describe(&self.tile_url));
+                self.serve_tiles(source.map(Arc::new));
+                self.handle(Event::TilesOpened(Ok(description)));
+            }
+            Err(error) => {
+                self.serve_tiles(None);
+                self.handle(Event::TilesOpened(Err(error.into())));
+            }
+        }
     }
 
     pub(super) fn describe_tiles(&mut self) {
@@ -42,6 +48,6 @@ pub(super) async fn next_change(changes: &mut Option<tiles::Changes>) -> Option<
     changes.as_mut()?.next().await
 }
 
-pub(super) async fn next_news(downloader: &mut Option<tiles::Downloader>) -> Option<DownloadNews> {
+pub(super) async fn next_download_event(downloader: &mut Option<tiles::Downloader>) -> Option<DownloadEvent> {
     downloader.as_mut()?.next().await
 }

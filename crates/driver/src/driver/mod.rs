@@ -10,13 +10,15 @@ use std::time::Duration;
 use lamqtt_client::{Input, Transport};
 use lamqtt_demo::Scene;
 use lamqtt_protocol::Point;
-use nearcast_app::{CommandError, Core, Demo, Effect, Endpoint, Event, Reading, Setup, Signal, Step, StepError, Store};
+use nearcast_app::{
+    CommandError, Core, Demo, DriverError, Effect, Endpoint, Event, Reading, Setup, Signal, Step, StepError, Store,
+};
 use nearcast_view::Command;
 use nearcast_view::map::LatLon;
 use tokio::sync::{mpsc, watch};
 use tokio::time::MissedTickBehavior;
 
-use self::maps::{next_change, next_news};
+use self::maps::{next_change, next_download_event};
 use self::source::{SourceLink, next_source_input};
 use crate::mock_gps::MockGps;
 use crate::storage::{Storage, StorageError};
@@ -71,7 +73,7 @@ pub(crate) async fn run(
             Some(input) = next_input(&mut driver.transport) => driver.handle_inputs(input),
             Some(input) = next_source_input(&mut driver.source) => driver.handle(Event::Source(input)),
             Some(()) = next_change(&mut driver.tile_changes) => driver.describe_tiles(),
-            Some(news) = next_news(&mut driver.downloader) => driver.handle(Event::Download(news)),
+            Some(event) = next_download_event(&mut driver.downloader) => driver.handle(Event::Download(event)),
             _ = mock_ticks.tick(), if driver.mock.is_on() => driver.read_mock(),
             () = tokio::time::sleep(pause) => driver.handle(Event::Timeout),
         }
@@ -233,13 +235,12 @@ impl Driver {
 
     async fn commit(&mut self, steps: Vec<Step>) -> Result<(), StepError> {
         for (index, step) in steps.into_iter().enumerate() {
-            self.take_step(step).await.map_err(|problem| StepError { index, problem })?;
+            self.take_step(step).await.map_err(|error| StepError::new(index, &error))?;
         }
         Ok(())
     }
 
-    /// A failure becomes a sentence here.
-    async fn take_step(&mut self, step: Step) -> Result<(), String> {
+    async fn take_step(&mut self, step: Step) -> Result<(), DriverError> {
         match step {
             Step::Write(store, bytes) => self.store(move |storage| storage.write(store, &bytes)).await,
             Step::Remove(store) => self.store(move |storage| storage.remove(store)).await,
@@ -249,14 +250,14 @@ impl Driver {
                 self.store(move |storage| storage.append_upload(&name, offset, &base64)).await
             }
             Step::CheckTiles(setting) => {
-                let opened = tiles::Source::open(&setting, &self.storage.folder, &self.storage.cache).await;
-                opened.map(|_| ()).map_err(|error| error.to_string())
+                tiles::Source::open(&setting, &self.storage.folder, &self.storage.cache).await?;
+                Ok(())
             }
             Step::UseAsTrack(name) => {
                 let path = self.storage.path(Store::Upload);
-                self.mock
-                    .load_track(&path)
-                    .map_err(|error| error.to_string().replace(&path.display().to_string(), &name))
+                let loaded = self.mock.load_track(&path);
+                // The user knows the file by its own name, not by that of our copy.
+                loaded.map_err(|error| error.to_string().replace(&path.display().to_string(), &name).into())
             }
             Step::UseAsMap(store) => {
                 // Windows cannot replace a file that is mapped.
@@ -269,8 +270,8 @@ impl Driver {
     async fn store(
         &mut self,
         call: impl FnOnce(&Storage) -> Result<(), StorageError> + Send + 'static,
-    ) -> Result<(), String> {
-        self.with_storage(call).await.map_err(|error| error.to_string())
+    ) -> Result<(), DriverError> {
+        Ok(self.with_storage(call).await?)
     }
 
     async fn with_storage<T: Send + 'static>(&mut self, call: impl FnOnce(&Storage) -> T + Send + 'static) -> T {

@@ -3,9 +3,9 @@
 use base64::Engine;
 use lamqtt_client::Input;
 use lamqtt_files::Document;
-use lamqtt_link::{Event as LinkEvent, Link, Message, Options};
+use lamqtt_link::{Link, LinkEvent, Message, Options};
 use lamqtt_protocol::{Id, Namespace};
-use nearcast_app::{Event, ReadRegion, SourceEffect};
+use nearcast_app::{DriverError, Event, ReadRegion, SourceEffect};
 
 use super::Driver;
 
@@ -30,7 +30,7 @@ impl Driver {
             SourceEffect::Disconnect => self.source = None,
             SourceEffect::ReadRegion { name, base64 } => {
                 let reading = tokio::task::spawn_blocking(move || read_region(&name, &base64)).await;
-                self.handle(Event::RegionRead(reading.unwrap_or_else(|error| Err(error.to_string()))));
+                self.handle(Event::RegionRead(reading.unwrap_or_else(|error| Err(error.into()))));
             }
         }
     }
@@ -52,10 +52,8 @@ pub(super) async fn next_source_input(source: &mut Option<SourceLink>) -> Option
     }
 }
 
-/// A failure becomes a sentence here.
-fn read_region(name: &str, base64: &str) -> Result<ReadRegion, String> {
-    let bytes = base64::prelude::BASE64_STANDARD.decode(base64).map_err(|error| error.to_string())?;
-    let read = Document::from_bytes(name, &bytes).and_then(|document| document.region_with_notes(None));
-    let read = read.map_err(|error| error.to_string())?;
+fn read_region(name: &str, base64: &str) -> Result<ReadRegion, DriverError> {
+    let bytes = base64::prelude::BASE64_STANDARD.decode(base64)?;
+    let read = Document::from_bytes(name, &bytes)?.region_with_notes(None)?;
     Ok(ReadRegion { region: read.value, notes: read.notes })
 }

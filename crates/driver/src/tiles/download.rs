@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use nearcast_app::DownloadNews;
+use nearcast_app::DownloadEvent;
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 
@@ -19,7 +19,7 @@ const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(300);
 
 pub(crate) struct Downloader {
-    news: mpsc::Receiver<DownloadNews>,
+    events: mpsc::Receiver<DownloadEvent>,
     task: JoinHandle<()>,
 }
 
@@ -32,13 +32,13 @@ pub(crate) struct Job {
 
 impl Downloader {
     pub fn start(job: Job) -> Self {
-        let (sender, news) = mpsc::channel(1);
-        Self { news, task: tokio::spawn(job.run(sender)) }
+        let (sender, events) = mpsc::channel(1);
+        Self { events, task: tokio::spawn(job.run(sender)) }
     }
 
     /// Safe to cancel.
-    pub async fn next(&mut self) -> Option<DownloadNews> {
-        self.news.recv().await
+    pub async fn next(&mut self) -> Option<DownloadEvent> {
+        self.events.recv().await
     }
 
     /// Once this returns, no file is written.
@@ -49,30 +49,30 @@ impl Downloader {
 }
 
 impl Job {
-    async fn run(self, news: mpsc::Sender<DownloadNews>) {
+    async fn run(self, events: mpsc::Sender<DownloadEvent>) {
         let http = Http::new();
         let mut pause = FIRST_PAUSE;
         loop {
             let step = match self.fetch_piece(&http).await {
                 Ok(step) => step,
-                Err(MapError::Unreachable | MapError::Status(408 | 429 | 500..)) => DownloadNews::Paused,
-                Err(error) => DownloadNews::Failed(error.to_string()),
+                Err(MapError::Unreachable | MapError::Status(408 | 429 | 500..)) => DownloadEvent::Paused,
+                Err(error) => DownloadEvent::Failed(error.to_string()),
             };
-            if news.send(step.clone()).await.is_err() {
+            if events.send(step.clone()).await.is_err() {
                 return;
             }
             match step {
-                DownloadNews::Progress(_) => pause = FIRST_PAUSE,
-                DownloadNews::Paused => {
+                DownloadEvent::Progress(_) => pause = FIRST_PAUSE,
+                DownloadEvent::Paused => {
                     tokio::time::sleep(pause).await;
                     pause = (pause * 2).min(LONGEST_PAUSE);
                 }
-                DownloadNews::Done | DownloadNews::Failed(_) => return,
+                DownloadEvent::Done | DownloadEvent::Failed(_) => return,
             }
         }
     }
 
-    async fn fetch_piece(&self, http: &Http) -> Result<DownloadNews, MapError> {
+    async fn fetch_piece(&self, http: &Http) -> Result<DownloadEvent, MapError> {
         // One byte again, so that the range is never past the end of a file that is whole.
         let offset = fs::metadata(&self.file).map_or(0, |file| file.len()).saturating_sub(1);
         let piece = match http.get_range(&self.address, offset, PIECE).await {
@@ -94,16 +94,16 @@ impl Job {
         std::io::Seek::seek(&mut file, std::io::SeekFrom::Start(offset))?;
         file.write_all(&piece.bytes)?;
         if done < total {
-            return Ok(DownloadNews::Progress(done as f32 / total as f32));
+            return Ok(DownloadEvent::Progress(done as f32 / total as f32));
         }
         file.sync_all()?;
-        Ok(DownloadNews::Done)
+        Ok(DownloadEvent::Done)
     }
 
     /// The map on the server is another than the one that was begun. The pause keeps a server whose version
     /// changes with each answer from being asked without end.
-    fn start_over(&self) -> Result<DownloadNews, MapError> {
+    fn start_over(&self) -> Result<DownloadEvent, MapError> {
         fs::remove_file(&self.file)?;
-        Ok(DownloadNews::Paused)
+        Ok(DownloadEvent::Paused)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lamqtt_protocol::{Code, Error, Event, Filter, Id, Place, Report, Subscription, Synced, Time, limits};
+use lamqtt_protocol::{Code, Error, Filter, Id, Place, Report, Subscription, Synced, Time, Trigger, limits};
 
 use super::Engine;
 use crate::{Change, Slot, Subscribed};
@@ -118,7 +118,7 @@ impl Engine {
             self.notices.out_under(filter, &mut self.candidates);
         }
         if let Some(place) = &client.place {
-            self.notices.near(Event::In, place, client.topic_bits, &mut self.candidates);
+            self.notices.near(Trigger::In, place, client.topic_bits, &mut self.candidates);
         }
         self.notices.under(client.fixed_patches().chain(client.following_patches()), &mut self.candidates);
         self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));

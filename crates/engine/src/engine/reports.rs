@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lamqtt_protocol::{Code, Error, Event, Id, Interest, Notification, Place, Point, Report, Side, Time};
+use lamqtt_protocol::{Code, Error, Id, Interest, Notification, Place, Point, Report, Side, Time, Trigger};
 
 use super::Engine;
 use crate::timeline::{DatedReport, Freshness};
@@ -116,11 +116,11 @@ impl Engine {
         client.place_until = now + self.position_ttl;
         self.candidates.extend(client.visits.iter().map(|(notice, _)| *notice));
         let topic_bits = client.topic_bits;
-        self.notices.near(Event::In, &report.place, topic_bits, &mut self.candidates);
+        self.notices.near(Trigger::In, &report.place, topic_bits, &mut self.candidates);
         match self.clients.set_place(slot, Some(report.place)) {
             // Every other OUT notice was delivered while the client stood there.
             Some(previous) if !is_zero(&previous) => {
-                self.notices.near(Event::Out, &previous, topic_bits, &mut self.candidates);
+                self.notices.near(Trigger::Out, &previous, topic_bits, &mut self.candidates);
             }
             _ => {
                 for filter in self.clients[slot].filters() {

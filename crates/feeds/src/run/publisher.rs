@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use lamqtt_link::{Event, Failure, Link, Message, Options};
+use lamqtt_link::{Failure, Link, LinkEvent, Message, Options};
 use lamqtt_protocol::{Digest, Id, List, ListRequest, Listing, Name, Notice, Refusal, Reply, Request};
 use tokio::time::{Instant, timeout};
 
@@ -117,9 +117,9 @@ impl Publisher {
     /// Safe to cancel.
     pub async fn next(&mut self) -> PublisherEvent {
         match self.link.next().await {
-            Some(Event::Received(message, _)) => self.handle_message(&message),
-            Some(Event::Down(failure)) => self.handle_down(failure),
-            Some(Event::Dropped((), reason)) => {
+            Some(LinkEvent::Received(message, _)) => self.handle_message(&message),
+            Some(LinkEvent::Down(failure)) => self.handle_down(failure),
+            Some(LinkEvent::Dropped((), reason)) => {
                 self.handle_source_refused(format!("the broker refuses this source: {reason}"))
             }
             Some(_) => PublisherEvent::Nothing,
@@ -160,7 +160,9 @@ impl Publisher {
             Ok(Reply::Online(_)) => self.list(None, Vec::new()),
             Ok(Reply::Offline) => self.state = State::Offline,
             Ok(Reply::Receipt(receipt)) if receipt.reference.as_str() == WILL => self.list(None, Vec::new()),
-            Ok(Reply::Receipt(receipt)) => _ = self.settle(&receipt.reference),
+            Ok(Reply::Receipt(receipt)) => {
+                self.settle(&receipt.reference);
+            }
             Ok(Reply::Refusal(refusal)) => return self.handle_refusal(refusal),
             Ok(Reply::Listing(page)) => return self.handle_page(page),
             _ => {}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lamqtt_feeds::export::{Export, Ledger, Sender};
-use lamqtt_protocol::{Content, Event, Notice, Point, Region, Version};
+use lamqtt_protocol::{Content, Notice, Point, Region, Trigger, Version};
 use lamqtt_testkit::Cap;
 use serde_json::json;
 
@@ -108,7 +108,7 @@ fn a_new_version_is_an_update_and_a_withdrawal_a_cancel() {
 #[test]
 fn a_notice_for_those_outside_is_left_out() {
     let mut notice = plain(regions().remove(0));
-    notice.event = Event::Out;
+    notice.event = Trigger::Out;
     let export = export(&[version(notice, 1)], &Ledger::default(), 0);
     assert_eq!((export.messages.len(), export.left_out), (0, 1));
     assert!(Sender::new("Town Hall", None).is_err());

@@ -59,7 +59,7 @@ pub(super) async fn run(client: Box<dyn Socket>, gateway: Arc<Gateway>, broker: 
         };
         tokio::join!(client.close(&last[0]), close_broker)
     };
-    _ = Box::pin(timeout(CLOSING_TIME, closing)).await;
+    let _ = Box::pin(timeout(CLOSING_TIME, closing)).await;
 }
 
 fn report(session: &Session, fault: &Fault) {
@@ -174,6 +174,6 @@ impl End {
             writer.shutdown().await
         };
         let mut nowhere = tokio::io::sink();
-        _ = tokio::join!(writing, tokio::io::copy(&mut reader, &mut nowhere));
+        let _ = tokio::join!(writing, tokio::io::copy(&mut reader, &mut nowhere));
     }
 }

@@ -12,8 +12,12 @@ impl Session {
         match packet.kind() {
             wire::PUBLISH => return self.handle_delivery(packet),
             wire::CONNACK => self.handle_connack(packet)?,
-            wire::PUBACK | wire::PUBCOMP => _ = self.ids_in_use.remove(&packet.id()?),
-            wire::PUBREC if is_refusal(packet) => _ = self.ids_in_use.remove(&packet.id()?),
+            wire::PUBACK | wire::PUBCOMP => {
+                self.ids_in_use.remove(&packet.id()?);
+            }
+            wire::PUBREC if is_refusal(packet) => {
+                self.ids_in_use.remove(&packet.id()?);
+            }
             wire::PUBREL => decision = self.handle_release(packet.id()?),
             wire::SUBACK | wire::UNSUBACK => decision = self.handle_subscription_answer(packet)?,
             wire::PINGRESP if self.is_pinging => {

@@ -46,8 +46,12 @@ impl Session {
                 self.answer(wire::PUBCOMP, packet.id()?, &[]);
                 return Ok(());
             }
-            wire::PUBREL => _ = self.ids_in_use.insert(packet.id()?),
-            wire::PUBREC if is_refusal(packet) => _ = self.profile.lock().unreleased.remove(&packet.id()?),
+            wire::PUBREL => {
+                self.ids_in_use.insert(packet.id()?);
+            }
+            wire::PUBREC if is_refusal(packet) => {
+                self.profile.lock().unreleased.remove(&packet.id()?);
+            }
             wire::SUBSCRIBE => self.handle_subscribe(packet)?,
             _ => {}
         }

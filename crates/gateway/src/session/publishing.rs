@@ -28,7 +28,9 @@ impl Session {
         match &stated_glp {
             _ if topic == POSITION_TOPIC => self.handle_position(stated_glp.as_ref(), publish.payload)?,
             // On lamqtt's own topics the areas are the backend's to judge.
-            Some(stated) if !stated.ids.is_empty() && !Namespace::is_reserved(topic) => _ = stated.glp.region()?,
+            Some(stated) if !stated.ids.is_empty() && !Namespace::is_reserved(topic) => {
+                stated.glp.region()?;
+            }
             _ => {}
         }
         match self.origin().filter(|_| stated_glp.is_none()) {

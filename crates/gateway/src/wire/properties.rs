@@ -86,11 +86,21 @@ fn pair(bytes: &[u8]) -> Option<(&str, &str)> {
 fn next<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8], Fault> {
     let start = reader.0;
     match reader.byte()? {
-        0x01 | 0x17 | 0x19 | 0x24 | 0x25 | 0x28 | 0x29 | 0x2A => _ = reader.take(1)?,
-        0x13 | 0x21 | 0x22 | 0x23 => _ = reader.take(2)?,
-        0x02 | 0x11 | 0x18 | 0x27 => _ = reader.take(4)?,
-        0x03 | 0x08 | 0x09 | 0x12 | 0x15 | 0x16 | 0x1A | 0x1C | 0x1F => _ = reader.binary()?,
-        property::SUBSCRIPTION_ID => _ = reader.varint()?,
+        0x01 | 0x17 | 0x19 | 0x24 | 0x25 | 0x28 | 0x29 | 0x2A => {
+            reader.take(1)?;
+        }
+        0x13 | 0x21 | 0x22 | 0x23 => {
+            reader.take(2)?;
+        }
+        0x02 | 0x11 | 0x18 | 0x27 => {
+            reader.take(4)?;
+        }
+        0x03 | 0x08 | 0x09 | 0x12 | 0x15 | 0x16 | 0x1A | 0x1C | 0x1F => {
+            reader.binary()?;
+        }
+        property::SUBSCRIPTION_ID => {
+            reader.varint()?;
+        }
         property::USER => {
             reader.binary()?;
             reader.binary()?;

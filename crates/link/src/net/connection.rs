@@ -15,7 +15,7 @@ use super::progress::{Step, Watched};
 use super::sender::Sender;
 use super::session::{self, Version};
 use super::supervisor::{End, Supervisor};
-use crate::{Abilities, Event, Failure, Ticket};
+use crate::{Abilities, Failure, LinkEvent, Ticket};
 
 struct Connection {
     sender: Sender,
@@ -98,18 +98,18 @@ impl<T> Supervisor<T> {
             (PacketEvent::Other, _) | (_, None) => {}
             (PacketEvent::Received { message, packet, redelivered }, _) => {
                 let ticket = Ticket { connection: self.connection, packet, redelivered };
-                self.emit(Event::Received(message, ticket)).await?;
+                self.emit(LinkEvent::Received(message, ticket)).await?;
             }
             (PacketEvent::Subscribed { granted }, Some(online)) => {
                 let Some(answers) = online.handle_subscribed(&granted)? else { return self.report_subscribed().await };
                 for (filter, is_granted) in answers {
-                    self.emit(if is_granted { Event::Granted(filter) } else { Event::Refused(filter) }).await?;
+                    self.emit(if is_granted { LinkEvent::Granted(filter) } else { LinkEvent::Refused(filter) }).await?;
                 }
             }
             (PacketEvent::Written(packet), Some(online)) => {
                 let Some(tag) = self.outbox.handle_written(packet) else { return Ok(()) };
                 online.liveness.handle_request_done();
-                self.emit(Event::Accepted(tag)).await?;
+                self.emit(LinkEvent::Accepted(tag)).await?;
                 self.release_held().await?;
             }
             (PacketEvent::Acknowledged { packet, refusal }, Some(online)) => {
@@ -117,7 +117,7 @@ impl<T> Supervisor<T> {
                 online.liveness.handle_request_done();
                 match refusal {
                     Some(reason) => self.report_dropped(tag, Unsendable::Refused(reason)).await?,
-                    None => self.emit(Event::Accepted(tag)).await?,
+                    None => self.emit(LinkEvent::Accepted(tag)).await?,
                 }
                 self.release_held().await?;
             }

@@ -28,7 +28,7 @@ use crate::{Abilities, Failure, Message, Options};
 /// for 30 seconds. A slow connection lives for as long as bytes keep coming.
 pub struct Link<T> {
     commands: mpsc::UnboundedSender<Command<T>>,
-    events: mpsc::Receiver<Event<T>>,
+    events: mpsc::Receiver<LinkEvent<T>>,
     abilities: watch::Receiver<Option<Abilities>>,
 }
 
@@ -65,7 +65,7 @@ impl<T: Send + 'static> Link<T> {
     }
 
     /// Subscribes at QoS 0 for the present connection alone, if there is one. The broker replays what it retains, even
-    /// for a filter that is in force. A refusal is an [`Event::Refused`], and does not end the connection.
+    /// for a filter that is in force. A refusal is an [`LinkEvent::Refused`], and does not end the connection.
     pub fn subscribe(&self, filters: Vec<String>) {
         self.command(Command::Subscribe(filters));
     }
@@ -80,7 +80,7 @@ impl<T: Send + 'static> Link<T> {
         self.command(Command::Reconnect);
     }
 
-    /// Checks the connection at once with a ping. If nothing comes back, [`Event::Down`] follows within 10 seconds.
+    /// Checks the connection at once with a ping. If nothing comes back, [`LinkEvent::Down`] follows within 10 seconds.
     /// If there is no connection, the next attempt is made without a pause.
     ///
     /// Call it when the app comes to the foreground or the network changes. The link's own clock stops while a phone
@@ -96,12 +96,12 @@ impl<T: Send + 'static> Link<T> {
     }
 
     /// The next event. Safe to cancel.
-    pub async fn next(&mut self) -> Option<Event<T>> {
+    pub async fn next(&mut self) -> Option<LinkEvent<T>> {
         self.events.recv().await
     }
 
     /// The next event, if one is waiting.
-    pub fn try_next(&mut self) -> Option<Event<T>> {
+    pub fn try_next(&mut self) -> Option<LinkEvent<T>> {
         self.events.try_recv().ok()
     }
 
@@ -114,7 +114,7 @@ impl<T: Send + 'static> Link<T> {
 /// What happened on a link. `T` is the caller's tag for its published messages.
 #[derive(Debug)]
 #[non_exhaustive]
-pub enum Event<T> {
+pub enum LinkEvent<T> {
     /// Connected and subscribed.
     Up,
     /// The filters given to [`Link::set_filters`] are in force. After a new connection, `Up` says so instead.

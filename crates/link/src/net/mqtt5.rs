@@ -189,8 +189,12 @@ impl Mqtt5 {
             Packet::Publish(publish) if publish.pkid != 0 && !self.options.manual_acks() => {
                 self.write(&Packet::PubAck(PubAck::new(publish.pkid, None)))?;
             }
-            Packet::SubAck(ack) => _ = self.in_flight.remove(&ack.pkid),
-            Packet::UnsubAck(ack) => _ = self.in_flight.remove(&ack.pkid),
+            Packet::SubAck(ack) => {
+                self.in_flight.remove(&ack.pkid);
+            }
+            Packet::UnsubAck(ack) => {
+                self.in_flight.remove(&ack.pkid);
+            }
             _ => {}
         }
         Ok(Some(incoming5(packet)))

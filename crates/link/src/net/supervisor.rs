@@ -11,7 +11,7 @@ use tracing::debug;
 use super::online::{Need, Online, Unsendable};
 use super::outbox::{Outbox, Pending};
 use super::session::Version;
-use crate::{Abilities, Event, Failure, Message, Options, Ticket};
+use crate::{Abilities, Failure, LinkEvent, Message, Options, Ticket};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
@@ -45,7 +45,7 @@ impl From<Failure> for End {
 pub(crate) struct Supervisor<T> {
     pub options: Options,
     pub commands: mpsc::UnboundedReceiver<Command<T>>,
-    events: mpsc::Sender<Event<T>>,
+    events: mpsc::Sender<LinkEvent<T>>,
     pub greetings: watch::Sender<Option<Abilities>>,
     pub outbox: Outbox<T>,
     pub online: Option<Online>,
@@ -61,7 +61,7 @@ impl<T> Supervisor<T> {
     pub fn new(
         options: Options,
         commands: mpsc::UnboundedReceiver<Command<T>>,
-        events: mpsc::Sender<Event<T>>,
+        events: mpsc::Sender<LinkEvent<T>>,
         greetings: watch::Sender<Option<Abilities>>,
     ) -> Self {
         Self {
@@ -142,19 +142,19 @@ impl<T> Supervisor<T> {
     pub async fn report_subscribed(&mut self) -> Result<(), End> {
         let Some(online) = self.online.as_mut().filter(|online| online.is_subscribed()) else { return Ok(()) };
         if online.is_up {
-            return self.emit(Event::Subscribed).await;
+            return self.emit(LinkEvent::Subscribed).await;
         }
         debug!("the link is up");
         online.is_up = true;
-        self.emit(Event::Up).await
+        self.emit(LinkEvent::Up).await
     }
 
     pub async fn report_dropped(&mut self, tag: T, reason: Unsendable) -> Result<(), End> {
         debug!(%reason, "dropping a message");
-        self.emit(Event::Dropped(tag, reason.to_string())).await
+        self.emit(LinkEvent::Dropped(tag, reason.to_string())).await
     }
 
-    pub async fn emit(&mut self, event: Event<T>) -> Result<(), End> {
+    pub async fn emit(&mut self, event: LinkEvent<T>) -> Result<(), End> {
         // Far cheaper than waiting, and there is nearly always room.
         let Err(unsent) = self.events.try_send(event) else { return Ok(()) };
         self.events.send(unsent.into_inner()).await.map_err(|_| End::Stopped)?;
@@ -182,7 +182,7 @@ impl<T> Supervisor<T> {
 
     async fn report_down(&mut self, failure: Failure) -> Result<(), End> {
         self.outbox.handle_failure(&failure, Instant::now());
-        self.emit(Event::Down(failure)).await?;
+        self.emit(LinkEvent::Down(failure)).await?;
         self.resubmit().await
     }
 

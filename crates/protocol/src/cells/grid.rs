@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bounds, Code, Error, Event, Notice, Point};
+use crate::{Bounds, Code, Error, Notice, Point, Trigger};
 
 const EQUATOR: f64 = 40_075_016.0;
 /// A notice is filed at the finest level where it touches no more cells than this.
@@ -59,7 +59,7 @@ impl Cell {
 
     /// The cells under which `notice` is published: at most four, all of one level, and in order.
     pub fn filing(notice: &Notice) -> Vec<Self> {
-        if notice.event == Event::Out {
+        if notice.event == Trigger::Out {
             return vec![Self::WORLD];
         }
         let few_at = |level| {

@@ -236,6 +236,11 @@ impl Namespace {
         self.topic(&[&topic.to_string()])
     }
 
+    /// The MQTT filters, with the prefix.
+    pub fn cell_filters(&self, filters: &[CellFilter]) -> Vec<String> {
+        filters.iter().map(|filter| self.cell_topic(filter)).collect()
+    }
+
     /// Reads an MQTT topic. `None` if it is not one of the cells.
     pub fn read_cell_topic(&self, topic: &str) -> Option<CellTopic> {
         CellTopic::parse(self.strip(topic)?)

@@ -81,10 +81,10 @@ impl Core {
     /// Opens or closes the connection as the state calls for, and does what is due on it.
     pub(in crate::core) fn adjust_source(&mut self) {
         let login = self.source_login();
-        if let Some(login) = login.clone().filter(|login| *login != self.publisher.desk.login) {
+        if let Some(login) = login.clone().filter(|login| *login != self.publisher.stored_draft.login) {
             self.close_source();
-            self.publisher.desk.login = login;
-            self.publisher.desk.is_source = None;
+            self.publisher.stored_draft.login = login;
+            self.publisher.stored_draft.is_source = None;
             self.publisher.notices.clear();
             self.publisher.districts.clear();
             self.publisher.clocks = None;
@@ -102,7 +102,7 @@ impl Core {
     pub(in crate::core) fn ask_for_role_again(&mut self) {
         self.close_source();
         self.publisher.connection.has_given_up = false;
-        self.publisher.desk.is_source.take_if(|is_source| !*is_source);
+        self.publisher.stored_draft.is_source.take_if(|is_source| !*is_source);
     }
 
     /// What was sent on it and not answered may have arrived or not. It is not sent again.
@@ -125,7 +125,7 @@ impl Core {
         }
         match input {
             Input::Reply(reply) | Input::Replayed(reply) => self.handle_source_reply(reply),
-            Input::Dropped(reason) if connection.is_asking() => self.finish_asking(Err(sentence(reason))),
+            Input::Dropped(reason) if connection.is_asking() => self.fail_request(sentence(reason)),
             Input::Dropped(_) | Input::Disconnected(Failure::Refused(_)) => self.handle_no_source(),
             Input::Disconnected(_) => self.lose_backend(),
             _ => {}
@@ -157,7 +157,7 @@ impl Core {
             self.client_connection(),
             Some(ClientConnection::Online | ClientConnection::Down(Failure::Refused(_)))
         );
-        match publisher.desk.is_source {
+        match publisher.stored_draft.is_source {
             Some(true) => publisher.connection.is_asking() || (publisher.is_open && self.device.is_visible),
             Some(false) => false,
             None => self.device.is_visible && has_login_worked && !publisher.connection.has_given_up,
@@ -194,9 +194,9 @@ impl Core {
                 connection.list_at = Some(self.now);
             }
             Reply::Offline => self.lose_backend(),
-            Reply::Receipt(receipt) if Some(&receipt.reference) == asked.as_ref() => self.finish_asking(Ok(())),
+            Reply::Receipt(receipt) if Some(&receipt.reference) == asked.as_ref() => self.complete_request(),
             Reply::Refusal(refusal) if asked.is_some() && refusal.reference == asked => {
-                self.finish_asking(Err(sentence(refusal)));
+                self.fail_request(sentence(refusal));
             }
             Reply::Refusal(refusal) if listed.is_some() && refusal.reference == listed => {
                 tracing::debug!(refusal.code, "the backend gives no list");
@@ -208,20 +208,26 @@ impl Core {
         }
     }
 
-    fn finish_asking(&mut self, outcome: Result<(), String>) {
+    fn fail_request(&mut self, problem: String) {
+        if self.publisher.connection.asking.take().is_some() {
+            self.publisher.progress = Progress::Failed(problem);
+            self.publisher.connection.list_at = Some(self.now);
+        }
+    }
+
+    fn complete_request(&mut self) {
         let Some(Asking { purpose, .. }) = self.publisher.connection.asking.take() else { return };
-        if outcome.is_ok() && purpose != Purpose::Withdraw {
-            let topic = self.publisher.desk.composition.fields.topic.clone();
+        if purpose != Purpose::Withdraw {
+            let topic = self.publisher.stored_draft.composition.fields.topic.clone();
             self.replace_draft(Composition::default());
-            self.publisher.desk.composition.fields.topic = topic;
+            self.publisher.stored_draft.composition.fields.topic = topic;
         }
         let done = match purpose {
             Purpose::Publish => "publish-done",
             Purpose::Schedule => "publish-scheduled",
             Purpose::Withdraw => "publish-withdrawn",
         };
-        self.publisher.progress =
-            outcome.map_or_else(Progress::Failed, |()| Progress::Done(self.words().say(done).into()));
+        self.publisher.progress = Progress::Done(self.words().say(done).into());
         self.publisher.connection.list_at = Some(self.now);
     }
 
@@ -237,7 +243,9 @@ impl Core {
 
     /// It is the role that was refused only if the same login works for the client.
     fn handle_no_source(&mut self) {
-        if self.client_connection() == Some(&ClientConnection::Online) && self.publisher.desk.is_source.is_none() {
+        if self.client_connection() == Some(&ClientConnection::Online)
+            && self.publisher.stored_draft.is_source.is_none()
+        {
             self.set_role(false);
         }
         self.publisher.connection.has_given_up = true;
@@ -280,7 +288,7 @@ impl Core {
     }
 
     fn set_role(&mut self, is_source: bool) {
-        if self.publisher.desk.is_source.replace(is_source) != Some(is_source) {
+        if self.publisher.stored_draft.is_source.replace(is_source) != Some(is_source) {
             tracing::debug!(is_source, "the login's role is known");
             self.publisher.store_at = Some(self.now);
         }

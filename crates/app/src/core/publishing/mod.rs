@@ -13,15 +13,15 @@ use rand::Rng;
 use self::connection::{Connection, Purpose};
 use super::{Awaited, Core};
 use crate::draft::{self, Area, Composition};
-use crate::stored::Desk;
-use crate::{CommandError, Effect, ReadRegion, SourceEffect, cards};
+use crate::stored::StoredDraft;
+use crate::{CommandError, DriverError, Effect, ReadRegion, SourceEffect, cards};
 
 /// A draft is stored this long after a change, so that typing does not write its region at each letter.
 const STORE_DELAY: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 pub(super) struct Publisher {
-    pub desk: Desk,
+    pub stored_draft: StoredDraft,
     store_at: Option<Time>,
     generation: u32,
     /// Whether the screen is.
@@ -66,17 +66,17 @@ impl Core {
         Ok(())
     }
 
-    pub(super) fn handle_region(&mut self, outcome: Result<ReadRegion, String>) {
+    pub(super) fn handle_region(&mut self, outcome: Result<ReadRegion, DriverError>) {
         let Some(name) = self.publisher.loading.take() else { return };
         match outcome {
             Ok(file) => self.change_draft().area = Area::File { name, region: file.region, notes: file.notes },
-            Err(problem) => self.publisher.file_problem = Some(problem),
+            Err(error) => self.publisher.file_problem = Some(error.to_string()),
         }
     }
 
     pub(super) fn store_draft_if_due(&mut self) {
         if self.publisher.store_at.take_if(|due| *due <= self.now).is_some() {
-            self.commit(vec![self.publisher.desk.write()], Awaited::Draft);
+            self.commit(vec![self.publisher.stored_draft.write()], Awaited::Draft);
         }
     }
 
@@ -85,13 +85,14 @@ impl Core {
     }
 
     pub(super) fn may_publish(&self) -> bool {
-        self.publisher.desk.is_source == Some(true) && self.source_login() == Some(self.publisher.desk.login.clone())
+        self.publisher.stored_draft.is_source == Some(true)
+            && self.source_login() == Some(self.publisher.stored_draft.login.clone())
     }
 
     /// The screen while it is open, and the regions of its cards by their keys.
     pub(super) fn publishing(&self) -> Option<(Publishing, HashMap<String, Region>)> {
         let publisher = Some(&self.publisher).filter(|publisher| publisher.is_open && self.may_publish())?;
-        let composition = &publisher.desk.composition;
+        let composition = &publisher.stored_draft.composition;
         let now = self.server_time();
         let on_our_clock = |time: Time| self.now + time.since(now);
         let mut regions = HashMap::new();
@@ -145,7 +146,7 @@ impl Core {
         let composition = self.change_draft();
         composition.fields = fields;
         composition.id.get_or_insert(new_id);
-        let notice = self.publisher.desk.composition.notice(self.server_time())?;
+        let notice = self.publisher.stored_draft.composition.notice(self.server_time())?;
         let source = self.ready_source()?;
         self.publisher.store_at = Some(self.now);
         self.store_draft_if_due();
@@ -165,7 +166,7 @@ impl Core {
         self.publisher.progress = Progress::Idle;
         self.publisher.file_problem = None;
         self.publisher.store_at.get_or_insert(self.now + STORE_DELAY);
-        &mut self.publisher.desk.composition
+        &mut self.publisher.stored_draft.composition
     }
 
     fn ready_source(&self) -> Result<Id, CommandError> {

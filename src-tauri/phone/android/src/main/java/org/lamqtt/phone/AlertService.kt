@@ -6,7 +6,7 @@ import android.content.pm.ServiceInfo
 import android.os.Build
 import android.os.IBinder
 
-/** The foreground service that keeps the core running with no window. [Keeper] says when, and of which type. */
+/** The foreground service that keeps the core running with no window. [ServiceController] starts and stops it. */
 class AlertService : Service() {
     private var lastStartId: Int = 0
 
@@ -20,11 +20,11 @@ class AlertService : Service() {
     ): Int {
         lastStartId = startId
         phone.start()
-        phone.keeper.onServiceStarted(this)
+        phone.serviceController.onServiceStarted(this)
         return START_STICKY
     }
 
-    override fun onDestroy(): Unit = phone.keeper.onServiceDestroyed(this)
+    override fun onDestroy(): Unit = phone.serviceController.onServiceDestroyed(this)
 
     /** Returns whether Android allowed it. */
     fun enterForeground(background: Background): Boolean {

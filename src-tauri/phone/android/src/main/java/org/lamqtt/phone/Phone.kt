@@ -14,7 +14,7 @@ class Phone(
     val permissions: Permissions = Permissions(context)
     val prompter: Prompter = Prompter(permissions, ::refresh)
     private val notifier: Notifier = Notifier(context)
-    val keeper: Keeper = Keeper(context, permissions, ::reportRunning)
+    val serviceController: ServiceController = ServiceController(context, permissions, ::reportRunning)
     private val waker: Waker = Waker(context)
     private val tracker: Tracker = Tracker(context, permissions, ::reportFix)
     private val vault: Vault = Vault(context)
@@ -39,7 +39,7 @@ class Phone(
     fun resume() {
         if (keeper.wanted == Background.Off) return
         start()
-        keeper.resume()
+        serviceController.resume()
     }
 
     fun onAlarm() {
@@ -85,7 +85,7 @@ class Phone(
             "Share" -> share(context, request.getString("text"))
             "Locate" -> tracker.start(Sampling(request.getLong("interval_ms"), request.getBoolean("precise")))
             "StopLocating" -> tracker.stop()
-            "KeepRunning" -> keeper.keep(Background.valueOf(request.getString("background")))
+            "KeepRunning" -> serviceController.keep(Background.valueOf(request.getString("background")))
             "WakeAfter" -> waker.wakeAfter(request.getLong("ms"))
             "CancelWake" -> waker.cancel()
             "StayAwake" -> waker.stayAwake(request.getLong("ms"))

@@ -12,7 +12,7 @@ class RestartReceiver : BroadcastReceiver() {
     ) {
         if (intent.action != Intent.ACTION_BOOT_COMPLETED && intent.action != Intent.ACTION_MY_PACKAGE_REPLACED) return
         // Android has taken any earlier warning away.
-        context.phone.keeper.clearWarning()
+        context.phone.serviceController.clearWarning()
         context.phone.resume()
     }
 }

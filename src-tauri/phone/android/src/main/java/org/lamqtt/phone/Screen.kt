@@ -33,7 +33,7 @@ class Screen(
 
     override fun onActivityResumed(activity: Activity) {
         phone.refresh()
-        phone.keeper.resume()
+        phone.serviceController.resume()
         phone.prompter.askNext()
     }
 
@@ -53,7 +53,7 @@ class Screen(
 
     private fun reportVisibility() {
         val isVisible = startedActivities > 0
-        phone.keeper.isOnScreen = isVisible
+        phone.serviceController.isOnScreen = isVisible
         Core.send("Visible", "visible" to isVisible)
     }
 

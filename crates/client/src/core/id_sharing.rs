@@ -4,11 +4,11 @@ use lamqtt_protocol::Time;
 use rand::Rng;
 
 use super::Core;
-use crate::Event;
+use crate::ClientEvent;
 
 /// What is known of them since the last announcement.
 #[derive(PartialEq)]
-pub(super) enum Company {
+pub(super) enum IdSharing {
     Unknown,
     /// There was such an answer before the first of our own.
     Suspected,
@@ -20,31 +20,31 @@ pub(super) enum Company {
 impl Core {
     /// Another client has this id, and has ended our subscriptions. It may keep the id, since we can be a device of it.
     pub(super) fn handle_other_client(&mut self, now: Time) {
-        match self.company {
+        match self.id_sharing {
             // It may be for an earlier launch, or for a client that we have yet to displace.
-            Company::Unknown | Company::Suspected => self.company = Company::Suspected,
-            Company::Alone if self.is_backend_confirming && self.alias.device().is_none() => {
+            IdSharing::Unknown | IdSharing::Suspected => self.id_sharing = IdSharing::Suspected,
+            IdSharing::Alone if self.is_backend_confirming && self.alias.device().is_none() => {
                 let device = format!("{:08x}", self.rng.next_u32()).parse().expect("hex digits are an id");
                 self.alias = self.alias.on_device(&device);
                 tracing::info!("another client has the same id, so this one goes on as a device of it");
                 self.announce(now);
             }
-            Company::Alone => {
-                self.company = Company::Shared;
-                self.events.push_back(Event::SharedId);
+            IdSharing::Alone => {
+                self.id_sharing = IdSharing::Shared;
+                self.events.push_back(ClientEvent::SharedId);
             }
-            Company::Shared => {}
+            IdSharing::Shared => {}
         }
     }
 
     /// What comes from here on follows our announcement.
     pub(super) fn handle_own_answer(&mut self) {
-        if self.company == Company::Suspected {
+        if self.id_sharing == IdSharing::Suspected {
             // The other's last report may have come after ours.
             self.veil.report_again();
         }
-        if self.company != Company::Shared {
-            self.company = Company::Alone;
+        if self.id_sharing != IdSharing::Shared {
+            self.id_sharing = IdSharing::Alone;
         }
     }
 }

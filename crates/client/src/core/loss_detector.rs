@@ -16,7 +16,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(20);
 const MOST_REPAIRS: u8 = 3;
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct LossDetector {
     /// The backend's count at its last answer, and how many have come since.
     count: Option<u32>,
     received: u32,
@@ -29,7 +29,7 @@ pub(super) struct Tally {
     repairs: u8,
 }
 
-impl Tally {
+impl LossDetector {
     pub fn handle_message(&mut self, now: Time) {
         self.received = self.received.saturating_add(1);
         self.unchecked = self.unchecked.saturating_add(1);

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use lamqtt_link::{Broker, Event, Link, Message, Options};
-use lamqtt_protocol::{CellFilter, Id, Namespace, Request};
+use lamqtt_link::{Broker, Link, LinkEvent, Message, Options};
+use lamqtt_protocol::{Id, Namespace, Request};
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until};
 
-use crate::gate::Gate;
+use crate::request_buffer::RequestBuffer;
 use crate::{Input, Listen, Wire};
 
 /// Each ping wakes a phone's radio. Mobile networks commonly drop a connection after 5 idle minutes.
@@ -33,18 +33,18 @@ enum Tag {
     Other,
 }
 
-pub(crate) struct Bridge {
+pub(crate) struct MqttTask {
     broker: Broker,
     namespace: Namespace,
     mc: Id,
     role: Role,
     link: Link<Tag>,
-    gate: Gate,
+    request_buffer: RequestBuffer,
     status_due: Option<Instant>,
     is_forgotten: bool,
 }
 
-impl Bridge {
+impl MqttTask {
     pub fn connect(broker: Broker, namespace: Namespace, mc: Id, role: Role) -> Self {
         let filters = match role {
             Role::Reporter => namespace.client_filters(&mc),
@@ -54,7 +54,16 @@ impl Bridge {
         options.keep_alive = KEEP_ALIVE;
         options.reliable = role == Role::Reporter;
         let link = Link::start(options);
-        Self { broker, namespace, mc, role, link, gate: Gate::default(), status_due: None, is_forgotten: false }
+        Self {
+            broker,
+            namespace,
+            mc,
+            role,
+            link,
+            request_buffer: RequestBuffer::default(),
+            status_due: None,
+            is_forgotten: false,
+        }
     }
 
     /// Runs until the client is gone. Returns whether the broker accepted a `forget`.
@@ -72,7 +81,7 @@ impl Bridge {
                 },
                 () = sleep_until(self.status_due.unwrap_or_else(Instant::now)), if self.status_due.is_some() => {
                     self.status_due = None;
-                    self.gate.handle_silence();
+                    self.request_buffer.handle_silence();
                 }
                 Some(command) = commands.recv() => {
                     // They were sent before it.
@@ -96,16 +105,17 @@ impl Bridge {
         if let Request::Subscribe(subscription) = &request {
             self.mc = subscription.mc.clone();
         }
-        self.gate.push(request);
+        self.request_buffer.push(request);
     }
 
     fn handle_command(&mut self, command: Command) {
-        let with_prefix = |filters: Vec<CellFilter>| filters.iter().map(|it| self.namespace.cell_topic(it)).collect();
         match command {
             Command::Probe => self.link.probe(),
             Command::Reconnect => self.link.reconnect(),
-            Command::Listen(Listen::Subscribe(filters)) => self.link.subscribe(with_prefix(filters)),
-            Command::Listen(Listen::Unsubscribe(filters)) => self.link.unsubscribe(with_prefix(filters)),
+            Command::Listen(Listen::Subscribe(filters)) => self.link.subscribe(self.namespace.cell_filters(&filters)),
+            Command::Listen(Listen::Unsubscribe(filters)) => {
+                self.link.unsubscribe(self.namespace.cell_filters(&filters))
+            }
             Command::Listen(Listen::Begin) => self.change_role(Role::Listener),
             Command::Listen(Listen::End) => self.change_role(Role::Reporter),
         }
@@ -121,45 +131,45 @@ impl Bridge {
     fn close(&mut self) {
         // The next launch will not know this device's name.
         if self.mc.device().is_some() && self.role == Role::Reporter {
-            self.gate.push(Request::Forget(self.mc.clone()));
+            self.request_buffer.push(Request::Forget(self.mc.clone()));
         }
-        self.gate.close();
+        self.request_buffer.close();
         self.publish_all();
         self.link.close();
     }
 
-    fn handle_event(&mut self, event: Event<Tag>) -> Option<Input> {
+    fn handle_event(&mut self, event: LinkEvent<Tag>) -> Option<Input> {
         let input = match event {
-            Event::Up => {
-                self.status_due = Some(Instant::now() + Gate::STATUS_WAIT);
+            LinkEvent::Up => {
+                self.status_due = Some(Instant::now() + RequestBuffer::STATUS_WAIT);
                 Input::Connected
             }
-            Event::Down(failure) => {
+            LinkEvent::Down(failure) => {
                 self.status_due = None;
                 Input::Disconnected(failure)
             }
             // Under a login that may only listen, the backend has nothing to forget.
-            Event::Dropped(Tag::Forget, _) if self.role == Role::Listener => {
+            LinkEvent::Dropped(Tag::Forget, _) if self.role == Role::Listener => {
                 self.is_forgotten = true;
                 return None;
             }
-            Event::Accepted(Tag::Forget) => {
+            LinkEvent::Accepted(Tag::Forget) => {
                 self.is_forgotten = true;
                 return None;
             }
-            Event::Dropped(_, reason) => Input::Dropped(reason),
-            Event::Received(message, _) => Input::from_message(&message, &self.namespace, &self.mc)?,
-            Event::Granted(filter) => Input::from_grant(&filter, &self.namespace)?,
-            Event::Refused(filter) => Input::from_refusal(&filter, &self.namespace)?,
+            LinkEvent::Dropped(_, reason) => Input::Dropped(reason),
+            LinkEvent::Received(message, _) => Input::from_message(&message, &self.namespace, &self.mc)?,
+            LinkEvent::Granted(filter) => Input::from_grant(&filter, &self.namespace)?,
+            LinkEvent::Refused(filter) => Input::from_refusal(&filter, &self.namespace)?,
             _ => return None,
         };
-        self.gate.handle_input(&input);
+        self.request_buffer.handle_input(&input);
         Some(input)
     }
 
     /// All at QoS 1: brokers keep the order only within one QoS, and an area is not repeated for minutes.
     fn publish_all(&mut self) {
-        while let Some(request) = self.gate.poll() {
+        while let Some(request) = self.request_buffer.poll() {
             let (topic, payload) = self.namespace.encode_request(&request, None);
             let is_forget = matches!(&request, Request::Forget(mc) if mc.device().is_none());
             self.link.publish(Message::new(topic, payload), if is_forget { Tag::Forget } else { Tag::Other });

@@ -12,7 +12,7 @@ use crate::Input;
 
 /// For the transports of our own drivers.
 #[derive(Default)]
-pub struct Gate {
+pub struct RequestBuffer {
     backend: Backend,
     waiting: VecDeque<Request>,
 }
@@ -26,7 +26,7 @@ enum Backend {
     Online,
 }
 
-impl Gate {
+impl RequestBuffer {
     /// How long after a connection is made the status may take.
     pub const STATUS_WAIT: Duration = Duration::from_secs(2);
 

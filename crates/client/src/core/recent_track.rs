@@ -12,7 +12,7 @@ const MOST_WAYS: usize = 128;
 /// A notice can only come once a report has asked for it, and by then the user may have passed through. So the ways
 /// that led up to a new report are kept until its answer must be here.
 #[derive(Default)]
-pub(super) struct Trail {
+pub(super) struct RecentTrack {
     last: Option<(Fix, Time)>,
     /// With the time at which each ended.
     ways: VecDeque<(Way, Time)>,
@@ -22,7 +22,7 @@ pub(super) struct Trail {
     awaited: VecDeque<(Time, Time)>,
 }
 
-impl Trail {
+impl RecentTrack {
     /// Returns the way that led to `fix`, if it is known.
     pub fn advance(&mut self, fix: Option<Fix>, now: Time) -> Option<Way> {
         let previous = std::mem::replace(&mut self.last, fix.map(|fix| (fix, now)));

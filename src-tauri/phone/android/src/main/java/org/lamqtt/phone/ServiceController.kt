@@ -7,11 +7,12 @@ import android.content.SharedPreferences
 import android.os.Build
 
 /** Runs as much of the service that the core wants as Android allows, and tells the user when that is less. */
-class Keeper(
+class ServiceController(
     private val context: Context,
     private val permissions: Permissions,
     private val onChange: (Background) -> Unit,
 ) {
+    // The file keeps its name, so that an update finds what is stored.
     private val stored: SharedPreferences by lazy { context.getSharedPreferences("keeper", Context.MODE_PRIVATE) }
     private val status: StatusNotifications = StatusNotifications(context)
     private var service: AlertService? = null

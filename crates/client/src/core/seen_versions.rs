@@ -13,7 +13,7 @@ const MOST_NAMES: usize = 4_096;
 
 /// The newest that was heard of each name lately.
 #[derive(Default)]
-pub(super) struct Newest {
+pub(super) struct SeenVersions {
     heard: BTreeMap<Name, Heard>,
 }
 
@@ -24,7 +24,7 @@ struct Heard {
     time: Time,
 }
 
-impl Newest {
+impl SeenVersions {
     /// The backend may be one that has lost its data, and has started `seq` again.
     pub fn forget(&mut self) {
         self.heard.clear();
