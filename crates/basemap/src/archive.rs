@@ -1,13 +1,11 @@
 //! Maps in a PMTiles file, on this device or on a server.
 
 use nearcast_view::map::LatLon;
-use pmtiles::{
-    AsyncBackend, AsyncPmTilesReader, BackendResponse, Compression, HashMapCache, Header, PmtResult, TileCoord,
-    TileType,
-};
+use pmtiles::{AsyncBackend, AsyncPmTilesReader, Compression, HashMapCache, Header, TileCoord, TileType};
 
 use crate::about::{About, Kind, credits};
-use crate::{LARGEST_TILE, SourceError, Square};
+use crate::bounded::Bounded;
+use crate::{SourceError, Square};
 
 /// A map that is wider or higher than this many degrees is of no one town.
 const LARGEST_TOWN: f64 = 3.0;
@@ -19,13 +17,10 @@ pub struct Archive<B> {
     pub about: About,
 }
 
-/// Refuses to read what a damaged directory says is huge.
-struct Bounded<B>(B);
-
 impl<B: AsyncBackend + Send + Sync> Archive<B> {
     /// Reads its header.
     pub async fn open(backend: B) -> Result<Self, SourceError> {
-        let reader = AsyncPmTilesReader::try_from_cached_source(Bounded(backend), HashMapCache::default()).await?;
+        let reader = AsyncPmTilesReader::try_from_cached_source(Bounded::new(backend), HashMapCache::default()).await?;
         let header = reader.get_header();
         let kind = match header.tile_type {
             TileType::Mvt => Kind::Vector,
@@ -53,20 +48,12 @@ fn town(header: &Header) -> Option<LatLon> {
     let lats = header.min_latitude..header.max_latitude;
     let lons = header.min_longitude..header.max_longitude;
     let is_town = [&lats, &lons].iter().all(|range| !range.is_empty() && range.end - range.start < LARGEST_TOWN);
-    if !is_town || lats.start < -85.0 || lats.end > 85.0 {
+    let is_on_map = lats.start >= -85.0 && lats.end <= 85.0 && lons.start >= -180.0 && lons.end <= 180.0;
+    if !is_town || !is_on_map {
         return None;
     }
     if lats.contains(&header.center_latitude) && lons.contains(&header.center_longitude) {
         return Some(LatLon { lat: header.center_latitude, lon: header.center_longitude });
     }
     Some(LatLon { lat: lats.start.midpoint(lats.end), lon: lons.start.midpoint(lons.end) })
-}
-
-impl<B: AsyncBackend + Send + Sync> AsyncBackend for Bounded<B> {
-    async fn read(&self, offset: u64, length: usize) -> PmtResult<BackendResponse> {
-        if length > LARGEST_TILE {
-            return Err(pmtiles::PmtError::InvalidEntry);
-        }
-        self.0.read(offset, length).await
-    }
 }

@@ -5,6 +5,7 @@
 mod about;
 mod address;
 mod archive;
+mod bounded;
 mod decode;
 mod draw;
 mod names;
