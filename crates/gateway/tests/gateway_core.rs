@@ -135,27 +135,6 @@ fn no_buffer_grows_while_its_side_does_not_read() {
     }
 }
 
-fn samples(level: Level) -> Vec<Draft> {
-    let glp = |packet: Draft| match level {
-        V5 => packet.at(HOME).user("gpl_circleDynamic", "1;m;1;500").user("gpl_rectangleStatic", "2;m;0;44;11;9;9"),
-        _ => packet,
-    };
-    vec![
-        glp(level.connect("a").will("w", "x").login("lbs", "pw")).located(HOME),
-        glp(level.subscribe("news/#", 1)).located(HOME),
-        glp(level.unsubscribe("news/#")),
-        glp(level.publish("news", "x", 2)),
-        glp(level.publish("position", "44.49,11.34", 1)),
-        level.publish("news", "x", 1).located(AWAY),
-        level.publish("$/SYS/MQTT/a", "dynamic;-500,-500;500,-500;0,500", 1),
-        level.publish("$/SYS/MQTT/b", "static;44,11;45,11;45,12", 0),
-        level.publish("CHANGE", "a,news/#,other,,more", 3),
-        bare(0xC0, &[]).at(HOME),
-        bare(0x62, &[0, 1]).located(HOME),
-        bare(0x90, &[255, 255, 0, 0x87]),
-    ]
-}
-
 #[test]
 fn mutated_packets_never_panic_and_mean_the_same_however_they_are_cut() {
     let rounds: usize = std::env::var("FUZZ_ROUNDS").map_or(5_000, |rounds| rounds.parse().unwrap());
@@ -164,7 +143,7 @@ fn mutated_packets_never_panic_and_mean_the_same_however_they_are_cut() {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (state >> 33) as usize % limit
     };
-    let samples = [samples(V3), samples(V5)];
+    let samples = [V3, V5].map(|level| samples(level, HOME, AWAY));
     let mut faults = 0;
     for round in 0..rounds {
         let samples = &samples[round % 2];

@@ -100,6 +100,28 @@ impl Draft {
     }
 }
 
+/// A CONNECT, a SUBSCRIBE, and then one packet of each further kind, for fuzzers to start from.
+pub fn samples(level: Level, home: At, away: At) -> Vec<Draft> {
+    let glp = |packet: Draft| match level {
+        V5 => packet.at(home).user("gpl_circleDynamic", "1;m;1;500").user("gpl_rectangleStatic", "2;m;0;44;11;9;9"),
+        _ => packet,
+    };
+    vec![
+        glp(level.connect("a").will("w", "x").login("lbs", "pw")).located(home),
+        glp(level.subscribe("news/#", 1)).located(home),
+        glp(level.unsubscribe("news/#")),
+        glp(level.publish("news", "x", 2)),
+        glp(level.publish("position", "44.49,11.34", 1)),
+        level.publish("news", "x", 1).located(away),
+        level.publish("$/SYS/MQTT/a", "dynamic;-500,-500;500,-500;0,500", 1),
+        level.publish("$/SYS/MQTT/b", "static;44,11;45,11;45,12", 0),
+        level.publish("CHANGE", "a,news/#,other,,more", 3),
+        bare(0xC0, &[]).at(home),
+        bare(0x62, &[0, 1]).located(home),
+        bare(0x90, &[255, 255, 0, 0x87]),
+    ]
+}
+
 fn text(text: &str) -> Vec<u8> {
     [&(text.len() as u16).to_be_bytes(), text.as_bytes()].concat()
 }
