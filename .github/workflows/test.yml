@@ -20,6 +20,8 @@ jobs:
       options: --init --shm-size 2g
     steps:
       - uses: actions/checkout@v4
-      - name: Install micromamba, which fetches the tools that Debian lacks
-        uses: mamba-org/setup-micromamba@v2
+        with:
+          # The libraries are compared with the released commit.
+          fetch-depth: 0
+      - run: git config --global --add safe.directory "$PWD"
       - run: ./x test

@@ -1,6 +1,6 @@
 //! The two ways to a server: an invitation link, or its address and login.
 
-use nearcast_view::{Command, Login, Server};
+use nearcast_view::{Command, Login, Problem, Server};
 use yew::prelude::*;
 
 use crate::shell::use_form;
@@ -63,12 +63,11 @@ pub fn ServerForm(Props { server, has_password, has_identity, is_page }: &Props)
             let change = change.clone();
             sender.run(async move {
                 if file.size() > LARGEST_PEM {
-                    return Err(fill("pem-too-large", "name", file.name()));
+                    return Err(Problem(fill("pem-too-large", "name", file.name())));
                 }
-                gloo::file::futures::read_as_text(&file)
-                    .await
-                    .map(|pem| change.emit(pem))
-                    .map_err(|error| error.to_string())
+                let pem = gloo::file::futures::read_as_text(&file).await?;
+                change.emit(pem);
+                Ok(())
             });
         });
         html! {

@@ -1,10 +1,11 @@
 //! `cargo xtask test`, its quick part `check`, and `advisories`.
 
 use crate::process::{Result, cargo, command, files, output, root, run};
-use crate::toolchain::{Toolchain, WASM, install_tool};
-use crate::{NATIVE, android, phones, prepare_app, pure_tests, system};
+use crate::progress::step;
+use crate::toolchain::{Toolchain, WASM, prebuilt_tool};
+use crate::{NATIVE, android, conda, features, page, phones, prepare_app, pure_tests, semver, system, test_programs};
 
-const CARGO_DENY: &str = "0.22.2";
+const CARGO_DENY: &str = "0.19.0";
 const CPPCHECK: &str = "--quiet --language=c++ --enable=warning,style,performance,portability --error-exitcode=1";
 const STYLELINT: [&str; 2] = ["stylelint@16.26.1", "stylelint-config-recommended@17.0.0"];
 const SCRIPT_CHECKERS: [&str; 3] = ["eslint@9.39.1", "@eslint/js@9.39.1", "typescript@5.9.3"];
@@ -24,24 +25,19 @@ pub fn quick() -> Result {
 
 pub fn all() -> Result {
     check_format()?;
-    system::install(system::TEST_PARTS)?;
+    step("Installing servers and browsers", 3, || system::install(&[system::COMPILER, system::TEST_PARTS].concat()))?;
+    let baseline = semver::Baseline::prepare()?;
     let wasm = prepare_app()?;
-    lint_native()?;
-    run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui"]))?;
-    run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui", "--features", "browser"]))?;
-    run(&mut wasm.clippy(WASM, &["--package", "nearcast-map-worker"]))?;
-    lint_scripts()?;
-    lint_styles()?;
-    system::provide("shellcheck", "shellcheck")?;
-    run(command("shellcheck").args(["x", ".ci/run", "packaging/postinst"]))?;
-    system::provide("cppcheck", "cppcheck")?;
-    run(command("cppcheck").args(CPPCHECK.split(' ')).arg("examples/esp32_temperature/esp32_temperature.ino"))?;
-    cargo_deny(&["licenses", "bans", "sources"])?;
-    phones::type_check()?;
-    phones::lint_workflow()?;
+    features::check()?;
+    step("Running Clippy for this machine", 4, lint_native)?;
+    step("Running Clippy for wasm and both phones", 5, || lint_other_targets(&wasm))?;
+    step("Running the other linters", 2, lint_the_rest)?;
+    let programs = step("Building the tests", 10, || test_programs::build(&[]))?;
+    step("Testing the Android code", 6, || android::test(&[]))?;
+    step("Comparing the libraries with their release", 6, || baseline.check())?;
+    step("Running the examples in the docs", 2, || run(cargo("test --doc --no-fail-fast").args(NATIVE)))?;
     system::install_from_npm("axe", &["axe-core@4.14.1"])?;
-    android::test(&[])?;
-    run(cargo("test --no-fail-fast").args(NATIVE))
+    step("Running the tests", 12, || test_programs::run_all(&programs, &[]))
 }
 
 /// Not a part of [`all`]: it needs the network, and its result changes while the code does not.
@@ -62,9 +58,27 @@ fn lint_native() -> Result {
     run(cargo("clippy --all-targets").args(NATIVE).args(["--", "-D", "warnings"]))
 }
 
+fn lint_other_targets(wasm: &Toolchain) -> Result {
+    run(&mut wasm.clippy(WASM, &["--package", "nearcast-ui"]))?;
+    run(&mut wasm.clippy(WASM, &page::PACKAGES))?;
+    phones::type_check()
+}
+
+fn lint_the_rest() -> Result {
+    lint_scripts()?;
+    lint_styles()?;
+    conda::lint_script()?;
+    system::provide("shellcheck", "shellcheck")?;
+    run(command("shellcheck").args(["x", ".ci/run", "packaging/postinst", "xtask/rustdoc-json"]))?;
+    system::provide("cppcheck", "cppcheck")?;
+    run(command("cppcheck").args(CPPCHECK.split(' ')).arg("examples/esp32_temperature/esp32_temperature.ino"))?;
+    phones::lint_workflow()?;
+    cargo_deny(&["licenses", "bans", "sources"])
+}
+
 fn cargo_deny(checks: &[&str]) -> Result {
-    install_tool("cargo-deny", "cargo-deny", CARGO_DENY, &["--locked"])?;
-    run(command("cargo-deny").args(["--locked", "--workspace", "check"]).args(checks))
+    let program = prebuilt_tool("cargo-deny", CARGO_DENY)?;
+    run(command(program).args(["--locked", "--workspace", "check"]).args(checks))
 }
 
 fn lint_styles() -> Result {

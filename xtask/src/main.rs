@@ -2,18 +2,26 @@
 
 mod android;
 mod check;
+mod conda;
+mod demo;
 mod dev;
+mod features;
+mod fuzz;
 mod package;
 mod page;
 mod phones;
 mod process;
+mod progress;
 mod pure_tests;
+mod semver;
 mod system;
+mod test_programs;
 mod toolchain;
 
 use std::process::ExitCode;
 
-use crate::process::{Result, cargo, command, debug_program, root, run};
+use crate::process::{Result, cargo, run};
+use crate::progress::step;
 use crate::toolchain::Toolchain;
 
 const USAGE: &str = "Usage: cargo xtask TASK
@@ -23,6 +31,8 @@ const USAGE: &str = "Usage: cargo xtask TASK
   check         Check formatting, run Clippy, and run the tests of the crates that need no server or window
   test          Check formatting, run the linters, type-check for phones, and run all tests
   test-android  Run only the Android code, on a JVM; further arguments pick SDKs and classes, as in `35 RestartTest`
+  semver        Only compare the libraries' interfaces with the released ones
+  fuzz          Fuzz each parser for 3 minutes; further arguments pick a target and the seconds, as in `files 600`
   advisories    Look up the dependencies in the RustSec database
   build         Build lamqtt and nearcast for release, into target/release
   package       Build a .deb of each, into target/packages
@@ -38,11 +48,13 @@ const NATIVE: [&str; 4] = ["--locked", "--workspace", "--exclude", "nearcast-ui"
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let result = match arguments.split_first().map(|(task, rest)| (task.as_str(), rest)) {
-        Some(("demo", [])) => demo(),
+        Some(("demo", [])) => demo::start(),
         Some(("dev", rest)) => dev::serve(rest),
         Some(("check", [])) => check::quick(),
         Some(("test", [])) => check::all(),
         Some(("test-android", rest)) => prepare_app().and_then(|_| android::test(rest)),
+        Some(("semver", [])) => prepare_app().and_then(|_| semver::Baseline::prepare()?.check()),
+        Some(("fuzz", rest)) => fuzz::run_targets(rest),
         Some(("advisories", [])) => check::advisories(),
         Some(("build", [])) => build(),
         Some(("package", [])) => build().and_then(|()| package::all()),
@@ -64,30 +76,16 @@ fn main() -> ExitCode {
 }
 
 fn prepare_app() -> Result<Toolchain> {
-    system::install(&[system::COMPILER, system::WINDOW].concat())?;
+    step("Installing WebKit", 1, || system::install(&[system::COMPILER, system::WINDOW].concat()))?;
     let toolchain = Toolchain::for_wasm()?;
-    toolchain.build_ui()?;
-    page::build(&toolchain)?;
+    step("Building the window's UI", 3, || toolchain.build_ui())?;
+    step("Building the page", 3, || page::build(&toolchain))?;
     Ok(toolchain)
 }
 
 fn build() -> Result {
     prepare_app()?;
-    run(cargo("build --release --bin lamqtt --bin nearcast").args(NATIVE))
-}
-
-fn demo() -> Result {
-    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    if cfg!(target_os = "linux") && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") {
-        eprintln!("There is no display, so the walk is shown in this terminal and on a page, and not in the app.");
-        system::install(system::COMPILER)?;
-        page::build(&Toolchain::for_wasm()?)?;
-        return run(&mut cargo("run --locked --package lamqtt -- demo"));
-    }
-    prepare_app()?;
-    // xtask itself is left out, since Windows cannot replace a running program.
-    run(cargo("build --bin lamqtt --bin nearcast").args(NATIVE))?;
-    run(command(debug_program("lamqtt")).current_dir(root()).args(["demo", "--app"]).arg(debug_program("nearcast")))
+    step("Building for release", 25, || run(cargo("build --release --bin lamqtt --bin nearcast").args(NATIVE)))
 }
 
 fn bench() -> Result {

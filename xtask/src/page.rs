@@ -7,9 +7,11 @@ use crate::process::{Result, command, files, root, run, target};
 use crate::system;
 use crate::toolchain::{Toolchain, WASM, install_bindgen};
 
-/// Each package with its features, and the name of its files.
-const PROGRAMS: [(&str, &str, &str); 2] =
-    [("nearcast-ui", "browser", "nearcast"), ("nearcast-map-worker", "", "map-wasm")];
+/// Both in one build, so that they share their dependencies.
+pub const PACKAGES: [&str; 6] =
+    ["--package", "nearcast-ui", "--package", "nearcast-map-worker", "--features", "nearcast-ui/browser"];
+/// Each package, and the name of its files.
+const PROGRAMS: [(&str, &str); 2] = [("nearcast-ui", "nearcast"), ("nearcast-map-worker", "map-wasm")];
 /// In the order of `frontend/index.html`.
 const STYLES: [&str; 7] = ["base", "controls", "screens", "checks", "notices", "map", "publish"];
 const COPIES: [(&str, &str); 5] = [
@@ -35,10 +37,9 @@ pub fn build(toolchain: &Toolchain) -> Result {
 /// Puts the wasm and its bindings into `draft`.
 pub fn compile(toolchain: &Toolchain, draft: &Path) -> Result {
     install_bindgen()?;
-    for (package, features, name) in PROGRAMS {
-        let mut cargo = toolchain.command("cargo");
-        cargo.args(["build", "--locked", "--profile", "wasm", "--target", WASM]);
-        run(cargo.args(["--package", package, "--features", features]))?;
+    let mut cargo = toolchain.command("cargo");
+    run(cargo.args(["build", "--locked", "--profile", "wasm", "--target", WASM]).args(PACKAGES))?;
+    for (package, name) in PROGRAMS {
         let mut bindgen = command("wasm-bindgen");
         bindgen.args(["--target", "web", "--no-typescript", "--remove-name-section", "--out-name", name, "--out-dir"]);
         let wasm = target().join("cross").join(WASM).join("wasm").join(format!("{package}.wasm"));

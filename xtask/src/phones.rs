@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::conda;
 use crate::process::{Result, command, files, output, root, run};
-use crate::system;
 use crate::toolchain::{Toolchain, install_tool};
 
 const ACTIONLINT: &str = "1.7.12";
@@ -24,10 +24,7 @@ pub fn type_check() -> Result {
 
 /// The workflows run only on GitHub, so this is all the checking that they get elsewhere.
 pub fn lint_workflow() -> Result {
-    let actionlint = match output(command("actionlint").arg("--version")) {
-        Some(_) => "actionlint".into(),
-        None => system::install_from_conda("actionlint", ACTIONLINT)?.join("bin/actionlint"),
-    };
+    let actionlint = conda::install("actionlint", ACTIONLINT)?.join("bin/actionlint");
     run(command(actionlint).args(files(&root().join(".github/workflows"), "yml")?))?;
     run(command("shellcheck").args(files(&root().join(".github"), "sh")?))
 }

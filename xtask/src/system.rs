@@ -79,18 +79,3 @@ pub fn install_from_npm(name: &str, packages: &[&str]) -> Result<PathBuf> {
     }
     Ok(folder)
 }
-
-/// Installs from conda-forge what Debian lacks, and returns the folder that holds its `bin`.
-pub fn install_from_conda(package: &str, version: &str) -> Result<PathBuf> {
-    let prefix = tools().join(format!("{package}-{version}"));
-    if prefix.join("bin").exists() {
-        return Ok(prefix);
-    }
-    if output(command("micromamba").arg("--version")).is_none() {
-        return Err(format!("{package} {version} is missing: install it, or micromamba, which can fetch it").into());
-    }
-    let mut create = command("micromamba");
-    create.args(["create", "--quiet", "--yes", "--override-channels", "--channel", "conda-forge", "--prefix"]);
-    run(create.arg(&prefix).arg(format!("{package}={version}")))?;
-    Ok(prefix)
-}

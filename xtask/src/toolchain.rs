@@ -1,10 +1,11 @@
 //! Rust for other targets than this machine, and the tools that build the UI.
 
-use std::path::Path;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::process::{Result, cargo, command, output, path_with, root, run, target, tools};
-use crate::system;
+use crate::{conda, system};
 
 pub const WASM: &str = "wasm32-unknown-unknown";
 const TRUNK: &str = "0.21.14";
@@ -47,7 +48,7 @@ impl Toolchain {
     }
 
     /// A command that builds with this toolchain, in a target folder of its own.
-    pub fn command(&self, program: &str) -> Command {
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = command(program);
         command.env("CARGO_TARGET_DIR", target().join("cross"));
         if let Self::Debian { linker } = self {
@@ -66,11 +67,11 @@ impl Toolchain {
     }
 
     pub fn build_ui(&self) -> Result {
-        install_tool("trunk", "trunk", TRUNK, &["--locked"])?;
+        let trunk = prebuilt_tool("trunk", TRUNK)?;
         install_bindgen()?;
         // Trunk is told to stay offline, so that it downloads no tools of its own.
         run(&mut cargo("fetch --locked"))?;
-        run(self.command("trunk").current_dir(root().join("frontend")).args(["build", "--release"]))
+        run(self.command(trunk).current_dir(root().join("frontend")).args(["build", "--release"]))
     }
 }
 
@@ -82,17 +83,35 @@ pub fn install_bindgen() -> Result {
     install_tool("wasm-bindgen", "wasm-bindgen-cli", version, &[])
 }
 
+/// A Rust program, from conda-forge where that works, or else built from its crate of the same name.
+pub fn prebuilt_tool(program: &str, version: &str) -> Result<PathBuf> {
+    if is_at_hand(program, version) {
+        return Ok(program.into());
+    }
+    match conda::install(program, version) {
+        Ok(prefix) => return Ok(prefix.join("bin").join(program)),
+        Err(error) => eprintln!("{program} is built from its source, which takes minutes, since {error}"),
+    }
+    install_tool(program, program, version, &["--locked"])?;
+    Ok(program.into())
+}
+
 /// Builds `program` from `package`, unless this version of it is at hand. Unoptimised, which saves minutes.
 pub fn install_tool(program: &str, package: &str, version: &str, flags: &[&str]) -> Result {
-    if output(command(program).arg("--version")).is_some_and(|text| text.split_whitespace().any(|word| word == version))
-    {
+    if is_at_hand(program, version) {
         return Ok(());
     }
+    run(install_command(program, package, version).args(flags))
+}
+
+pub fn install_command(program: &str, package: &str, version: &str) -> Command {
     let mut install = cargo(&format!("install --debug --force {package}@{version} --bin {program}"));
-    run(install
-        .env_remove("CARGO_TARGET_DIR")
-        .env("CARGO_PROFILE_DEV_DEBUG", "false")
-        .args(flags)
-        .arg("--root")
-        .arg(tools()))
+    install.env_remove("CARGO_TARGET_DIR").env("CARGO_PROFILE_DEV_DEBUG", "false");
+    install.arg("--root").arg(tools());
+    install
+}
+
+pub fn is_at_hand(program: &str, version: &str) -> bool {
+    let text = output(command(program).arg("--version")).unwrap_or_default();
+    text.split_whitespace().any(|word| word == version)
 }

@@ -24,6 +24,10 @@ pub struct Client {
     runner: AbortOnDrop<Transport>,
 }
 
+// As in 0.1.0. The task behind `runner` is only awaited or aborted, so a panic cannot leave it half changed.
+impl std::panic::UnwindSafe for Client {}
+impl std::panic::RefUnwindSafe for Client {}
+
 impl Client {
     /// Starts connecting, and keeps trying. Must be called within a Tokio runtime.
     pub fn connect(broker: Broker, namespace: Namespace, config: Config) -> Self {

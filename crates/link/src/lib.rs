@@ -22,6 +22,7 @@ pub use self::message::Message;
 #[cfg(not(target_family = "wasm"))]
 pub use self::net::{Link, LinkEvent, Socket, Ticket, dial};
 // The name in 0.1.0. A type alias could be deprecated, but its variants cannot be imported.
+#[cfg(not(target_family = "wasm"))]
 #[doc(no_inline)]
 pub use self::net::LinkEvent as Event;
 pub use self::options::Options;

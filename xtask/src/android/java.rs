@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::process::{Result, command};
-use crate::system;
+use crate::{conda, system};
 
 /// Robolectric needs it from SDK 36 on.
 const OLDEST: u32 = 21;
@@ -25,7 +25,7 @@ impl Java {
         {
             return Ok(java);
         }
-        let prefix = system::install_from_conda("openjdk", &OLDEST.to_string())?;
+        let prefix = conda::install("openjdk", &OLDEST.to_string())?;
         Ok(Self { home: prefix.join("lib/jvm") })
     }
 
