@@ -37,7 +37,7 @@ class Phone(
 
     /** Brings alerts back in a process that the system has started without a window, if the user wants them. */
     fun resume() {
-        if (keeper.wanted == Background.Off) return
+        if (serviceController.wanted == Background.Off) return
         start()
         serviceController.resume()
     }
@@ -56,7 +56,7 @@ class Phone(
         for (permission in Permission.entries) {
             Core.send("Access", "permission" to permission.name, "access" to permissions.access(permission).name)
         }
-        reportRunning(keeper.running)
+        reportRunning(serviceController.running)
         tracker.chooseProviders()
     }
 
