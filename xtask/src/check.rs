@@ -25,19 +25,19 @@ pub fn quick() -> Result {
 
 pub fn all() -> Result {
     check_format()?;
-    step("Installing servers and browsers", 3, || system::install(&[system::COMPILER, system::TEST_PARTS].concat()))?;
+    step("Installing servers and browsers", 1, || system::install(&[system::COMPILER, system::TEST_PARTS].concat()))?;
     let baseline = semver::Baseline::prepare()?;
     let wasm = prepare_app()?;
     features::check()?;
-    step("Running Clippy for this machine", 4, lint_native)?;
-    step("Running Clippy for wasm and both phones", 5, || lint_other_targets(&wasm))?;
-    step("Running the other linters", 2, lint_the_rest)?;
-    let programs = step("Building the tests", 10, || test_programs::build(&[]))?;
-    step("Testing the Android code", 6, || android::test(&[]))?;
-    step("Comparing the libraries with their release", 6, || baseline.check())?;
-    step("Running the examples in the docs", 2, || run(cargo("test --doc --no-fail-fast").args(NATIVE)))?;
+    step("Running Clippy for this machine", 5, lint_native)?;
+    step("Running Clippy for wasm and both phones", 8, || lint_other_targets(&wasm))?;
+    step("Running the other linters", 4, lint_the_rest)?;
+    let programs = step("Building the tests", 12, || test_programs::build(&[]))?;
+    step("Testing the Android code", 5, || android::test(&[]))?;
+    step("Comparing the libraries with their release", 3, || baseline.check())?;
+    step("Running the examples in the docs", 1, || run(cargo("test --doc --no-fail-fast").args(NATIVE)))?;
     system::install_from_npm("axe", &["axe-core@4.14.1"])?;
-    step("Running the tests", 12, || test_programs::run_all(&programs, &[]))
+    step("Running the tests", 10, || test_programs::run_all(&programs, &[]))
 }
 
 /// Not a part of [`all`]: it needs the network, and its result changes while the code does not.

@@ -15,18 +15,18 @@ pub fn start() -> Result {
 
 /// It leaves out the page for browsers, which the window does not need.
 fn in_window() -> Result {
-    eprintln!("The demo is built from source: about 10 minutes the first time, on two cores, and seconds after that.");
+    eprintln!("The demo is built from source: about 12 minutes the first time, on two cores, and seconds after that.");
     step("Installing WebKit", 1, || system::install(&[system::COMPILER, system::WINDOW].concat()))?;
-    step("Building the window's UI", 3, || Toolchain::for_wasm()?.build_ui())?;
+    step("Building the window's UI", 4, || Toolchain::for_wasm()?.build_ui())?;
     // xtask itself is left out, since Windows cannot replace a running program.
-    step("Building the server and the app", 7, || run(cargo("build --bin lamqtt --bin nearcast").args(NATIVE)))?;
+    step("Building the server and the app", 8, || run(cargo("build --bin lamqtt --bin nearcast").args(NATIVE)))?;
     run(command(debug_program("lamqtt")).args(["demo", "--app"]).arg(debug_program("nearcast")))
 }
 
 fn in_terminal() -> Result {
     eprintln!("There is no display, so the walk is shown in this terminal and on a page, and not in the app.");
     system::install(system::COMPILER)?;
-    step("Building the page", 4, || page::build(&Toolchain::for_wasm()?))?;
+    step("Building the page", 5, || page::build(&Toolchain::for_wasm()?))?;
     step("Building the server", 5, || run(cargo("build --bin lamqtt").args(NATIVE)))?;
     run(command(debug_program("lamqtt")).arg("demo"))
 }

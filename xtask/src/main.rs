@@ -78,8 +78,8 @@ fn main() -> ExitCode {
 fn prepare_app() -> Result<Toolchain> {
     step("Installing WebKit", 1, || system::install(&[system::COMPILER, system::WINDOW].concat()))?;
     let toolchain = Toolchain::for_wasm()?;
-    step("Building the window's UI", 3, || toolchain.build_ui())?;
-    step("Building the page", 3, || page::build(&toolchain))?;
+    step("Building the window's UI", 4, || toolchain.build_ui())?;
+    step("Building the page", 2, || page::build(&toolchain))?;
     Ok(toolchain)
 }
 
