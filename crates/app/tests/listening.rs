@@ -187,11 +187,14 @@ fn what_was_withdrawn_while_it_was_away_is_gone_and_never_alerts() {
 #[test]
 fn a_notice_that_is_too_new_for_the_summaries_outlasts_a_replay_that_drops_it() {
     let mut world = listening();
+    world.publish(notice("earlier", "earlier", spot(5_000.0)));
+    world.wait(15);
+    // The summaries go out for this at once, and then not for a second.
+    world.withdraw("earlier");
     world.publish(notice("flood", "flood", spot(0.0)));
     world.kill();
     world.network.drops = 1;
     world.launch();
-    world.go(spot(0.0));
     assert_eq!(world.network.drops, 0);
     for _ in 0..30 {
         assert_eq!((world.held().len(), world.phone.tray.len()), (1, 1));
