@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use crate::NATIVE;
-use crate::process::{Result, cargo, command, root, run, target};
+use crate::process::{Result, cargo, command, output, root, run, target};
 use crate::toolchain::{install_command, is_at_hand};
 
 const TOOL: &str = "cargo-semver-checks";
@@ -157,9 +157,12 @@ impl Drop for Job {
 fn check_out_release() -> Result<PathBuf> {
     let source = folder().join(RELEASED);
     if !source.exists() {
+        if output(command("git").args(["rev-parse", "--is-shallow-repository"])).is_some_and(|answer| answer == "true")
+        {
+            run(command("git").args(["fetch", "--unshallow"]))?;
+        }
         let archive = folder().join("source.tar");
-        run(command("git").args(["archive", "--prefix=unpacking/", RELEASED, "--output"]).arg(&archive))
-            .map_err(|error| format!("{error}; a shallow clone needs `git fetch --unshallow`"))?;
+        run(command("git").args(["archive", "--prefix=unpacking/", RELEASED, "--output"]).arg(&archive))?;
         run(command("tar").current_dir(folder()).arg("-xf").arg(archive))?;
         fs::rename(folder().join("unpacking"), &source)?;
     }
