@@ -3,7 +3,7 @@
 use crate::process::{Result, cargo, command, debug_program, run};
 use crate::progress::step;
 use crate::toolchain::Toolchain;
-use crate::{NATIVE, page, system};
+use crate::{NATIVE, page, prepare_window, system};
 
 pub fn start() -> Result {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
@@ -16,8 +16,7 @@ pub fn start() -> Result {
 /// It leaves out the page for browsers, which the window does not need.
 fn in_window() -> Result {
     eprintln!("The demo is built from source: about 12 minutes the first time, on two cores, and seconds after that.");
-    step("Installing WebKit", 1, || system::install(&[system::COMPILER, system::WINDOW].concat()))?;
-    step("Building the window's UI", 4, || Toolchain::for_wasm()?.build_ui())?;
+    prepare_window()?;
     // xtask itself is left out, since Windows cannot replace a running program.
     step("Building the server and the app", 8, || run(cargo("build --bin lamqtt --bin nearcast").args(NATIVE)))?;
     run(command(debug_program("lamqtt")).args(["demo", "--app"]).arg(debug_program("nearcast")))

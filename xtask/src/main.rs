@@ -75,10 +75,16 @@ fn main() -> ExitCode {
     ExitCode::SUCCESS
 }
 
-fn prepare_app() -> Result<Toolchain> {
+fn prepare_window() -> Result<Toolchain> {
     step("Installing WebKit", 1, || system::install(&[system::COMPILER, system::WINDOW].concat()))?;
     let toolchain = Toolchain::for_wasm()?;
     step("Building the window's UI", 4, || toolchain.build_ui())?;
+    Ok(toolchain)
+}
+
+/// The window's UI, and the page for browsers.
+fn prepare_app() -> Result<Toolchain> {
+    let toolchain = prepare_window()?;
     step("Building the page", 2, || page::build(&toolchain))?;
     Ok(toolchain)
 }
