@@ -154,6 +154,8 @@ fn no_cells_clears_the_broker_and_a_listener_is_told() {
     wait_for("an empty broker", || retained(server.tools, &["LAMQTT/cells/#"]).is_empty().then_some(()));
     let error = fails(&mut server.lamqtt(&format!("watch {LISTEN} --at 44.49,11.34")));
     assert!(error.contains("publishes no cells"), "{error}");
+    let findings = succeeds(&mut server.lamqtt("doctor"));
+    assert!(findings.contains("note   listening    the backend publishes no cells"), "{findings}");
     wait_for_line(&library(&url(server.tools), "--mc a --topic parking"), "[parking] old");
 }
 
@@ -221,6 +223,24 @@ fn the_acl_for_mosquitto_has_the_same_rules() {
     // A login that could hear only some topics must not believe that it has them all.
     let error = fails(&mut server.lamqtt(&format!("watch {LISTEN} --at 44.49,11.34 --username bo --password secret")));
     assert!(error.contains("may not read the cells"), "{error}");
+}
+
+#[test]
+fn the_doctor_sees_a_public_server_as_a_resident_does() {
+    let server = embedded_with_logins("--public alerts", &LOGINS);
+    let findings = succeeds(&mut server.lamqtt("doctor"));
+    assert!(findings.contains("ok     listening") && findings.contains("publishing takes a login"), "{findings}");
+}
+
+#[test]
+fn the_doctor_finds_access_rules_from_before_there_were_cells() {
+    let acl = succeeds(&mut lamqtt("acl"));
+    let old: Vec<&str> = acl.lines().filter(|line| !line.contains("read LAMQTT/cells")).collect();
+    let mosquitto = Mosquitto::with_logins(&["backend", "anna"], "secret", Some(&old.join("\n")));
+    let arguments = format!("--broker {} --username backend --password secret --strict-ids", mosquitto.url());
+    let server = Server::start(mosquitto.tools(), arguments, Some(mosquitto));
+    let findings = succeeds(&mut server.lamqtt("doctor --username anna --password secret"));
+    assert!(findings.contains("note   listening    this login may not read the cells"), "{findings}");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Checks a deployment one step after another, and names the first thing that is wrong.
 
+mod listening;
+
 use std::time::Duration;
 
 use lamqtt_backend::{Probe, QueueLimit};
@@ -10,6 +12,7 @@ use lamqtt_protocol::{Content, Id, Namespace, Notice, Outage, Point, Region, Rep
 use serde_json::json;
 use tokio::time::{Instant, timeout};
 
+use self::listening::ListeningError;
 use crate::connection::Connection;
 use crate::output::{Output, printable};
 
@@ -39,19 +42,18 @@ impl Doctor {
             anyhow::bail!("{check}: {detail}")
         };
         let mut link = Link::start(Options::new(broker.clone(), vec![namespace.status()]));
-        let mut says_online = None;
+        let decode = |message: &Message| namespace.decode_reply(&message.topic, &message.payload).ok();
+        let mut status = None;
         let reached = format!("{broker} answers");
-        while says_online.is_none() {
+        while status.is_none() {
             match link.next().await {
                 Some(LinkEvent::Down(failure @ (Failure::Login | Failure::Refused(_)))) => {
                     pass("broker", &reached)?;
                     return fail("login", &failure.to_string());
                 }
                 Some(LinkEvent::Down(failure)) => return fail("broker", &format!("{broker}: {failure}")),
-                Some(LinkEvent::Received(message, _)) => says_online = Some(is_online(namespace, &message)),
-                _ => {
-                    says_online = Some(reply(&mut link, |message| Some(is_online(namespace, message))).await.flatten())
-                }
+                Some(LinkEvent::Received(message, _)) => status = Some(decode(&message)),
+                _ => status = Some(reply(&mut link, |message| Some(decode(message))).await.flatten()),
             }
         }
         pass("broker", &reached)?;
@@ -78,13 +80,26 @@ impl Doctor {
             }
             None => say("abilities", "note", "not checked, because that takes the backend's login")?,
         }
-        match says_online.flatten() {
-            Some(true) => pass("backend", "its status says online")?,
-            Some(false) => return fail("backend", "its status says offline; start `lamqtt serve`"),
+        let online = match status.flatten() {
+            Some(Reply::Online(online)) => online,
+            Some(_) => return fail("backend", "its status says offline; start `lamqtt serve`"),
             None => {
                 let advice = "start `lamqtt serve` on this broker, and check --prefix and the ACL";
                 return fail("backend", &format!("there is no status on {}; {advice}", namespace.status()));
             }
+        };
+        pass("backend", "its status says online")?;
+
+        let can_only_listen = online.public && broker.login().is_none() && !is_permitted;
+        match listening::read_a_cell(&broker, namespace).await {
+            Ok(()) => pass("listening", "a cell was read whole")?,
+            Err(ListeningError::NoCells(cause)) if !can_only_listen => {
+                say("listening", "note", &format!("{cause}; the app uses area mode"))?;
+            }
+            Err(error) => return fail("listening", &error.to_string()),
+        }
+        if can_only_listen {
+            return say("end to end", "note", "not checked, because publishing takes a login");
         }
         let trip = match self.connection.login_id().filter(|_| !is_permitted) {
             Some(id) => as_oneself(&broker, namespace, &id).await,
@@ -123,7 +138,7 @@ async fn outages(broker: &Broker, namespace: &Namespace) -> Option<String> {
     let mut config = Config::new(random_id(), vec![Outage::TOPIC.parse().ok()?]);
     config.privacy = Method::Off.into();
     let mut client = Client::connect(broker.clone(), namespace.clone(), config);
-    client.set_position(Fix::new(Point::new(-48.88, -123.39).ok()?));
+    client.set_position(Fix::new(remote_point()));
     let mut lines = Vec::new();
     // They come together, so after the first there is little to wait for.
     while let Ok(Some(event)) = timeout(if lines.is_empty() { WAIT } else { WAIT / 10 }, client.next_event()).await {
@@ -167,10 +182,10 @@ fn describe_queue(limit: Option<QueueLimit>) -> (&'static str, String) {
     }
 }
 
-/// Plays a source and a client in the middle of the Pacific, and leaves nothing behind.
+/// Plays a source and a client, and leaves nothing behind.
 async fn whole_trip(broker: &Broker, namespace: &Namespace) -> anyhow::Result<String> {
     let id = random_id();
-    let at = Point::new(-48.88, -123.39)?;
+    let at = remote_point();
     let mut config = Config::new(id.clone(), vec![id.as_str().parse()?]);
     config.privacy = Method::Off.into();
     let mut client = Client::connect(broker.clone(), namespace.clone(), config);
@@ -226,9 +241,9 @@ async fn reply<T>(link: &mut Link<()>, read: impl Fn(&Message) -> Option<T>) -> 
     timeout(WAIT, wanted).await.ok()?
 }
 
-/// `None` if it is no status.
-fn is_online(namespace: &Namespace, message: &Message) -> Option<bool> {
-    namespace.decode_reply(&message.topic, &message.payload).ok().map(|reply| matches!(reply, Reply::Online(_)))
+/// In the middle of the Pacific, where a check disturbs nobody.
+fn remote_point() -> Point {
+    Point::new(-48.88, -123.39).expect("a valid point")
 }
 
 #[allow(clippy::disallowed_methods, reason = "two checks at once must not share an id")]
