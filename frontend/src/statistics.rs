@@ -30,7 +30,7 @@ pub fn Statistics(Props { stats, privacy, is_listening }: &Props) -> Html {
     let pp_hint = if *is_listening { "pp-hint-cell" } else { "pp-hint" };
     let distance = stats
         .pp_metres
-        .map_or(say("nothing-sent").into(), |metres| fill(pp_hint, "distance", whole(words().distance(metres))));
+        .map_or(say("nothing-sent").into(), |metres| fill(pp_hint, "distance", words().distance(metres)));
     html! {
         <div class="page">
             <h1>{say("statistics")}</h1>
@@ -49,7 +49,7 @@ pub fn Statistics(Props { stats, privacy, is_listening }: &Props) -> Html {
                                 <b>{format!("b = {}, d = {}", tuning.dummies, tuning.digits)}</b>
                                 <small>{match tuning.dummies {
                                     0 => say("tuning-none").into(),
-                                    count => words().fill("tuning-decoys", [("count", count.into()), ("distance", whole(words().spread(tuning.digits)).into())]),
+                                    count => words().fill("tuning-decoys", [("count", count.into()), ("distance", words().spread(tuning.digits).into())]),
                                 }}</small>
                             </span>
                             <mark>{if tuning.exploring { say("exploring") } else { say("settled") }}</mark>
@@ -64,11 +64,6 @@ pub fn Statistics(Props { stats, privacy, is_listening }: &Props) -> Html {
             </section>
         </div>
     }
-}
-
-/// Keeps a number and its unit on one line.
-fn whole(measure: String) -> String {
-    measure.replace(' ', "\u{a0}")
 }
 
 fn chart(history: &[Sample]) -> Html {

@@ -83,7 +83,7 @@ fn language_units_and_a_topics_priority_are_picked_from_menus() {
     choose(&window, "Alerts for Parking", "Only urgent");
     window.wait_for_text(".opens", "Only urgent");
     choose(&window, "Distances", "Miles");
-    window.wait_until("document.querySelector('.scale').textContent == '500 ft'");
+    window.wait_until("document.querySelector('.scale').textContent == '500\u{a0}ft'");
     choose(&window, "Language", "Deutsch");
     window.wait_for_text("header", "Verbunden");
     window.wait_for_text(".page", "Einladungslink");

@@ -273,15 +273,15 @@ fn the_map_drags_zooms_recentres_and_moves_the_mock_gps() {
     lands_near(x - 20, y - 50);
     window.click("Centre on me");
     lands_near(x, y);
-    assert_eq!(window.text(".scale"), "100 m");
+    assert_eq!(window.text(".scale"), "100\u{a0}m");
     window.run(&format!("document.querySelector('.surface').dispatchEvent(new WheelEvent('wheel', {{ deltaY: 200, clientX: {x}, clientY: {y} }}))"));
-    window.wait_for_text(".scale", "200 m");
+    window.wait_for_text(".scale", "200\u{a0}m");
     // The driver has no touch screen, so the pinch is made of the events that one would send.
     window.run(&format!(
         "for (const [type, pointerId, dx] of [['down', 7, -20], ['down', 8, 20], ['move', 7, -80], ['move', 8, 80], ['up', 7, -80], ['up', 8, 80]])
             document.querySelector('.surface').dispatchEvent(new PointerEvent('pointer' + type, {{ pointerId, clientX: {x} + dx, clientY: {y}, bubbles: true }}))"
     ));
-    window.wait_until("document.querySelector('.scale').innerText == '50 m'");
+    window.wait_until("document.querySelector('.scale').innerText == '50\u{a0}m'");
 
     // At this zoom 150 pixels are 128 m, which is enough to get within 150 m of a source 222 m north.
     stage.publish("North", json!("reached"), (HOME.0 + 0.002, HOME.1));

@@ -83,7 +83,7 @@ fn a_refused_permission_is_explained_and_alerts_begin_once_it_is_given() {
     resident.wait_for_text(".toast", "browser’s settings");
     resident.click("Close message");
     resident.wait_until(
-        "document.querySelector('.tiles .loaded') && document.querySelector('.scale').innerText.includes('1 km')",
+        "document.querySelector('.tiles .loaded') && document.querySelector('.scale').innerText.includes('1\u{a0}km')",
     );
 
     resident.set_permission("geolocation", "granted");

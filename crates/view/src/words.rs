@@ -64,18 +64,19 @@ impl Words {
         self.format(id, Some(&blanks.into_iter().collect())).into_owned()
     }
 
-    /// `40 m`, `1.2 km`, `310 km`, or `130 ft`, `0.7 mi`.
+    /// `40 m`, `1.2 km`, `310 km`, or `130 ft`, `0.7 mi`, with a space that keeps the two on one line.
     pub fn distance(self, metres: f64) -> String {
         let (small, large, names) = match self.units {
             Units::Metric => (metres, metres / 1000.0, ["m", "km"]),
             Units::Miles => (metres / FOOT, metres / MILE, ["ft", "mi"]),
         };
-        let text = match small {
-            ..95.0 => format!("{small:.0} {}", names[0]),
-            ..995.0 => format!("{:.0} {}", (small / 10.0).round() * 10.0, names[0]),
-            _ if large < 9.95 => format!("{} {}", (large * 10.0).round() / 10.0, names[1]),
-            _ => format!("{large:.0} {}", names[1]),
+        let (number, unit) = match small {
+            ..95.0 => (format!("{small:.0}"), names[0]),
+            ..995.0 => (format!("{:.0}", (small / 10.0).round() * 10.0), names[0]),
+            _ if large < 9.95 => (((large * 10.0).round() / 10.0).to_string(), names[1]),
+            _ => (format!("{large:.0}"), names[1]),
         };
+        let text = format!("{number}\u{a0}{unit}");
         if self.language == Language::English { text } else { text.replace('.', ",") }
     }
 

@@ -37,7 +37,7 @@ fn what_is_under_the_fingers_stays_there() {
 fn the_scale_bar_and_grid_are_round_and_true() {
     let (pixels, label) = scale_bar(camera(16.0), nearcast_view::Words::default());
     let ends = [0.0, pixels].map(|x| LatLon::from_world(camera(16.0).at([x, 350.0])));
-    assert!(label == "100 m" && (ends[0].metres_to(ends[1]) - 100.0).abs() < 0.5);
+    assert!(label == "100\u{a0}m" && (ends[0].metres_to(ends[1]) - 100.0).abs() < 0.5);
     let [meridians, parallels] = grid(camera(16.0));
     assert_eq!(
         meridians.iter().map(|line| line.label.as_str()).collect::<Vec<_>>(),

@@ -55,14 +55,14 @@ fn a_locale_gives_the_language_and_its_country_the_units() {
     assert_eq!(
         ["en-US", "en_GB.UTF-8", "en-AU", "de-AT", "es-Latn-US", "it", "ja-JP", "C.UTF-8"].map(far),
         [
-            "0.8 mi away",
-            "0.8 mi away",
-            "1.3 km away",
-            "1,3 km entfernt",
-            "a 0,8 mi",
-            "a 1,3 km",
-            "1.3 km away",
-            "1.3 km away"
+            "0.8\u{a0}mi away",
+            "0.8\u{a0}mi away",
+            "1.3\u{a0}km away",
+            "1,3\u{a0}km entfernt",
+            "a 0,8\u{a0}mi",
+            "a 1,3\u{a0}km",
+            "1.3\u{a0}km away",
+            "1.3\u{a0}km away"
         ]
     );
 }
@@ -71,10 +71,13 @@ fn a_locale_gives_the_language_and_its_country_the_units() {
 fn units_change_where_rounding_would_overflow_them() {
     let words = Words::default();
     let miles = Words::for_locale("en-US");
-    assert_eq!([7.4, 994.0, 996.0, 9_960.0].map(|metres| words.distance(metres)), ["7 m", "990 m", "1 km", "10 km"]);
+    assert_eq!(
+        [7.4, 994.0, 996.0, 9_960.0].map(|metres| words.distance(metres)),
+        ["7\u{a0}m", "990\u{a0}m", "1\u{a0}km", "10\u{a0}km"]
+    );
     assert_eq!(
         [30.0, 400.0, 1e4].map(|metres| miles.distance(miles.round_distance(metres))),
-        ["50 ft", "0.2 mi", "5 mi"]
+        ["50\u{a0}ft", "0.2\u{a0}mi", "5\u{a0}mi"]
     );
     assert_eq!(
         [(9, 5), (0, 59), (0, 60), (0, 200_000)].map(|(then, now)| words.age(then, now)),

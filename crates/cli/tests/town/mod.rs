@@ -161,7 +161,7 @@ pub fn draw_circle(publisher: &Browser) {
     publisher.wait_for_text(".drawing", "Tap its centre");
     publisher.tap(195, 320);
     publisher.click("Done");
-    publisher.wait_for_text(".page", "Within 200 m of a point");
+    publisher.wait_for_text(".page", "Within 200\u{a0}m of a point");
 }
 
 #[track_caller]
